@@ -1,0 +1,220 @@
+/* A bad argument or option gets its status and changes nothing. */
+#include "support/mirror.h"
+
+#include <criterion/criterion.h>
+#include <math.h>
+#include <stdlib.h>
+
+#define REQUIRE_INVALID(call) REQUIRE_STATUS(call, CRAB_INVALID)
+
+static bool never_visit(void *context, crab_key key, crab_value value)
+{
+    (void)context, (void)key, (void)value;
+    FAIL("a rejected call ran its visitor");
+}
+
+static crab_action never_update(void *context, bool found, crab_value *value)
+{
+    (void)context, (void)found, (void)value;
+    FAIL("a rejected call ran its updater");
+}
+
+static int in_byte_order(void *context, crab_key a, crab_key b)
+{
+    (void)context;
+    return compare_keys(CRAB_KEY_BYTES, a, b);
+}
+
+static void reject_range(crab_tree *tree, crab_range range, crab_status want)
+{
+    crab_entry entry = {0};
+    crab_cursor *cursor = NULL;
+    crab_value value;
+    size_t count;
+    REQUIRE_STATUS(crab_first(tree, range, &entry), want);
+    REQUIRE_STATUS(crab_last(tree, range, &entry), want);
+    REQUIRE_STATUS(crab_pop_first(tree, range, &entry), want);
+    REQUIRE_STATUS(crab_pop_last(tree, range, &entry), want);
+    REQUIRE_STATUS(crab_count(tree, range, &count), want);
+    REQUIRE_STATUS(crab_remove_range(tree, range, &count), want);
+    for (crab_direction way = CRAB_ASCENDING; way <= CRAB_DESCENDING; way++) {
+        REQUIRE_STATUS(crab_scan(tree, range, way, never_visit, NULL), want);
+        REQUIRE_STATUS(crab_scan_values(tree, range, way, &value, 1, &count), want);
+        REQUIRE_STATUS(crab_cursor_open(tree, range, way, &cursor), want);
+        REQUIRE(cursor == NULL);
+    }
+}
+
+static void reject_key(crab_tree *tree, crab_key good, crab_key bad, crab_status want)
+{
+    crab_value value;
+    REQUIRE_STATUS(crab_get(tree, bad, &value), want);
+    REQUIRE_STATUS(crab_insert(tree, bad, 1), want);
+    REQUIRE_STATUS(crab_put(tree, bad, 1, &value), want);
+    REQUIRE_STATUS(crab_remove(tree, bad, &value), want);
+    REQUIRE_STATUS(crab_remove_pair(tree, bad, 1), want);
+    REQUIRE_STATUS(crab_compare_swap(tree, bad, 1, 2, &value), want);
+    REQUIRE_STATUS(crab_update(tree, bad, never_update, NULL), want);
+    reject_range(tree, crab_above(bad), want);
+    reject_range(tree, crab_below(bad), want);
+    reject_range(tree, crab_between(good, bad), want);
+    reject_range(tree, crab_between(bad, good), want);
+
+    /* The bad key comes last, after lookups that would each have taken a reference. */
+    enum { BATCH = 100 };
+    crab_key keys[BATCH];
+    crab_value values[BATCH] = {0};
+    bool found[BATCH];
+    for (size_t i = 0; i < BATCH; i++)
+        keys[i] = i + 1 < BATCH ? good : bad;
+    REQUIRE_STATUS(crab_get_many(tree, keys, BATCH, values, found), want);
+    if (crab_size(tree) == 0)
+        REQUIRE_STATUS(crab_load(tree, keys + BATCH - 2, values, 2), want);
+}
+
+static void reject_bad_keys(crab_tree *tree, crab_key_kind kind)
+{
+    static const char too_long[CRAB_MAX_KEY_SIZE + 1];
+    crab_key good = KEY(kind, 3);
+    for (crab_key_kind other = CRAB_KEY_BYTES; other <= CRAB_KEY_F64; other++)
+        if (other != kind)
+            reject_key(tree, good, KEY(other, 3), CRAB_INVALID);
+    reject_key(tree, good, crab_str(NULL), CRAB_INVALID);
+    reject_key(tree, good, crab_f64(NAN), CRAB_INVALID);
+    reject_key(tree, good, crab_f64(-NAN), CRAB_INVALID);
+    crab_status too_big = kind == CRAB_KEY_BYTES ? CRAB_KEY_TOO_LONG : CRAB_INVALID;
+    reject_key(tree, good, crab_bytes(too_long, sizeof too_long), too_big);
+    reject_key(tree, good, crab_bytes(too_long, SIZE_MAX), too_big);
+}
+
+Test(arguments, a_bad_key_is_rejected_by_every_call)
+{
+    for (unsigned i = 0; i < SETUPS; i++) {
+        crab_options options = setup(i);
+        mirror *m = mirror_open(options);
+        reject_bad_keys(m->tree, options.key_kind);
+        mirror_fill(m, 50, 1);
+        reject_bad_keys(m->tree, options.key_kind);
+        mirror_close(m);
+    }
+}
+
+Test(arguments, a_bad_edge_is_rejected_by_every_call)
+{
+    for (unsigned i = 0; i < SETUPS; i++) {
+        crab_options options = setup(i);
+        if (i % 2 && options.key_kind == CRAB_KEY_BYTES)
+            options.compare = in_byte_order;
+        mirror *m = mirror_open(options);
+        mirror_fill(m, 50, 1);
+        crab_key key = KEY(options.key_kind, 3);
+        reject_range(m->tree, (crab_range){key, key, CRAB_PREFIX, CRAB_INCLUSIVE}, CRAB_INVALID);
+        reject_range(m->tree, (crab_range){key, key, (crab_edge)4, CRAB_INCLUSIVE}, CRAB_INVALID);
+        reject_range(m->tree, (crab_range){key, key, CRAB_INCLUSIVE, (crab_edge)-1}, CRAB_INVALID);
+        if (options.key_kind != CRAB_KEY_BYTES || options.compare)
+            reject_range(m->tree, crab_prefix(key), CRAB_INVALID);
+        mirror_close(m);
+    }
+}
+
+Test(arguments, a_null_tree_is_rejected_by_every_call)
+{
+    crab_stats stats = CRAB_STATS_INIT;
+    reject_key(NULL, crab_str("a"), crab_str("b"), CRAB_INVALID);
+    REQUIRE_INVALID(crab_get_stats(NULL, &stats));
+    REQUIRE_INVALID(crab_verify(NULL, NULL, 0));
+    REQUIRE_INVALID(crab_dump(NULL, CRAB_FORMAT_TEXT, stdout));
+    REQUIRE_INVALID(crab_cursor_next(NULL, NULL, NULL));
+    REQUIRE_EQ(crab_size(NULL), 0);
+    crab_cursor_close(NULL);
+    crab_destroy(NULL);
+}
+
+Test(arguments, missing_pointers_and_unknown_constants_are_rejected)
+{
+    mirror *m = mirror_open(default_options(CRAB_KEY_U64));
+    crab_tree *tree = m->tree;
+    crab_key key = crab_u64(3);
+    crab_range all = crab_all();
+    crab_direction sideways = (crab_direction)2;
+    crab_cursor *cursor;
+    crab_value value = 0;
+    bool found;
+    REQUIRE_INVALID(crab_load(tree, NULL, &value, 1));
+    REQUIRE_INVALID(crab_load(tree, &key, NULL, 1));
+    mirror_fill(m, 10, 1);
+    REQUIRE_INVALID(crab_update(tree, key, NULL, NULL));
+    REQUIRE_INVALID(crab_first(tree, all, NULL));
+    REQUIRE_INVALID(crab_last(tree, all, NULL));
+    REQUIRE_INVALID(crab_pop_first(tree, all, NULL));
+    REQUIRE_INVALID(crab_pop_last(tree, all, NULL));
+    REQUIRE_INVALID(crab_scan(tree, all, CRAB_ASCENDING, NULL, NULL));
+    REQUIRE_INVALID(crab_scan(tree, all, sideways, never_visit, NULL));
+    REQUIRE_INVALID(crab_scan_values(tree, all, CRAB_ASCENDING, NULL, 1, NULL));
+    REQUIRE_INVALID(crab_scan_values(tree, all, sideways, &value, 1, NULL));
+    REQUIRE_INVALID(crab_cursor_open(tree, all, CRAB_ASCENDING, NULL));
+    REQUIRE_INVALID(crab_cursor_open(tree, all, sideways, &cursor));
+    REQUIRE_INVALID(crab_get_many(tree, NULL, 1, &value, &found));
+    REQUIRE_INVALID(crab_get_many(tree, &key, 1, &value, NULL));
+    REQUIRE_INVALID(crab_get_stats(tree, NULL));
+    REQUIRE_INVALID(crab_get_stats(tree, &(crab_stats){0}));
+    REQUIRE_INVALID(crab_dump(tree, CRAB_FORMAT_TEXT, NULL));
+    REQUIRE_INVALID(crab_dump(tree, (crab_format)2, stdout));
+    REQUIRE_OK(crab_verify(tree, NULL, 100));
+    mirror_close(m);
+}
+
+Test(arguments, bad_options_make_no_tree)
+{
+    ledger book = {0};
+    crab_options watched = CRAB_OPTIONS_INIT, bad[13];
+    ledger_watch_memory(&book, &watched);
+    ledger_watch_values(&book, &watched);
+    for (size_t i = 0; i < COUNT_OF(bad); i++)
+        bad[i] = watched;
+    bad[0].size = 0;
+    bad[1].key_kind = (crab_key_kind)4;
+    bad[2].flags = 4;
+    bad[3].fanout = 2;
+    bad[4].fanout = 257;
+    bad[5].leaf_capacity = 1;
+    bad[6].leaf_capacity = 257;
+    bad[7].retain = NULL;
+    bad[8].release = NULL;
+    bad[9].allocate = NULL;
+    bad[10].deallocate = NULL;
+    bad[11].key_kind = CRAB_KEY_U64;
+    bad[11].compare = in_byte_order;
+    bad[12].key_kind = (crab_key_kind)-1;
+    for (size_t i = 0; i < COUNT_OF(bad); i++) {
+        crab_tree *tree = NULL;
+        set_scene("bad options %zu", i);
+        REQUIRE_INVALID(crab_create(&bad[i], &tree));
+        REQUIRE(tree == NULL && book.bytes == 0);
+    }
+    REQUIRE_INVALID(crab_create(&watched, NULL));
+}
+
+Test(arguments, stats_from_a_later_header_keep_their_extra_fields)
+{
+    struct {
+        crab_stats known;
+        uint64_t extra;
+    } later = {CRAB_STATS_INIT, 0};
+    crab_tree *tree = new_tree(NULL);
+    later.known.size = sizeof later;
+    REQUIRE_OK(crab_get_stats(tree, &later.known));
+    REQUIRE(later.known.height == 1 && later.known.leaves == 1 && later.extra == 0);
+    REQUIRE(later.known.allocator != NULL && later.known.search != NULL);
+    crab_destroy(tree);
+}
+
+Test(arguments, each_status_has_its_own_text)
+{
+    for (int a = CRAB_IO_ERROR - 1; a <= CRAB_MISMATCH; a++)
+        for (int b = a + 1; b <= CRAB_MISMATCH; b++)
+            REQUIRE(strcmp(crab_status_text((crab_status)a), crab_status_text((crab_status)b)) !=
+                    0);
+    REQUIRE(crab_status_text((crab_status)1000) != NULL);
+    REQUIRE(strcmp(crab_version(), CRAB_VERSION) == 0);
+}

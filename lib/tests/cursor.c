@@ -1,0 +1,136 @@
+/* Cursors, while the loop that drives them changes the tree. */
+#include "support/mirror.h"
+
+#include <criterion/criterion.h>
+#include <stdlib.h>
+
+static crab_cursor *open_cursor(mirror *m, crab_range range, crab_direction direction)
+{
+    crab_cursor *cursor = NULL;
+    REQUIRE_OK(crab_cursor_open(m->tree, range, direction, &cursor));
+    return cursor;
+}
+
+Test(cursor, the_loop_may_remove_each_entry_by_its_lent_key)
+{
+    for (unsigned i = 0; i < 2 * SETUPS; i++) {
+        crab_options options = setup(i / 2);
+        crab_direction way = (crab_direction)(i % 2);
+        size_t count = plenty(&options);
+        mirror *m = mirror_open_bare(options);
+        mirror_fill(m, count, 1);
+        crab_cursor *cursor = open_cursor(m, crab_all(), way);
+        crab_key key;
+        crab_value value;
+        for (size_t n = 0; n < count; n++) {
+            REQUIRE_OK(crab_cursor_next(cursor, &key, &value));
+            mirror_remove(m, key);
+            REQUIRE_EQ(value, way == CRAB_ASCENDING ? n : count - 1 - n);
+            REQUIRE(compare_keys(options.key_kind, key, KEY(options.key_kind, value)) == 0);
+        }
+        REQUIRE_STATUS(crab_cursor_next(cursor, &key, &value), CRAB_NOT_FOUND);
+        crab_cursor_close(cursor);
+        REQUIRE_EQ(crab_size(m->tree), 0);
+        mirror_close(m);
+    }
+}
+
+/* Entry n has the value n. Under duplicates, runs of 16 entries share a key. */
+static void walk_through_changes(crab_options options, crab_direction way, rng *random)
+{
+    size_t count = 2 * plenty(&options), run = options.flags & CRAB_DUPLICATES ? 16 : 1;
+    crab_key *keys = numbered_keys(options.key_kind, count);
+    struct {
+        bool always, ever, seen;
+    } *history = must_allocate(count * sizeof *history);
+    mirror *m = mirror_open_bare(options);
+    for (size_t n = 0; n < count; n += 2) {
+        mirror_insert(m, keys[n / run], n);
+        history[n].always = history[n].ever = true;
+    }
+    crab_cursor *cursor = open_cursor(m, crab_all(), way);
+    crab_key key;
+    crab_value at, previous = count;
+    while (crab_cursor_next(cursor, &key, &at) == CRAB_OK) {
+        REQUIRE(at < count && history[at].ever);
+        REQUIRE(compare_keys(options.key_kind, key, keys[at / run]) == 0);
+        REQUIRE(previous == count || (way == CRAB_ASCENDING ? at > previous : at < previous));
+        history[at].seen = true;
+        previous = at;
+        size_t n = (at + count - 10 + rng_below(random, rng_below(random, 2) ? 21 : count)) % count;
+        if (rng_below(random, 2)) {
+            mirror_insert(m, keys[n / run], n);
+            history[n].ever = true;
+        } else {
+            mirror_remove_pair(m, keys[n / run], n);
+            history[n].always = false;
+        }
+    }
+    for (size_t n = 0; n < count; n++)
+        REQUIRE(history[n].seen || !history[n].always);
+    crab_cursor_close(cursor);
+    mirror_close(m);
+    free(history);
+    free(keys);
+}
+
+Test(cursor, the_loop_may_insert_and_remove_on_both_sides)
+{
+    for (unsigned i = 0; i < 4 * SETUPS; i++) {
+        crab_options options = setup(i / 4);
+        rng random = rng_seeded(i);
+        options.flags |= i & 2 ? CRAB_DUPLICATES : 0;
+        walk_through_changes(options, (crab_direction)(i % 2), &random);
+    }
+}
+
+Test(cursor, closing_at_any_point_leaks_nothing)
+{
+    for (unsigned i = 0; i < SETUPS; i++) {
+        mirror *m = mirror_open(setup(i));
+        mirror_fill(m, 300, 1);
+        crab_cursor_close(open_cursor(m, crab_all(), CRAB_ASCENDING));
+        for (size_t steps = 1; steps <= 301; steps += 3)
+            mirror_cursor(m, crab_all(), (crab_direction)(steps % 2), steps);
+        mirror_close(m);
+    }
+}
+
+Test(cursor, the_end_is_final)
+{
+    for (unsigned i = 0; i < 2 * SETUPS; i++) {
+        crab_options options = setup(i / 2);
+        mirror *m = mirror_open_bare(options);
+        mirror_insert(m, KEY(options.key_kind, 5), 5);
+        crab_cursor *cursor = open_cursor(m, crab_all(), (crab_direction)(i % 2));
+        REQUIRE_OK(crab_cursor_next(cursor, NULL, NULL));
+        REQUIRE_STATUS(crab_cursor_next(cursor, NULL, NULL), CRAB_NOT_FOUND);
+        mirror_fill(m, 10, 2);
+        REQUIRE_STATUS(crab_cursor_next(cursor, NULL, NULL), CRAB_NOT_FOUND);
+        crab_cursor_close(cursor);
+        mirror_close(m);
+    }
+}
+
+Test(cursor, it_copies_its_range_and_counts_in_the_bytes_of_its_tree)
+{
+    for (unsigned i = 0; i < 2 * BYTE_SETUPS; i++) {
+        mirror *m = mirror_open(setup(i / 2));
+        char low[KEY_TEXT_SIZE], high[KEY_TEXT_SIZE];
+        size_t count = 0;
+        mirror_fill(m, 600, 1);
+        size_t bytes = m->ledger.bytes;
+        crab_range range = crab_between(numbered_key(CRAB_KEY_BYTES, 100, low),
+                                        numbered_key(CRAB_KEY_BYTES, 499, high));
+        crab_cursor *cursor = open_cursor(m, range, (crab_direction)(i % 2));
+        memset(low, 0, sizeof low);
+        memset(high, 0xFF, sizeof high);
+        REQUIRE(m->ledger.bytes > bytes);
+        REQUIRE_EQ(stats_of(m->tree).bytes, m->ledger.bytes);
+        while (crab_cursor_next(cursor, NULL, NULL) == CRAB_OK)
+            count++;
+        REQUIRE_EQ(count, 400);
+        crab_cursor_close(cursor);
+        mirror_close(m);
+    }
+}

@@ -1,0 +1,36 @@
+/* What a tree should hold: a sorted array, too plain to be wrong. */
+#ifndef TESTS_MODEL_H
+#define TESTS_MODEL_H
+
+#include "basics.h"
+
+typedef struct model_entry {
+    crab_key key; /* the model owns a byte key's bytes */
+    crab_value value;
+} model_entry;
+
+typedef struct model {
+    crab_options options;
+    model_entry *entries;
+    size_t size, capacity;
+    uint64_t references; /* what a ledger should show */
+} model;
+
+/* The positions from begin up to, and without, end. */
+typedef struct span {
+    size_t begin, end;
+} span;
+
+int model_compare(const model *array, crab_key a, crab_key b);
+span model_range(const model *array, crab_range range);
+/* Each sets at to where the entry is, or would go. Without duplicates a key names one entry, so
+ * model_find_slot ignores the value. */
+bool model_find_key(const model *array, crab_key key, size_t *at);
+bool model_find_slot(const model *array, crab_key key, crab_value value, size_t *at);
+
+void model_insert(model *array, size_t at, crab_key key, crab_value value);
+void model_replace(model *array, size_t at, crab_value value);
+void model_erase(model *array, span gone);
+void model_free(model *array);
+
+#endif
