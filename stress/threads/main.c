@@ -1,0 +1,84 @@
+/* Runs the threaded tests, each under a watchdog. */
+#include "harness.h"
+
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { WATCHDOG_SECONDS = 120 };
+
+static test *tests, **last_link = &tests;
+
+void register_test(test *added)
+{
+    *last_link = added;
+    last_link = &added->next;
+}
+
+void report_failure(const char *file, int line, const char *message, const char *scene)
+{
+    fprintf(stderr, "FAILED\n%s:%d: %s (%s)\n", file, line, message, scene);
+    _exit(1);
+}
+
+static _Atomic time_t deadline;
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+static void *watch(void *unused)
+{
+    while (PEEK(deadline) == 0 || now() < (double)PEEK(deadline))
+        sleep(1);
+    FAIL("still running after %d seconds: a deadlock, a lost wake-up or starvation",
+         WATCHDOG_SECONDS);
+    return unused;
+}
+
+static bool is_chosen(const test *candidate, char **patterns)
+{
+    for (char **pattern = patterns; *pattern; pattern++)
+        if (fnmatch(*pattern, candidate->name, 0) == 0)
+            return true;
+    return *patterns == NULL;
+}
+
+static int usage(FILE *out, int status)
+{
+    fputs("usage: crab-thread-tests [PATTERN...]\n"
+          "Runs the tests that match a shell pattern, or all. CRAB_TEST_SEED varies their calls.\n"
+          "Exits with 0 if they pass, 1 if one fails, and 2 if none matches. The tests:\n",
+          out);
+    for (const test *each = tests; each; each = each->next)
+        fprintf(out, "  %s\n", each->name);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc > 1 && strcmp(argv[1], "--help") == 0)
+        return usage(stdout, 0);
+    pthread_t watchdog;
+    REQUIRE(pthread_create(&watchdog, NULL, watch, NULL) == 0);
+    unsigned passed = 0;
+    for (const test *each = tests; each; each = each->next) {
+        if (!is_chosen(each, argv + 1))
+            continue;
+        double start = now();
+        POKE(deadline, (time_t)start + WATCHDOG_SECONDS);
+        printf("%s ... ", each->name);
+        fflush(stdout);
+        set_scene("%s", each->name);
+        each->run();
+        printf("ok, %.2f s\n", now() - start);
+        passed++;
+    }
+    pthread_cancel(watchdog);
+    pthread_join(watchdog, NULL);
+    return passed ? 0 : usage(stderr, 2);
+}
