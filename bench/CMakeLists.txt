@@ -1,0 +1,36 @@
+if(NOT CRAB_PROGRAMS OR NOT TARGET crabtree_static)
+  return()
+endif()
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  message(STATUS "crabtree: crab-bench needs Linux, and is left out")
+  return()
+endif()
+include(GNUInstallDirs)
+
+# Everything but main, so that the tests can link it too.
+add_library(crab_bench_core STATIC
+  chart.c check.c compare.c driver.c escape.c job.c keyfile.c keyset.c options.c random.c report.c
+  results.c roster.c script.c support.c targets.c trial.c workload.c peers/crabtree.c)
+target_link_libraries(crab_bench_core PUBLIC crabtree_static Threads::Threads m ${CMAKE_DL_LIBS})
+
+add_executable(crab-bench main.c)
+target_link_libraries(crab-bench PRIVATE crab_bench_core crab_jemalloc)
+install(TARGETS crab-bench DESTINATION ${CMAKE_INSTALL_BINDIR})
+install(FILES plugin.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} RENAME crab-bench.h)
+
+# crab_bench_add_plugin(NAME DIRECTORY SOURCE...) builds DIRECTORY/NAME.so as crab_bench_NAME.
+function(crab_bench_add_plugin name directory)
+  add_library(crab_bench_${name} MODULE ${ARGN})
+  target_include_directories(crab_bench_${name} PRIVATE ${PROJECT_SOURCE_DIR}/include)
+  set_target_properties(crab_bench_${name} PROPERTIES
+    PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${directory}
+    C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden)
+endfunction()
+
+option(CRAB_BENCH_PEERS "Build the indexes that crab-bench compares with, where found" ON)
+if(CRAB_BENCH_PEERS)
+  add_subdirectory(peers)
+endif()
+if(CRAB_TESTS)
+  add_subdirectory(tests)
+endif()

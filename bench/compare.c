@@ -1,0 +1,108 @@
+#include "compare.h"
+
+#include "trial.h"
+
+/* The scripts for one thread count, which every index runs in every round. */
+typedef struct repertoire {
+    script setups[START_FULL + 1]; /* by the state that they lead to */
+    script own[MAX_LIST];
+    task tasks[MAX_LIST]; /* by workload, without their cells */
+} repertoire;
+
+static const script *setup_for(repertoire *scripts, start_state state, const keyset *keys,
+                               unsigned threads, uint64_t seed)
+{
+    if (state == START_EMPTY)
+        return NULL;
+    if (!scripts->setups[state].streams)
+        scripts->setups[state] = script_prepare_start(state, keys, threads, seed);
+    return &scripts->setups[state];
+}
+
+static void prepare(repertoire *scripts, const options *chosen, const keyset *keys,
+                    unsigned threads)
+{
+    for (size_t i = 0; i < chosen->workloads.count; i++) {
+        const workload *work = workload_named(chosen->workloads.items[i]);
+        task *job = &scripts->tasks[i];
+        if (work->pattern == PATTERN_SHUFFLED) {
+            job->plan = setup_for(scripts, START_FULL, keys, threads, chosen->seed);
+            continue;
+        }
+        scripts->own[i] = script_prepare(work, keys, threads, chosen->seed);
+        job->plan = &scripts->own[i];
+        job->setup = setup_for(scripts, workload_start(work), keys, threads, chosen->seed);
+    }
+}
+
+static void release(repertoire *scripts)
+{
+    for (size_t i = 0; i < COUNT_OF(scripts->setups); i++)
+        script_free(&scripts->setups[i]);
+    for (size_t i = 0; i < COUNT_OF(scripts->own); i++)
+        script_free(&scripts->own[i]);
+}
+
+static void add_cells(results *all, const options *chosen, const keyset *keys,
+                      const roster *indexes, size_t condition)
+{
+    for (size_t w = 0; w < chosen->workloads.count; w++) {
+        for (size_t i = 0; i < indexes->count; i++) {
+            cell *added = results_add_cell(all);
+            added->keys = keys->name;
+            added->key_count = keys->shape.count;
+            added->work = workload_named(chosen->workloads.items[w]);
+            added->index = indexes->items[i];
+            added->threads = chosen->threads.items[condition / chosen->idle_threads.count];
+            added->idle_threads =
+                chosen->idle_threads.items[condition % chosen->idle_threads.count];
+            added->reason =
+                workload_obstacle(added->work, added->index, added->threads, added->key_count);
+            added->outcome = added->reason ? OUTCOME_SKIPPED : OUTCOME_OK;
+        }
+    }
+}
+
+/* cells holds one thread count's and one idle count's cells, by workload and then index. */
+static void run_round(const options *chosen, const repertoire *scripts, cell *cells, size_t indexes,
+                      unsigned round)
+{
+    for (size_t turn = 0; turn < indexes; turn++) {
+        cell *own = &cells[(turn + round - 1) % indexes]; /* each round, another goes first */
+        task tasks[MAX_LIST];
+        for (size_t w = 0; w < chosen->workloads.count; w++) {
+            tasks[w] = scripts->tasks[w];
+            tasks[w].cell = &own[w * indexes];
+        }
+        uint64_t began = now_ns();
+        trial_run(tasks, chosen->workloads.count, round, chosen->seconds);
+        progress("%s, %u threads, round %u of %u: %s took %.1f s", own->keys, own->threads, round,
+                 chosen->rounds, own->index->name, (double)(now_ns() - began) / 1e9);
+    }
+}
+
+const cell *compare(const options *chosen, const char *keys_name, const roster *indexes,
+                    results *all)
+{
+    progress("%s: preparing keys and operations", keys_name);
+    keyset keys = keyset_open(keys_name, chosen->seed);
+    repertoire *scripts = map_array(chosen->threads.count, sizeof *scripts);
+    for (size_t t = 0; t < chosen->threads.count; t++)
+        prepare(&scripts[t], chosen, &keys, chosen->threads.items[t]);
+
+    cell *first = &all->cells[all->cell_count];
+    size_t conditions = chosen->threads.count * chosen->idle_threads.count;
+    for (size_t condition = 0; condition < conditions; condition++)
+        add_cells(all, chosen, &keys, indexes, condition);
+    for (unsigned round = 1; round <= chosen->rounds; round++)
+        for (size_t condition = 0; condition < conditions; condition++)
+            run_round(chosen, &scripts[condition / chosen->idle_threads.count],
+                      first + condition * chosen->workloads.count * indexes->count, indexes->count,
+                      round);
+
+    for (size_t t = 0; t < chosen->threads.count; t++)
+        release(&scripts[t]);
+    unmap_array(scripts, chosen->threads.count, sizeof *scripts);
+    keyset_close(&keys);
+    return first;
+}

@@ -1,0 +1,131 @@
+/* crab-bench. The layers, each using only those before it:
+ *
+ *   keyset, workload -> script       the operations, written out before timing
+ *   check, driver                    threads run a script on an index, and check its answers
+ *   trial -> compare -> targets      a process for each index; rounds; the figures that we aim at
+ *   report, chart                    table, CSV, JSON and SVG */
+#include "compare.h"
+#include "job.h"
+#include "report.h"
+#include "targets.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <unistd.h>
+
+typedef struct output {
+    const char *path;
+    void (*write)(const report *run, FILE *out);
+} output;
+
+static bool is_stdout(const output *file)
+{
+    return file->path && strcmp(file->path, "-") == 0;
+}
+
+/* Fails before a long run rather than after it, and leaves an earlier report as it is. */
+static void check_writable(const char *path)
+{
+    bool existed = access(path, F_OK) == 0;
+    FILE *file = fopen(path, "a");
+    if (!file)
+        die(EXIT_TROUBLE, "%s: %s", path, strerror(errno));
+    fclose(file);
+    if (!existed)
+        remove(path);
+}
+
+static void close_output(FILE *file, const char *name)
+{
+    bool failed = ferror(file);
+    if (fclose(file) != 0 || failed)
+        die(EXIT_TROUBLE, "cannot write %s: %s", name, strerror(errno));
+}
+
+static void write_report(const report *run, const output *file)
+{
+    FILE *out = is_stdout(file) ? stdout : fopen(file->path, "w");
+    if (!out)
+        die(EXIT_TROUBLE, "%s: %s", file->path, strerror(errno));
+    file->write(run, out);
+    fflush(stdout);
+    if (out != stdout)
+        close_output(out, file->path);
+}
+
+static void fill_in_defaults(options *chosen)
+{
+    if (chosen->keys.count == 0)
+        chosen->keys = (names){1, {"words"}};
+    if (chosen->threads.count == 0)
+        chosen->threads = (numbers){1, {cpu_count()}};
+    if (chosen->idle_threads.count == 0)
+        chosen->idle_threads = (numbers){1, {0}};
+    if (chosen->workloads.count == 0)
+        for (size_t i = 0; i < workload_count; i++)
+            chosen->workloads.items[chosen->workloads.count++] = workloads[i].name;
+}
+
+static int run_comparison(options *chosen)
+{
+    output files[] = {{"-", report_table},
+                      {chosen->csv, report_csv},
+                      {chosen->json, report_json},
+                      {chosen->svg, report_svg}};
+    for (size_t i = 1; i < COUNT_OF(files); i++) {
+        if (is_stdout(&files[i]) && !files[0].path)
+            die(EXIT_TROUBLE, "only one report can go to standard output");
+        if (is_stdout(&files[i]))
+            files[0].path = NULL;
+        else if (files[i].path)
+            check_writable(files[i].path);
+    }
+
+    roster indexes = roster_choose(chosen);
+    results *all = map_shared(sizeof *all);
+    if (chosen->command == COMMAND_GRID) {
+        run_grid(chosen, &indexes, all);
+    } else if (chosen->command == COMMAND_TARGETS) {
+        run_targets(chosen, &indexes, all);
+    } else {
+        fill_in_defaults(chosen);
+        for (size_t k = 0; k < chosen->keys.count; k++)
+            compare(chosen, chosen->keys.items[k], &indexes, all);
+    }
+
+    report run = report_on(all, chosen, &indexes);
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        if (files[i].path)
+            write_report(&run, &files[i]);
+    return results_failed(all) ? EXIT_WRONG : 0;
+}
+
+static void print_keys(const keyset *keys)
+{
+    for (size_t rank = 0; rank < keys->shape.count; rank++) {
+        crab_key key = keyset_key(keys, rank);
+        if (crab_bench_is_number(key))
+            printf("%" PRIu64 "\n", key.u64);
+        else
+            printf("%.*s\n", (int)key.size, (const char *)key.data);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    options chosen = options_parse(argc, argv);
+    int status = 0;
+    if (chosen.command == COMMAND_JOB || chosen.command == COMMAND_KEYS) {
+        fill_in_defaults(&chosen);
+        keyset keys = keyset_open(chosen.keys.items[0], chosen.seed);
+        if (chosen.command == COMMAND_JOB)
+            run_job(&chosen, &keys);
+        else
+            print_keys(&keys);
+        keyset_close(&keys);
+    } else {
+        status = run_comparison(&chosen);
+    }
+    close_output(stdout, "standard output");
+    return status;
+}

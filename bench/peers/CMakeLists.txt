@@ -1,0 +1,55 @@
+# Each peer is a plugin that crab-bench finds beside itself, so the program needs none of them.
+# They stay in the build directory: an installed crabtree depends on no other index.
+function(add_peer name)
+  crab_bench_add_plugin(${name} ${PROJECT_BINARY_DIR}/libexec/crab-bench ${ARGN})
+  add_dependencies(crab-bench crab_bench_${name})
+endfunction()
+
+# ThreadSanitizer cannot see how a library that was built without it synchronises.
+if(CRAB_SANITIZE MATCHES "thread" OR CMAKE_CROSSCOMPILING)
+  message(STATUS "crabtree: this build leaves out the benchmark's outside peers")
+  return()
+endif()
+
+find_path(CRAB_LMDB_INCLUDE_DIR lmdb.h)
+find_library(CRAB_LMDB_LIBRARY lmdb)
+if(CRAB_LMDB_INCLUDE_DIR AND CRAB_LMDB_LIBRARY)
+  add_peer(lmdb lmdb.c)
+  target_include_directories(crab_bench_lmdb SYSTEM PRIVATE ${CRAB_LMDB_INCLUDE_DIR})
+  target_link_libraries(crab_bench_lmdb PRIVATE ${CRAB_LMDB_LIBRARY})
+else()
+  list(APPEND left_out LMDB)
+endif()
+
+include(CheckLanguage)
+check_language(CXX)
+if(CMAKE_CXX_COMPILER)
+  enable_language(CXX)
+  set(CMAKE_CXX_STANDARD 17)
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  find_package(absl CONFIG QUIET)
+  find_package(TBB 2021 CONFIG QUIET)
+else()
+  unset(CMAKE_CXX_COMPILER CACHE) # look again next time: one may have been installed
+endif()
+
+if(absl_FOUND)
+  add_peer(abseil abseil.cc)
+  target_compile_definitions(crab_bench_abseil PRIVATE PEER_VERSION="${absl_VERSION}")
+  target_link_libraries(crab_bench_abseil PRIVATE absl::btree)
+else()
+  list(APPEND left_out Abseil)
+endif()
+
+if(TBB_FOUND)
+  add_peer(tbb tbb.cc)
+  target_compile_definitions(crab_bench_tbb PRIVATE PEER_VERSION="${TBB_VERSION}")
+  target_link_libraries(crab_bench_tbb PRIVATE TBB::tbb)
+else()
+  list(APPEND left_out oneTBB)
+endif()
+
+if(left_out)
+  list(JOIN left_out ", " left_out)
+  message(STATUS "crabtree: benchmark peers not found, and left out: ${left_out}")
+endif()

@@ -1,0 +1,81 @@
+/* This tree. Linked into crab-bench, and built again as a plugin for each variant of the library,
+ * which defines INDEX_NAME and INDEX_DESCRIPTION. */
+#include "../plugin.h"
+
+#ifndef INDEX_NAME
+#define INDEX_NAME "crabtree"
+#define INDEX_DESCRIPTION "crabtree " CRAB_VERSION
+#endif
+
+static void *create(const crab_bench_keys *keys)
+{
+    crab_options options = CRAB_OPTIONS_INIT;
+    options.key_kind = keys->kind;
+    crab_tree *tree;
+    return crab_create(&options, &tree) == CRAB_OK ? tree : NULL;
+}
+
+static bool get(void *tree, crab_key key, uint64_t *value)
+{
+    return crab_get(tree, key, value) == CRAB_OK;
+}
+
+static bool insert(void *tree, crab_key key, uint64_t value)
+{
+    return crab_insert(tree, key, value) == CRAB_OK;
+}
+
+static bool update(void *tree, crab_key key, uint64_t value)
+{
+    return crab_put(tree, key, value, NULL) == CRAB_REPLACED;
+}
+
+static bool remove_key(void *tree, crab_key key)
+{
+    return crab_remove(tree, key, NULL) == CRAB_OK;
+}
+
+static size_t scan(void *tree, crab_key from, uint64_t *values, size_t limit)
+{
+    size_t count = 0;
+    crab_scan_values(tree, crab_at_least(from), CRAB_ASCENDING, values, limit, &count);
+    return count;
+}
+
+static bool get_many(void *tree, const crab_key *keys, size_t n, uint64_t *values)
+{
+    bool found[256];
+    for (size_t at = 0; at < n; at += sizeof found) {
+        size_t some = n - at < sizeof found ? n - at : sizeof found;
+        if (crab_get_many(tree, keys + at, some, values + at, found) != CRAB_OK ||
+            memchr(found, false, some))
+            return false;
+    }
+    return true;
+}
+
+static bool bulk_load(void *tree, const crab_key *keys, const uint64_t *values, size_t n)
+{
+    return crab_load(tree, keys, values, n) == CRAB_OK;
+}
+
+static const char *verify(void *tree)
+{
+    static char why[256];
+    return crab_verify(tree, why, sizeof why) == CRAB_OK ? NULL : why;
+}
+
+const crab_bench_index crab_bench_plugin = {
+    .version = CRAB_BENCH_VERSION,
+    .name = INDEX_NAME,
+    .description = INDEX_DESCRIPTION,
+    .create = create,
+    .get = get,
+    .insert = insert,
+    .update = update,
+    .remove = remove_key,
+    .scan = scan,
+    .get_many = get_many,
+    .bulk_load = bulk_load,
+    .verify = verify,
+};

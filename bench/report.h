@@ -1,0 +1,31 @@
+/* The four reports of a comparison. docs/benchmark.md defines their fields. */
+#ifndef BENCH_REPORT_H
+#define BENCH_REPORT_H
+
+#include "results.h"
+#include "roster.h"
+
+typedef struct report {
+    const results *results;
+    const options *options;
+    const roster *indexes;
+    char cpu[128];
+    unsigned cores;
+    const char *allocator;
+    char huge_pages[16]; /* the kernel's setting: always, madvise, never; or unknown */
+} report;
+
+report report_on(const results *all, const options *chosen, const roster *indexes);
+
+void report_table(const report *run, FILE *out);
+void report_csv(const report *run, FILE *out);
+void report_json(const report *run, FILE *out);
+void report_svg(const report *run, FILE *out); /* in chart.c */
+
+/* The decimals that show three significant digits. */
+static inline int decimals_for(double number)
+{
+    return number >= 100 || !(number > 0) ? 0 : 2 - (int)floor(log10(number));
+}
+
+#endif

@@ -1,0 +1,125 @@
+/* The workloads are what they claim to be, and the statistics are right. */
+#include "../driver.h"
+#include "../random.h"
+#include "../results.h"
+
+#include <stdlib.h>
+
+#define EXPECT(claim) ((claim) ? (void)0 : die(1, "line %d: not so: %s", __LINE__, #claim))
+
+static bool near(double value, double expected, double tolerance)
+{
+    return fabs(value - expected) <= tolerance * expected;
+}
+
+static void percentiles_are_within_two_per_cent(void)
+{
+    static histogram latencies, extreme;
+    for (uint64_t ns = 1; ns <= 100000; ns++) {
+        EXPECT((bool)isnan(histogram_tail(&latencies, 1000)) == (ns <= 1000));
+        histogram_add(&latencies, ns);
+    }
+    EXPECT(near(histogram_tail(&latencies, 2), 50000, 0.02));
+    EXPECT(near(histogram_tail(&latencies, 100), 99000, 0.02));
+    histogram_add(&extreme, 0);
+    histogram_add(&extreme, UINT64_MAX);
+    EXPECT(histogram_tail(&extreme, 2) == 0);
+    histogram_merge(&extreme, &extreme);
+    histogram_add(&extreme, UINT64_MAX);
+    EXPECT(near(histogram_tail(&extreme, 2), (double)UINT64_MAX, 0.02));
+}
+
+static void the_best_peer_has_the_highest_median(void)
+{
+    static const crab_bench_index peer;
+    static cell cells[] = {{.index = &crab_bench_plugin}, {.index = &peer}, {.index = &peer}};
+    static const double rates[][4] = {{9, 9, 9, 9}, {8, 1, 2, 3}, {5, 2, 4, 3}};
+    for (size_t c = 0; c < 3; c++)
+        for (size_t round = 0; round < 4; round++)
+            cell_add_round(&cells[c], rates[c][round]);
+    EXPECT(cell_median(&cells[1]) == 2.5);
+    EXPECT(cell_lowest(&cells[1]) == 1 && cell_highest(&cells[1]) == 8);
+    EXPECT(best_peer(cells, cells + 3) == &cells[2]);
+    cells[2].outcome = OUTCOME_FAILED;
+    EXPECT(best_peer(cells, cells + 3) == &cells[1]);
+}
+
+static void zipf_has_its_skew(void)
+{
+    enum { N = 100000, DRAWS = 200000 };
+    zipf skew = zipf_over(N);
+    rng random = {1};
+    double total = 0, head = 0, first = 0, early = 0;
+    for (int i = 1; i <= N; i++) {
+        total += pow(i, -0.99);
+        head = i == 1000 ? total : head;
+    }
+    for (int i = 0; i < DRAWS; i++) {
+        uint32_t place = zipf_next(&skew, &random);
+        EXPECT(place < N);
+        first += place == 0;
+        early += place < 1000;
+    }
+    EXPECT(near(first / DRAWS, 1 / total, 0.03));
+    EXPECT(near(early / DRAWS, head / total, 0.03));
+}
+
+static double percentage(const char *name, const keyset *keys, op_kind kind)
+{
+    script plan = script_prepare(workload_named(name), keys, 2, 1);
+    const stream *s = &plan.streams[1];
+    double n = 0;
+    for (size_t i = 0; i < s->count; i++)
+        n += s->ops[i].kind == kind;
+    n = 100 * n / (double)s->count;
+    script_free(&plan);
+    return n;
+}
+
+static void mixes_are_as_stated(const keyset *keys)
+{
+    EXPECT(near(percentage("a", keys, OP_UPDATE), 50, 0.03));
+    EXPECT(near(percentage("b", keys, OP_UPDATE), 5, 0.1));
+    EXPECT(percentage("c", keys, OP_GET) == 100);
+    EXPECT(near(percentage("d", keys, OP_INSERT), 5, 0.2));
+    EXPECT(near(percentage("e", keys, OP_SCAN), 95, 0.02));
+    EXPECT(near(percentage("f", keys, OP_MODIFY), 50, 0.03));
+    EXPECT(near(percentage("mixed", keys, OP_PROBE), 70, 0.03));
+    EXPECT(near(percentage("mixed", keys, OP_SCAN), 10, 0.1));
+    EXPECT(near(percentage("mixed", keys, OP_REMOVE), 10, 0.001));
+}
+
+static crab_stats stats_after(crab_tree *tree, const char *name, const keyset *keys)
+{
+    script plan = script_prepare(workload_named(name), keys, 2, 1);
+    timing run = drive(&crab_bench_plugin, tree, &plan, 1e-6, NULL);
+    EXPECT(strcmp(name, "load") != 0 || run.operations == (double)keys->shape.count);
+    script_free(&plan);
+    crab_stats stats = CRAB_STATS_INIT;
+    EXPECT(crab_get_stats(tree, &stats) == CRAB_OK && stats.entries == keys->shape.count);
+    return stats;
+}
+
+static void churn_keeps_splitting_and_merging(const keyset *keys)
+{
+    crab_tree *tree = crab_bench_plugin.create(&keys->shape);
+    crab_stats before = stats_after(tree, "load", keys);
+    for (int again = 0; again < 3; again++) {
+        crab_stats after = stats_after(tree, "churn", keys);
+        EXPECT(after.splits >= before.splits + 10 && after.merges >= before.merges + 10);
+        before = after;
+    }
+    crab_destroy(tree);
+}
+
+int main(void)
+{
+    percentiles_are_within_two_per_cent();
+    the_best_peer_has_the_highest_median();
+    zipf_has_its_skew();
+    keyset keys = keyset_open("random:10k", 1);
+    mixes_are_as_stated(&keys);
+    churn_keeps_splitting_and_merging(&keys);
+    keyset_close(&keys);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,64 @@
+#include "workload.h"
+
+#include "support.h"
+
+#include <strings.h>
+
+const workload workloads[] = {
+    {"load", "insert every key, in random order", .pattern = PATTERN_SHUFFLED},
+    {"get", "uniform lookups", .pattern = PATTERN_MIX},
+    {"a", "YCSB A: 50% lookups, 50% overwrites, Zipf", PATTERN_MIX, CHOOSE_ZIPF, .update = 50},
+    {"b", "YCSB B: 95% lookups, 5% overwrites, Zipf", PATTERN_MIX, CHOOSE_ZIPF, .update = 5},
+    {"c", "YCSB C: lookups, Zipf", PATTERN_MIX, .choice = CHOOSE_ZIPF},
+    {"d", "YCSB D: 95% lookups of recent keys, 5% inserts", PATTERN_MIX, CHOOSE_LATEST,
+     .insert = 5},
+    {"e", "YCSB E: 95% scans, 5% inserts, Zipf", PATTERN_MIX, CHOOSE_ZIPF, .insert = 5, .scan = 95},
+    {"f", "YCSB F: 50% lookups, 50% read-then-write, Zipf", PATTERN_MIX, CHOOSE_ZIPF, .modify = 50},
+    {"scan", "scans of 1 to 100 values from a uniform key", PATTERN_MIX, .scan = 100},
+    {"churn", "remove runs of neighbouring keys and put them back", .pattern = PATTERN_CHURN},
+    {"mixed", "the main job: lookups and scans, four to each write of churn", PATTERN_CHURN,
+     .scan = 13, .reads_per_write = 4},
+    {"long-scan", "scans of 10,000 values while half the threads churn",
+     .pattern = PATTERN_SCANS_SEEN},
+    {"long-scan-writes", "the same, counting the writes", .pattern = PATTERN_WRITES_SEEN},
+    {"get-many", "uniform lookups, 64 to a call", .pattern = PATTERN_BATCHES},
+    {"sorted-load", "insert every key, in ascending order", .pattern = PATTERN_ASCENDING},
+    {"bulk-load", "load every key in one call, on one thread", .pattern = PATTERN_BULK},
+    {"memory", "bytes a key after load", PATTERN_SHUFFLED, .weighs = true},
+    {"sorted-memory", "bytes a key after sorted-load", PATTERN_ASCENDING, .weighs = true},
+};
+const size_t workload_count = COUNT_OF(workloads);
+
+const workload *workload_named(const char *name)
+{
+    for (size_t i = 0; i < workload_count; i++)
+        if (strcasecmp(name, workloads[i].name) == 0)
+            return &workloads[i];
+    die(EXIT_TROUBLE, "no workload is named '%s'; --help lists them", name);
+}
+
+start_state workload_start(const workload *work)
+{
+    if (work->pattern <= PATTERN_BULK)
+        return START_EMPTY;
+    return work->insert ? START_WITHOUT_SPARES : START_FULL;
+}
+
+const char *workload_obstacle(const workload *work, const crab_bench_index *index, unsigned threads,
+                              size_t keys)
+{
+    bool long_scans = work->pattern == PATTERN_SCANS_SEEN || work->pattern == PATTERN_WRITES_SEEN;
+    if ((long_scans || work->scan) && !index->scan)
+        return "cannot scan";
+    if ((long_scans || work->pattern == PATTERN_CHURN) && !index->remove)
+        return "cannot remove";
+    if (work->pattern == PATTERN_BATCHES && !index->get_many)
+        return "has no batched lookup";
+    if (work->pattern == PATTERN_BULK && !index->bulk_load)
+        return "has no bulk load";
+    if (long_scans && threads < 2)
+        return "needs two threads";
+    if (work->insert && keys < 10)
+        return "needs ten keys";
+    return NULL;
+}
