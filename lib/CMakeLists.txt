@@ -1,0 +1,55 @@
+# In layers, each of which includes only those before it.
+set(sources
+  park.c slots.c latch.c arena.c heap.c
+  key.c node.c probe.c search.c
+  latch_order.c descent.c siblings.c walk.c
+  insert.c remove.c ends.c get.c get_many.c write.c scan.c cursor.c load.c remove_range.c
+  freeze.c verify.c dump.c stats.c tree.c names.c)
+list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+set_property(GLOBAL PROPERTY CRAB_SOURCES ${sources})
+
+option(CRAB_PORTABLE_SEARCH "Leave out the AVX2 search" OFF)
+option(CRAB_NO_FUTEX "Sleep on pthread condition variables, even on Linux" OFF)
+
+function(crab_configure_library target)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${crabtree_SOURCE_DIR}/include>)
+  target_link_libraries(${target} PUBLIC Threads::Threads)
+endfunction()
+
+set(switches $<$<BOOL:${CRAB_PORTABLE_SEARCH}>:CRAB_PORTABLE_SEARCH>
+             $<$<BOOL:${CRAB_NO_FUTEX}>:CRAB_NO_FUTEX> $<$<CONFIG:Debug>:CRAB_DEBUG>)
+set_property(GLOBAL PROPERTY CRAB_SWITCHES ${switches})
+
+# The product is one translation unit: calls inline across files, and only crab_ names are global.
+list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"\n" OUTPUT_VARIABLE includes)
+string(CONCAT unit "#define CRAB_ONE_UNIT\n" ${includes})
+file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/crabtree_unit.c CONTENT "${unit}")
+add_library(crabtree_unit OBJECT ${CMAKE_CURRENT_BINARY_DIR}/crabtree_unit.c)
+crab_configure_library(crabtree_unit)
+target_compile_definitions(crabtree_unit PRIVATE ${switches})
+target_compile_options(crabtree_unit PRIVATE -fno-semantic-interposition)
+
+add_library(crabtree SHARED $<TARGET_OBJECTS:crabtree_unit>)
+add_library(crabtree_static STATIC $<TARGET_OBJECTS:crabtree_unit>)
+crab_configure_library(crabtree)
+crab_configure_library(crabtree_static)
+set_target_properties(crabtree PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+set_target_properties(crabtree_static PROPERTIES OUTPUT_NAME crabtree)
+add_library(crabtree::crabtree ALIAS crabtree)
+add_library(crabtree::static ALIAS crabtree_static)
+
+# A static library for tests and measurements, built with the given macros defined. Its users see
+# the same macros, lib/'s headers and its internal names.
+function(crab_add_variant target)
+  get_property(sources GLOBAL PROPERTY CRAB_SOURCES)
+  get_property(switches GLOBAL PROPERTY CRAB_SWITCHES)
+  add_library(${target} STATIC EXCLUDE_FROM_ALL ${sources})
+  crab_configure_library(${target})
+  target_include_directories(${target} PUBLIC ${crabtree_SOURCE_DIR}/lib)
+  target_compile_definitions(${target} PUBLIC ${switches} ${ARGN})
+endfunction()
+
+if(CRAB_TESTS OR CRAB_PROGRAMS)
+  crab_add_variant(crabtree_checked CRAB_DEBUG)
+endif()

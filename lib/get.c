@@ -1,0 +1,55 @@
+/* Looking up one key. */
+#include "get.h"
+
+#include "walk.h"
+
+/* Entry and return: holds nothing. */
+ALWAYS_INLINE bool get_unique(const call *c, const probe *p, crab_value *value)
+{
+    held_node leaf = descend_shared(c, p, 0);
+    spot s = search_entry(c->tree, leaf.n, p);
+    if (s.found)
+        value_copy_out(c->tree, node_values(c->tree, leaf.n)[s.at], value);
+    drop_shared(c, leaf.n, leaf.hold);
+    return s.found;
+}
+
+/* A key's lowest value may be in the leaf after the one that the descent finds.
+ * Entry and return: holds nothing. */
+static bool get_lowest(const call *c, crab_key key, crab_value *value)
+{
+    interval edges = interval_of_key(c->tree, key);
+    walk w;
+    walk_open(&w, c, &edges, CRAB_ASCENDING, true);
+    bool found = walk_to_entries(&w);
+    if (found)
+        value_copy_out(c->tree, node_values(c->tree, w.leaf)[w.from], value);
+    walk_close(&w);
+    return found;
+}
+
+bool get_one(const call *c, crab_key key, crab_value *value)
+{
+    if (c->tree->duplicates)
+        return get_lowest(c, key, value);
+    probe p = probe_of(c->tree, key, 0);
+    return get_unique(c, &p, value);
+}
+
+crab_status crab_get(crab_tree *tree, crab_key key, crab_value *value)
+{
+    call c;
+    crab_status status = call_begin_on_key(&c, tree, key);
+    if (status != CRAB_OK)
+        return status;
+    bool found;
+    if (tree->kind != CRAB_KEY_BYTES && !tree->duplicates) {
+        /* Spelled out, so that the compiler makes a descent for numbers alone. */
+        probe p = {.method = BY_NUMBER, .head = number_head(tree->kind, key.u64)};
+        found = get_unique(&c, &p, value);
+    } else {
+        found = get_one(&c, key, value);
+    }
+    call_end(&c);
+    return found ? CRAB_OK : CRAB_NOT_FOUND;
+}

@@ -1,0 +1,23 @@
+/* A tree's memory: its allocator, its limit and its account. */
+#ifndef CRAB_HEAP_H
+#define CRAB_HEAP_H
+
+#include "arena.h"
+#include "counters.h"
+
+typedef struct heap {
+    allocator source;
+    counters *counters;
+    size_t limit; /* 0 for none */
+    /* Kept only under a limit, which needs one exact sum. */
+    _Alignas(CACHE_LINE) _Atomic size_t used;
+} heap;
+
+/* size is a multiple of alignment. NULL if the allocator fails or the limit would be passed. */
+INTERNAL void *heap_allocate(heap *h, size_t size, size_t alignment);
+INTERNAL void heap_free(heap *h, void *block, size_t size);
+/* Enters size bytes in the account, unless they would pass the limit. */
+INTERNAL bool heap_charge(heap *h, size_t size);
+INTERNAL size_t heap_used(heap *h);
+
+#endif

@@ -1,0 +1,73 @@
+#include "key.h"
+
+#include "race_detector.h"
+
+unsigned slice_hash(slice key)
+{
+    const uint64_t odd = 0x9E3779B97F4A7C15U;
+    uint64_t hash = (slice_tail(key) + key.size) * odd;
+    for (size_t at = 0; at + 8 < key.size; at += 8)
+        hash = ((hash << 29 | hash >> 35) ^ load_big_endian(key.bytes + at)) * odd;
+    return FIRST_HASH + (unsigned)((hash >> 32) * HASHES >> 32);
+}
+
+size_t slice_common(slice a, slice b)
+{
+    size_t shorter = smaller(a.size, b.size), same = 0;
+    for (; same + 8 <= shorter; same += 8) {
+        uint64_t differ = load_big_endian(a.bytes + same) ^ load_big_endian(b.bytes + same);
+        if (differ)
+            return same + (size_t)__builtin_clzll(differ) / 8;
+    }
+    while (same < shorter && a.bytes[same] == b.bytes[same])
+        same++;
+    return same;
+}
+
+enum { KEY_ALIGNMENT = 8 };
+
+static size_t block_size(size_t key_size)
+{
+    return round_up(sizeof(key_block) + key_size, KEY_ALIGNMENT);
+}
+
+bool key_copy(heap *h, slice key, key_ref *ref)
+{
+    if (key.size <= SHORT_KEY_SIZE) {
+        ref->word = key.size << 1 | 1;
+        memcpy(ref->bytes + SHORT_KEY_START, key.bytes, key.size);
+        return true;
+    }
+    key_block *block = heap_allocate(h, block_size(key.size), KEY_ALIGNMENT);
+    if (!block)
+        return false;
+    atomic_init(&block->owners, 1);
+    block->size = (uint16_t)key.size;
+    memcpy(block->bytes, key.bytes, key.size);
+    ref->word = (uintptr_t)block;
+    return true;
+}
+
+key_ref key_share(key_ref ref)
+{
+    key_block *block = key_block_of(ref);
+    if (block)
+        atomic_fetch_add_explicit(&block->owners, 1, memory_order_relaxed);
+    return ref;
+}
+
+void key_drop(heap *h, key_ref ref)
+{
+    key_block *block = key_block_of(ref);
+    if (!block)
+        return;
+    /* The owners are under different latches, so this is what orders their reads before the free.
+     * A sole owner, the common case, need not write: nobody else can share the key. */
+    if (atomic_load_explicit(&block->owners, memory_order_acquire) > 1) {
+        detector_release(block);
+        if (atomic_fetch_sub_explicit(&block->owners, 1, memory_order_acq_rel) > 1)
+            return;
+    }
+    detector_acquire(block);
+    heap_free(h, block, block_size(block->size));
+}

@@ -1,0 +1,72 @@
+/* What the library asks of the compiler and the processor. */
+#ifndef CRAB_PLATFORM_H
+#define CRAB_PLATFORM_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* The product is compiled as one unit, so that no internal name reaches a user's linker. */
+#ifdef CRAB_ONE_UNIT
+#define INTERNAL static __attribute__((unused))
+#define INTERNAL_DATA static
+#else
+#define INTERNAL extern
+#define INTERNAL_DATA
+#endif
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline))
+#define likely(condition) __builtin_expect(!!(condition), 1)
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+
+/* glibc keeps a little static TLS for libraries loaded later, which saves a call on each access. */
+#ifdef __GLIBC__
+#define THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
+#else
+#define THREAD_LOCAL _Thread_local
+#endif
+
+enum { CACHE_LINE = 64 };
+
+static inline size_t round_up(size_t size, size_t unit)
+{
+    return (size + unit - 1) / unit * unit;
+}
+
+static inline size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* A hint to the cache, not a read: no value reaches the program, so it needs no latch. */
+ALWAYS_INLINE void prefetch(const void *start, size_t size)
+{
+#pragma GCC unroll 4
+    for (size_t at = 0; at < size; at += CACHE_LINE)
+        __builtin_prefetch((const char *)start + at);
+}
+
+static inline void cpu_relax(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("yield");
+#endif
+}
+
+/* Eight bytes as a number that sorts as they do. */
+static inline uint64_t load_big_endian(const unsigned char *bytes)
+{
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+    word = __builtin_bswap64(word);
+#endif
+    return word;
+}
+
+#endif
