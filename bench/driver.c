@@ -9,6 +9,9 @@
 
 /* One call in so many is timed. A prime, so as not to fall in step with a tree's splits. */
 enum { SAMPLE_EVERY = 101 };
+/* A counted index is not timed. Its threads yield this often, so that however few the cores, all
+ * of them are busy in the tree within a short while, as they would be with a core each. */
+enum { YIELD_EVERY = 8 };
 
 typedef struct team {
     const crab_bench_index *api;
@@ -27,6 +30,7 @@ typedef struct worker {
     unsigned number;
     size_t position;
     uint64_t done, finish;
+    crab_bench_tally tally;
     histogram latencies;
     uint64_t values[LONG_SCAN];
 } worker;
@@ -100,7 +104,11 @@ static void run_until(worker *w, uint64_t deadline, bool sampling)
     const stream *s = w->stream;
     bool loops = workload_start(w->self.plan->work) == START_FULL;
     size_t untimed = s->count && s->ops[0].length == LONG_SCAN ? 0 : SAMPLE_EVERY - 1;
+    bool yields = w->self.api->tally;
+    untimed = yields ? min_size(untimed, YIELD_EVERY - 1) : untimed;
     for (uint64_t after = 0; after < deadline;) {
+        if (yields)
+            sched_yield();
         advance(w, untimed);
         if (w->position == s->count) {
             if (!loops || s->count == 0)
@@ -136,6 +144,13 @@ static uint64_t await_start(team *all)
     return atomic_load(&all->start);
 }
 
+static crab_bench_tally tally_since(const worker *w, crab_bench_tally then)
+{
+    crab_bench_tally now = w->self.api->tally ? w->self.api->tally(w->self.handle) : then;
+    return (crab_bench_tally){now.shared_writes - then.shared_writes,
+                              now.slots_walked - then.slots_walked};
+}
+
 static void *work(void *argument)
 {
     worker *w = argument;
@@ -148,10 +163,12 @@ static void *work(void *argument)
     if (all->warm_up_ns)
         run_until(w, start, false);
     w->done = 0;
+    w->tally = tally_since(w, w->tally);
     run_until(w, start + all->measure_ns, true);
     size_t wave = w->stream->wave;
     advance(w, (wave - w->position % wave) % wave);
     w->finish = now_ns();
+    w->tally = tally_since(w, w->tally);
     client_detach(&w->self);
     return NULL;
 }
@@ -182,18 +199,22 @@ timing drive(const crab_bench_index *api, void *index, const script *plan, doubl
         workers[i].number = i;
         start_thread(&workers[i].thread, work, &workers[i]);
     }
-    uint64_t done = 0, finish = 0;
+    timing total = {0};
+    uint64_t finish = 0;
     for (worker *w = workers; w < workers + plan->threads; w++) {
         pthread_join(w->thread, NULL);
         if (!w->stream->counted)
             continue;
-        done += w->done;
+        total.operations += (double)w->done;
+        total.tally.shared_writes += w->tally.shared_writes;
+        total.tally.slots_walked += w->tally.slots_walked;
         finish = w->finish > finish ? w->finish : finish;
         if (latencies)
             histogram_merge(latencies, &w->latencies);
     }
     unmap_array(workers, plan->threads, sizeof *workers);
-    return (timing){(double)done, (double)(finish - all.start - all.warm_up_ns) / 1e9};
+    total.seconds = (double)(finish - all.start - all.warm_up_ns) / 1e9;
+    return total;
 }
 
 static struct {

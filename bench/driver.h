@@ -7,6 +7,7 @@
 
 typedef struct timing {
     double operations, seconds;
+    crab_bench_tally tally; /* of those operations, if the index keeps one */
 } timing;
 
 /* A load runs to its end, and any other script until `seconds` have passed or its spare keys run

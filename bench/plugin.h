@@ -20,6 +20,10 @@ typedef struct crab_bench_keys {
     size_t longest;     /* in bytes; a byte key is never empty and holds no NUL */
 } crab_bench_keys;
 
+typedef struct crab_bench_tally {
+    uint64_t shared_writes, slots_walked;
+} crab_bench_tally;
+
 /* The calls that take a handle come from many threads at once. Those marked optional may be NULL,
  * and the workloads that need them are skipped. */
 typedef struct crab_bench_index {
@@ -50,6 +54,8 @@ typedef struct crab_bench_index {
     bool (*bulk_load)(void *handle, const crab_key *keys, const uint64_t *values, size_t n);
     /* Optional. The index's own check, with no other thread running: NULL, or what is wrong. */
     const char *(*verify)(void *handle);
+    /* Only for an instrumented build, which is counted and not timed: this thread's totals. */
+    crab_bench_tally (*tally)(void *handle);
 } crab_bench_index;
 
 CRAB_API extern const crab_bench_index crab_bench_plugin;

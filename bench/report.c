@@ -99,7 +99,7 @@ static void print_figures(FILE *out, const results *all)
     for (const figure *f = all->figures; f < all->figures + all->figure_count; f++) {
         fputs(f == all->figures ? "\n" : "", out);
         print_padded(out, f->label, 62);
-        print_number(out, 8, f->value, 2);
+        print_number(out, 8, f->value, f->value < 0.1 ? 4 : 2);
         const char *verdict = figure_verdict(f);
         if (f->bound != NO_TARGET)
             fprintf(out, "  %s %-5g %s", f->bound == AT_LEAST ? ">=" : "<=", f->target,

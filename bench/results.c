@@ -7,7 +7,7 @@ cell *results_add_cell(results *all)
     if (all->cell_count == MAX_CELLS)
         die(EXIT_TROUBLE, "a run has at most %d measurements; choose fewer", MAX_CELLS);
     cell *added = &all->cells[all->cell_count++];
-    added->bytes_per_key = NAN;
+    *added = (cell){.bytes_per_key = NAN};
     return added;
 }
 

@@ -24,6 +24,7 @@ typedef struct cell {
     double rates[MAX_ROUNDS]; /* millions of operations a second, ascending */
     double bytes_per_key;     /* NAN unless the workload weighs */
     histogram latencies;
+    double shared_writes, slots_walked; /* for each operation of the last pass, if it was counted */
 
     /* The round in hand, which may take several passes. */
     bool running;

@@ -37,16 +37,13 @@ static void add_plugin(roster *known, const char *file)
     known->items[known->count++] = index;
 }
 
-static void add_peers(roster *known)
+void roster_add_built(roster *indexes, const char *name)
 {
-    static const char *const peers[] = {"rwlock", "abseil", "tbb", "lmdb"};
-    for (size_t i = 0; i < COUNT_OF(peers); i++) {
-        char relative[64], path[PATH_MAX];
-        snprintf(relative, sizeof relative, "../libexec/crab-bench/%s.so", peers[i]);
-        path_beside_program(relative, path, sizeof path);
-        if (access(path, F_OK) == 0)
-            add_plugin(known, path);
-    }
+    char relative[64], path[PATH_MAX];
+    snprintf(relative, sizeof relative, "../libexec/crab-bench/%s.so", name);
+    path_beside_program(relative, path, sizeof path);
+    if (access(path, F_OK) == 0)
+        add_plugin(indexes, path);
 }
 
 static bool is_listed(const names *list, const char *name)
@@ -70,7 +67,9 @@ static void check_known(const roster *known, const names *list)
 roster roster_choose(const options *chosen)
 {
     roster known = {1, {&crab_bench_plugin}}, taking_part = {0};
-    add_peers(&known);
+    static const char *const peers[] = {"rwlock", "abseil", "tbb", "lmdb"};
+    for (size_t i = 0; i < COUNT_OF(peers); i++)
+        roster_add_built(&known, peers[i]);
     for (size_t i = 0; i < chosen->plugins.count; i++)
         add_plugin(&known, chosen->plugins.items[i]);
     check_known(&known, &chosen->indexes);

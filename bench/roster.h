@@ -12,6 +12,8 @@ typedef struct roster {
 
 /* Loads the plugins and applies --index and --skip. Exits on a bad plugin or name. */
 roster roster_choose(const options *chosen);
+/* Adds one of the project's own plugins, if it was built. */
+void roster_add_built(roster *indexes, const char *name);
 /* NULL if there is none. */
 const crab_bench_index *roster_find(const roster *indexes, const char *name);
 

@@ -115,6 +115,31 @@ static void bulk(context *run, const char *keys)
                        "%s: crab_load against sorted inserts", keys);
 }
 
+static void sharing(context *run, const char *keys)
+{
+    roster counted = {0};
+    roster_add_built(&counted, "counted");
+    if (counted.count == 0) {
+        results_add_figure(run->all, NAN, AT_MOST, 0.01, "%s: shared writes an operation", keys);
+        return;
+    }
+    run->chosen.threads = (numbers){3, {2, 16, 64}};
+    run->chosen.rounds = 1;
+    run->chosen.seconds *= 4; /* with 64 threads a leaf takes long to earn its bias */
+    const cell *first = measure(run, keys, (names){4, {"get", "b", "a", "churn"}}, &counted);
+    if (results_failed(run->all))
+        return;
+    for (const cell *c = first; c < run->all->cells + run->all->cell_count; c++) {
+        results_add_figure(run->all, c->shared_writes, c->work == first->work ? AT_MOST : NO_TARGET,
+                           0.01, "%s, %s, %u threads: shared writes an operation", keys,
+                           c->work->name, c->threads);
+        results_add_figure(run->all, c->slots_walked, NO_TARGET, 0,
+                           "%s, %s, %u threads: slots walked an operation", keys, c->work->name,
+                           c->threads);
+    }
+    run->all->cell_count = (size_t)(first - run->all->cells); /* their speeds mean nothing */
+}
+
 static void fill_in_order(context *run, const keyset *keys, bool ascending)
 {
     crab_tree *tree = crab_bench_plugin.create(&keys->shape);
@@ -162,6 +187,7 @@ static const target targets[] = {
     {"memory", "bytes a key", memory, {3, {LARGE, "words", "paths"}}},
     {"scale", "100 million keys against 10 million; needs 8 GB", scale, {1, {"random:100M"}}},
     {"bulk", "crab_load against sorted inserts", bulk, {1, {"random:1M"}}},
+    {"sharing", "shared writes and slots walked, at 2, 16 and 64 threads", sharing, {1, {SMALL}}},
     /* Last, for it alone builds a tree in this process, whose heap later children would inherit. */
     {"fill", "how full sorted inserts leave the leaves", fill, {1, {"random:1M"}}},
 };

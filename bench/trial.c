@@ -74,6 +74,8 @@ static void measure(const trial *turn, const task *job, void *index)
     if (work->update || work->modify || job->plan->run_length)
         check_writes(c->index, index, job->plan);
 
+    c->shared_writes = (double)pass.tally.shared_writes / pass.operations;
+    c->slots_walked = (double)pass.tally.slots_walked / pass.operations;
     c->operations += pass.operations;
     c->seconds += pass.seconds;
     if (++c->passes == MAX_PASSES || c->seconds >= turn->seconds) {

@@ -5,6 +5,22 @@ function(add_peer name)
   add_dependencies(crab-bench crab_bench_${name})
 endfunction()
 
+# This tree with one macro defined. It is compiled as the product is, in one unit, since a slower
+# build of the baseline would flatter the product.
+function(add_tree_variant name description definition)
+  add_peer(${name} crabtree.c $<TARGET_PROPERTY:crabtree_unit,SOURCES>)
+  target_compile_definitions(crab_bench_${name} PRIVATE ${definition}
+    $<TARGET_PROPERTY:crabtree_unit,COMPILE_DEFINITIONS>
+    INDEX_NAME="${name}" INDEX_DESCRIPTION="${description}")
+  target_compile_options(crab_bench_${name} PRIVATE $<TARGET_PROPERTY:crabtree_unit,COMPILE_OPTIONS>)
+  target_link_libraries(crab_bench_${name} PRIVATE Threads::Threads -Wl,-Bsymbolic)
+endfunction()
+
+add_tree_variant(rwlock "this tree with a pthread_rwlock in each node"
+                 CRAB_LATCH_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/rwlock_latch.h")
+add_tree_variant(counted "this tree, counting its shared writes"
+                 CRAB_HOOKS_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/counting_hooks.h")
+
 # ThreadSanitizer cannot see how a library that was built without it synchronises.
 if(CRAB_SANITIZE MATCHES "thread" OR CMAKE_CROSSCOMPILING)
   message(STATUS "crabtree: this build leaves out the benchmark's outside peers")

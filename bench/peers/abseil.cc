@@ -72,18 +72,16 @@ size_t scan(void *handle, crab_key from, uint64_t *values, size_t limit)
 
 } // namespace
 
-const crab_bench_index crab_bench_plugin = {CRAB_BENCH_VERSION,
-                                            "abseil",
-                                            "Abseil " PEER_VERSION
-                                            " btree_map under one shared_mutex",
-                                            create,
-                                            nullptr,
-                                            nullptr,
-                                            get,
-                                            insert,
-                                            update,
-                                            remove_key,
-                                            scan,
-                                            nullptr,
-                                            nullptr,
-                                            nullptr};
+const crab_bench_index crab_bench_plugin = [] {
+    crab_bench_index index{};
+    index.version = CRAB_BENCH_VERSION;
+    index.name = "abseil";
+    index.description = "Abseil " PEER_VERSION " btree_map under one shared_mutex";
+    index.create = create;
+    index.get = get;
+    index.insert = insert;
+    index.update = update;
+    index.remove = remove_key;
+    index.scan = scan;
+    return index;
+}();

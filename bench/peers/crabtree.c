@@ -65,6 +65,18 @@ static const char *verify(void *tree)
     return crab_verify(tree, why, sizeof why) == CRAB_OK ? NULL : why;
 }
 
+#ifdef CRAB_HOOKS_HEADER
+#include "counting_hooks.h"
+
+_Thread_local crab_bench_tally thread_tally;
+
+static crab_bench_tally tally(void *tree)
+{
+    (void)tree;
+    return thread_tally;
+}
+#endif
+
 const crab_bench_index crab_bench_plugin = {
     .version = CRAB_BENCH_VERSION,
     .name = INDEX_NAME,
@@ -78,4 +90,7 @@ const crab_bench_index crab_bench_plugin = {
     .get_many = get_many,
     .bulk_load = bulk_load,
     .verify = verify,
+#ifdef CRAB_HOOKS_HEADER
+    .tally = tally,
+#endif
 };

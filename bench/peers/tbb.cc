@@ -75,17 +75,15 @@ size_t scan(void *handle, crab_key from, uint64_t *values, size_t limit)
 
 } // namespace
 
-const crab_bench_index crab_bench_plugin = {CRAB_BENCH_VERSION,
-                                            "tbb",
-                                            "oneTBB " PEER_VERSION " concurrent_map",
-                                            create,
-                                            nullptr,
-                                            nullptr,
-                                            get,
-                                            insert,
-                                            update,
-                                            nullptr,
-                                            scan,
-                                            nullptr,
-                                            nullptr,
-                                            nullptr};
+const crab_bench_index crab_bench_plugin = [] {
+    crab_bench_index index{};
+    index.version = CRAB_BENCH_VERSION;
+    index.name = "tbb";
+    index.description = "oneTBB " PEER_VERSION " concurrent_map";
+    index.create = create;
+    index.get = get;
+    index.insert = insert;
+    index.update = update;
+    index.scan = scan;
+    return index;
+}();
