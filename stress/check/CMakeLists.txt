@@ -5,9 +5,28 @@ endif()
 add_library(crab_history STATIC
   history.c read.c write.c html.c
   map.c model.c
-  meter.c tasks.c moves.c search.c blame.c check.c)
+  meter.c tasks.c moves.c sweeps.c search.c blame.c check.c)
 target_include_directories(crab_history PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
 add_executable(crab-check main.c)
 target_compile_definitions(crab-check PRIVATE CRAB_CHECK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(crab-check PRIVATE crab_history crab_jemalloc)
+
+if(CRAB_TESTS)
+  add_library(crab_history_support STATIC tests/reference.c tests/simulate.c)
+  target_link_libraries(crab_history_support PUBLIC crab_history)
+  foreach(name agree long fuzz)
+    add_executable(check-${name} tests/${name}.c)
+    target_link_libraries(check-${name} PRIVATE crab_history_support)
+    add_test(NAME check-${name} COMMAND check-${name})
+  endforeach()
+
+  # The scripts start the program themselves, so they cannot use a cross build's emulator.
+  if(NOT CMAKE_CROSSCOMPILING)
+    set(scripts ${CMAKE_CURRENT_SOURCE_DIR}/tests)
+    add_test(NAME check-command COMMAND sh ${scripts}/command.sh $<TARGET_FILE:crab-check>)
+    add_test(NAME check-verdicts COMMAND sh ${scripts}/verdicts.sh $<TARGET_FILE:crab-check>
+                                         ${PROJECT_SOURCE_DIR}/../shared/histories)
+    set_tests_properties(check-verdicts PROPERTIES SKIP_RETURN_CODE 77)
+  endif()
+endif()

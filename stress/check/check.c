@@ -73,7 +73,8 @@ static void explain_group(search *s, const step *steps, uint32_t count, history_
         blame(s, report);
 }
 
-static history_verdict check_groups(search *s, step *steps, history_report *report)
+static history_verdict check_groups(search *s, step *steps, bool loose_ranges,
+                                    history_report *report)
 {
     uint32_t count = make_steps(s, steps);
     for (uint32_t begin = 0, end; begin < count; begin = end) {
@@ -86,12 +87,14 @@ static history_verdict check_groups(search *s, step *steps, history_report *repo
         }
         qsort(steps + begin, end - begin, sizeof *steps, by_call);
 
-        bool ordered = search_run(s, steps + begin, end - begin, UINT64_MAX);
+        uint32_t size = sweeps_prepare(s, steps + begin, end - begin, loose_ranges);
+        bool ordered = search_run(s, steps + begin, size, UINT64_MAX);
         report->moves += s->move_count;
+        report->was_loose |= s->is_loose;
         if (s->meter.stopped)
             return HISTORY_UNDECIDED;
         if (!ordered) {
-            explain_group(s, steps + begin, end - begin, report);
+            explain_group(s, steps + begin, size, report);
             return s->meter.stopped ? HISTORY_UNDECIDED : HISTORY_VIOLATION;
         }
     }
@@ -106,7 +109,7 @@ history_verdict history_check(const history *h, const history_budget *budget,
     if (make_map(&s)) {
         step *steps = meter_allocate(&s.meter, h->op_count, sizeof *steps);
         if (steps)
-            result.verdict = check_groups(&s, steps, &result);
+            result.verdict = check_groups(&s, steps, budget && budget->loose_ranges, &result);
         free(steps);
         free(s.map.cells);
         free(s.map.present);

@@ -117,6 +117,10 @@ typedef enum history_verdict {
 typedef struct history_budget { /* zero means no limit */
     double seconds;
     size_t bytes; /* beyond the history itself */
+    /* Set this for long histories with remove_range, which are too hard to check in full. Among
+     * the keys that one reaches, it leaves out what does not name its entries: the number removed,
+     * count, and an insert or load that says NO. */
+    bool loose_ranges;
 } history_budget;
 
 #define HISTORY_MAX_CULPRITS 16
@@ -124,6 +128,7 @@ typedef struct history_budget { /* zero means no limit */
 typedef struct history_report {
     history_verdict verdict;
     bool out_of_memory; /* if undecided; otherwise it was time */
+    bool was_loose;     /* loose_ranges applied to some of the history */
     uint64_t moves;     /* how much searching it took */
     /* After a violation, indexes into ops: the one that no order can get past, and, by time of
      * call, that one and the few that bear on it. */

@@ -10,16 +10,17 @@
 enum { EXIT_BAD_INPUT = 2, GO_ON = -1 };
 
 static const char usage[] =
-    "usage: crab-check [--html FILE] [--seconds N] [--memory MIB] FILE\n"
+    "usage: crab-check [--html FILE] [--seconds N] [--memory MIB] [--loose-ranges] FILE\n"
     "\n"
     "Checks that a history of an ordered map is linearizable. A FILE of - is standard input.\n"
     "Each line is THREAD CALL RETURN OPERATION -> RESULT, such as: 0 10 14 put 7 70 -> none\n"
     "\n"
-    "  --html FILE    also write a timeline, with a lane for each thread\n"
-    "  --seconds N    time allowed for the search (default 60; 0 for no limit)\n"
-    "  --memory MIB   memory allowed for the search (default 4096; 0 for no limit)\n"
-    "  --version      print the release and the newest format that it reads\n"
-    "  --help         print this\n"
+    "  --html FILE     also write a timeline, with a lane for each thread\n"
+    "  --seconds N     time allowed for the search (default 60; 0 for no limit)\n"
+    "  --memory MIB    memory allowed for the search (default 4096; 0 for no limit)\n"
+    "  --loose-ranges  check less where a remove_range reaches, for long histories\n"
+    "  --version       print the release and the newest format that it reads\n"
+    "  --help          print this\n"
     "\n"
     "Exit status: 0 linearizable, 1 not linearizable, 2 bad input or usage,\n"
     "3 out of time or memory.\n";
@@ -42,10 +43,13 @@ static bool parse_amount(const char *flag, const char *text, double *amount)
 /* Returns GO_ON, or the status to exit with. */
 static int parse_options(int argc, char **argv, options *o)
 {
-    static const struct option flags[] = {
-        {"html", required_argument, NULL, 'o'},   {"seconds", required_argument, NULL, 's'},
-        {"memory", required_argument, NULL, 'm'}, {"version", no_argument, NULL, 'v'},
-        {"help", no_argument, NULL, 'h'},         {NULL, 0, NULL, 0}};
+    static const struct option flags[] = {{"html", required_argument, NULL, 'o'},
+                                          {"seconds", required_argument, NULL, 's'},
+                                          {"memory", required_argument, NULL, 'm'},
+                                          {"version", no_argument, NULL, 'v'},
+                                          {"loose-ranges", no_argument, NULL, 'l'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {NULL, 0, NULL, 0}};
     double mebibytes = 4096;
     bool ok = true;
     o->budget.seconds = 60;
@@ -61,6 +65,8 @@ static int parse_options(int argc, char **argv, options *o)
         }
         if (flag == 'o')
             o->html = optarg;
+        else if (flag == 'l')
+            o->budget.loose_ranges = true;
         else if (flag == 's')
             ok = parse_amount("--seconds", optarg, &o->budget.seconds);
         else
@@ -126,6 +132,16 @@ static bool save_html(const char *path, const char *title, const history *h,
     return ok;
 }
 
+static void suggest(const options *o, const history *h, const history_report *report)
+{
+    bool could_loosen = false;
+    for (size_t i = 0; i < h->op_count && !o->budget.loose_ranges; i++)
+        could_loosen |= h->ops[i].kind == HISTORY_REMOVE_RANGE;
+    fprintf(stderr, "crab-check: allow more with %s%s\n",
+            report->out_of_memory ? "--memory" : "--seconds",
+            could_loosen ? ", or check less with --loose-ranges" : "");
+}
+
 int main(int argc, char **argv)
 {
     options o = {0};
@@ -142,8 +158,7 @@ int main(int argc, char **argv)
         history_explain(&h, &report, stdout);
         fflush(stdout);
         if (status == HISTORY_UNDECIDED)
-            fprintf(stderr, "crab-check: allow more with %s\n",
-                    report.out_of_memory ? "--memory" : "--seconds");
+            suggest(&o, &h, &report);
         /* Trouble with the timeline spoils a pass, but must not hide a failure. */
         if (o.html && !save_html(o.html, name, &h, &report) && status == HISTORY_LINEARIZABLE)
             status = EXIT_BAD_INPUT;

@@ -21,7 +21,7 @@ void fingerprint_toggle(fingerprint *print, uint64_t a, uint64_t b)
     print->high ^= b;
 }
 
-static int compare_pairs(const void *left, const void *right)
+int compare_pairs(const void *left, const void *right)
 {
     const history_pair *a = left, *b = right;
     if (a->key != b->key)

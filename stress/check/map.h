@@ -55,6 +55,8 @@ typedef struct map {
 void map_init(map *m, bool duplicates, history_pair *pairs, uint32_t count, uint64_t *bits);
 size_t map_words(size_t count);
 
+/* For qsort and bsearch: by key, then value. */
+int compare_pairs(const void *left, const void *right);
 /* Whether a sorts before b. Values count only with duplicates. */
 bool map_before(const map *m, history_pair a, history_pair b);
 /* The cells from low to high, both included. */

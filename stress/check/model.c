@@ -22,6 +22,22 @@ history_pair model_stored(const history *h, const history_op *op, size_t i)
     return op->kind == HISTORY_LOAD ? op_pair(h, op, i) : (history_pair){op->key, op->value};
 }
 
+size_t model_needs(const history_op *op)
+{
+    if (op->outcome == HISTORY_OK)
+        return op->kind == HISTORY_CAS || op->kind == HISTORY_REMOVE_PAIR;
+    if (op->outcome == HISTORY_NUMBER)
+        return !op_has(op, TAKES_HIGH);
+    return op->outcome == HISTORY_PAIRS ? op->pair_count : 0;
+}
+
+history_pair model_needed(const history *h, const history_op *op, size_t i)
+{
+    if (op->outcome == HISTORY_OK)
+        return (history_pair){op->key, op->kind == HISTORY_CAS ? op->expected : op->value};
+    return op->outcome == HISTORY_NUMBER ? (history_pair){op->key, op->number} : op_pair(h, op, i);
+}
+
 static bool may_erase(const history_op *op)
 {
     switch (op->kind) {

@@ -30,6 +30,10 @@ typedef struct attempt {
 size_t model_stores(const history_op *op);
 history_pair model_stored(const history *h, const history_op *op, size_t i);
 
+/* The same for the pairs that its result shows to have been there. */
+size_t model_needs(const history_op *op);
+history_pair model_needed(const history *h, const history_op *op, size_t i);
+
 step model_step(const map *m, const history *h, const history_op *op);
 /* For atomic operations: all but cursors and remove_range. */
 attempt model_try(const map *m, const history *h, const step *s);

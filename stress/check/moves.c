@@ -13,6 +13,7 @@ static void contest(search *s, span cells, bool readers_too)
 {
     if (span_is_empty(cells))
         return;
+    meter_work(&s->meter, s->agenda.count);
     for (size_t i = 0; i < s->agenda.count; i++) {
         contested known = s->agenda.at[i];
         if (known.cells.begin <= cells.begin && cells.end <= known.cells.end &&
@@ -31,68 +32,84 @@ static void enlist(search *s, uint32_t index)
         contest(s, a.obstacle, false);
         return;
     }
-    PUSH(&s->meter, s->moves, ((move){index, a.effect}));
+    PUSH(&s->meter, s->moves, ((move){index, false, a.effect}));
     contest(s, t->writes, true);
     contest(s, t->reads, false);
 }
 
-/* A sweep joins cell by cell: its erasures commute with each other. */
-static void enlist_sweep(search *s, uint32_t index, span cells)
+/* A sweep joins cell by cell: its erasures commute with each other. Returns true if it has found
+ * one that makes all other moves needless, which is then the last in the list. */
+static bool enlist_sweep(search *s, uint32_t index, span cells)
 {
     cells = span_common(cells, s->pending.at[index].writes);
-    for (uint32_t cell; (cell = map_next(&s->map, &cells, false)) != NO_CELL;) {
-        PUSH(&s->meter, s->moves, ((move){index, {CHANGE_ERASE, cell, 0}}));
+    for (uint32_t cell;
+         !s->meter.stopped && (cell = map_next(&s->map, &cells, false)) != NO_CELL;) {
+        advice a = sweeps_advise(s, cell);
+        if (a != SWEEP_NOT_YET)
+            PUSH(&s->meter, s->moves, ((move){index, false, {CHANGE_ERASE, cell, 0}}));
+        if (a == SWEEP_NOW)
+            return !s->meter.stopped;
         contest(s, span_of_cell(cell), true);
     }
+    return false;
 }
 
-static void enlist_rivals(search *s, contested c)
+/* Returns as enlist_sweep does. */
+static bool enlist_rivals(search *s, contested c)
 {
+    meter_work(&s->meter, s->pending.count);
     for (size_t i = s->bystanders.count; i-- > 0;) {
         uint32_t index = s->bystanders.at[i];
         const task *t = &s->pending.at[index];
         if (!spans_meet(c.readers_too ? t->reads : t->writes, c.cells))
             continue;
-        if (t->role == ROLE_SWEEP) {
-            enlist_sweep(s, index, c.cells);
-        } else {
+        if (t->role != ROLE_SWEEP) {
             s->bystanders.at[i] = s->bystanders.at[--s->bystanders.count];
             enlist(s, index);
+        } else if (enlist_sweep(s, index, c.cells)) {
+            return true;
         }
     }
-    meter_work(&s->meter, s->pending.count + s->agenda.count);
+    return false;
 }
 
-/* Whether b, which returns no later, could stand in for a in any order. */
+/* Whether b could stand in for a in any order. */
 static bool is_redundant(const search *s, move a, move b)
 {
     const task *ta = &s->pending.at[a.task], *tb = &s->pending.at[b.task];
     if (a.task == b.task)
         return a.effect.change == b.effect.change && a.effect.cell == b.effect.cell;
     const history_op *x = s->steps[ta->step].op, *y = s->steps[tb->step].op;
-    return ta->role == ROLE_ATOMIC && x->kind == y->kind && x->outcome == y->outcome &&
-           x->key == y->key && x->high == y->high && x->value == y->value &&
-           x->expected == y->expected && x->number == y->number && x->pair_count == 0 &&
-           y->pair_count == 0;
+    return ta->role == ROLE_ATOMIC && tb->ret <= ta->ret && x->kind == y->kind &&
+           x->outcome == y->outcome && x->key == y->key && x->high == y->high &&
+           x->value == y->value && x->expected == y->expected && x->number == y->number &&
+           x->pair_count == 0 && y->pair_count == 0;
 }
 
-/* The later a task returns, the later it is tried. */
+/* Rash moves are tried last, and the others in order of return. */
 static int compare_moves(const void *left, const void *right, void *context)
 {
     const search *s = context;
     const move *a = left, *b = right;
     const task *ta = &s->pending.at[a->task], *tb = &s->pending.at[b->task];
+    if (a->is_rash != b->is_rash)
+        return a->is_rash ? -1 : 1;
     if (ta->ret != tb->ret)
         return ta->ret > tb->ret ? -1 : 1;
     if (ta->step != tb->step)
         return ta->step > tb->step ? -1 : 1;
-    return (a->effect.cell > b->effect.cell) - (a->effect.cell < b->effect.cell);
+    return (a->effect.cell < b->effect.cell) - (a->effect.cell > b->effect.cell);
 }
 
 static void order_moves(search *s, size_t first)
 {
     move *moves = &s->moves.at[first];
     size_t count = s->moves.count - first;
+    for (move *m = moves; m < moves + count && !s->meter.stopped; m++) {
+        uint32_t cell = m->effect.cell;
+        m->is_rash = cell != NO_CELL && map_has(&s->map, cell) && tasks_need(s, cell, m->task);
+        meter_work(&s->meter, s->pending.count);
+    }
     qsort_r(moves, count, sizeof *moves, compare_moves, s);
 
     s->moves.count = first;
@@ -118,13 +135,18 @@ void moves_list(search *s)
     }
     if (urgent->role == ROLE_SWEEP) {
         if (urgent->amount == 0) /* it may end here */
-            PUSH(&s->meter, s->moves, ((move){s->urgent, {CHANGE_NOTHING, NO_CELL, 0}}));
+            PUSH(&s->meter, s->moves, ((move){s->urgent, false, {CHANGE_NOTHING, NO_CELL, 0}}));
         contest(s, urgent->writes, false);
     } else {
         enlist(s, s->urgent);
     }
-    for (size_t i = 0; i < s->agenda.count && !s->meter.stopped; i++)
-        enlist_rivals(s, s->agenda.at[i]);
+    for (size_t i = 0; i < s->agenda.count && !s->meter.stopped; i++) {
+        if (enlist_rivals(s, s->agenda.at[i])) {
+            s->moves.at[first] = s->moves.at[s->moves.count - 1];
+            s->moves.count = first + 1;
+            return;
+        }
+    }
     if (s->moves.count - first > 1)
         order_moves(s, first);
 }

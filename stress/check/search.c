@@ -122,6 +122,7 @@ bool search_run(search *s, const step *steps, uint32_t count, uint64_t give_up_a
 
 void search_free(search *s)
 {
+    free(s->fates.at);
     free(s->pending.at);
     free(s->trail.at);
     free(s->forks.at);

@@ -30,8 +30,11 @@ typedef struct task {
     uint64_t amount;
 } task;
 
+#define NO_TASK UINT32_MAX
+
 typedef struct move {
     uint32_t task; /* an index into pending */
+    bool is_rash;  /* it drops an entry that a pending task has still to see */
     effect effect;
 } move;
 
@@ -56,6 +59,13 @@ typedef struct contested {
     bool readers_too;
 } contested;
 
+/* What a history says of one stored pair. */
+typedef struct fate {
+    history_pair pair;
+    uint64_t needed_until; /* one past the latest call whose result names it; 0 if none does */
+    bool is_stored_once;
+} fate;
+
 typedef struct search {
     const history *history;
     meter meter;
@@ -63,9 +73,14 @@ typedef struct search {
 
     const step *steps; /* the group being searched, in order of call */
     uint32_t step_count, admitted;
+    bool is_loose; /* sweeps are not counted, and no result rests on an entry that it does not name
+                    */
+    bool is_recorded; /* each write other than a sweep has a result and a return */
     ARRAY(task) pending;
     fingerprint pending_print;
     uint32_t urgent; /* an index into pending; set by tasks_admit */
+
+    ARRAY(fate) fates; /* sorted by pair; only for a group with a sweep */
 
     ARRAY(footstep) trail;
     ARRAY(fork_point) forks;
@@ -86,10 +101,19 @@ typedef struct search {
 /* Admits what may be admitted. False if nothing is left that has to be done. */
 bool tasks_admit(search *s);
 attempt tasks_try(const search *s, const task *t);
+/* Whether the result of a pending task, other than except, names the entry in this present cell. */
+bool tasks_need(const search *s, uint32_t cell, uint32_t except);
 /* Makes the move, and then does each read that it has made possible. */
 void tasks_move(search *s, move m);
 /* Undoes the last footstep. */
 void tasks_undo(search *s);
+
+/* sweeps.c */
+typedef enum advice { SWEEP_NOW, SWEEP_MAYBE, SWEEP_NOT_YET } advice;
+/* Sets the search up for a group of steps, and returns how many of them remain. */
+uint32_t sweeps_prepare(search *s, step *steps, uint32_t count, bool loose_ranges);
+/* Whether a sweep should erase this present cell. */
+advice sweeps_advise(const search *s, uint32_t cell);
 
 /* moves.c: pushes the moves worth trying, the most promising last. */
 void moves_list(search *s);

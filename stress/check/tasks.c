@@ -24,6 +24,30 @@ attempt tasks_try(const search *s, const task *t)
     return a;
 }
 
+static bool task_needs(const search *s, const task *t, history_pair pair)
+{
+    if (t->role != ROLE_ATOMIC)
+        return t->role == ROLE_SEE && t->amount == pair.value;
+    const history_op *op = s->steps[t->step].op;
+    for (size_t i = 0; op->ret != HISTORY_NEVER && i < model_needs(op); i++) {
+        history_pair needed = model_needed(s->history, op, i);
+        if (compare_pairs(&needed, &pair) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool tasks_need(const search *s, uint32_t cell, uint32_t except)
+{
+    for (uint32_t i = 0; i < s->pending.count; i++) {
+        const task *t = &s->pending.at[i];
+        if (i != except && spans_meet(t->reads, span_of_cell(cell)) &&
+            task_needs(s, t, s->map.cells[cell]))
+            return true;
+    }
+    return false;
+}
+
 /* A read changes nothing, so no order is lost by doing it at its first chance. */
 static bool is_ready_read(const search *s, const task *t)
 {
@@ -76,7 +100,7 @@ static void add_remove_range(search *s, task whole, const history_op *op)
     if (op->ret != HISTORY_NEVER)
         add_misses(s, whole, whole.reads);
     whole.role = ROLE_SWEEP;
-    whole.amount = op->outcome == HISTORY_NUMBER ? op->number : 0;
+    whole.amount = op->outcome == HISTORY_NUMBER && !s->is_loose ? op->number : 0;
     if (whole.amount > 0 || !span_is_empty(whole.writes))
         add(s, whole);
 }

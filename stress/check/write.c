@@ -71,6 +71,8 @@ void history_print_verdict(const history *h, const history_report *report, FILE 
     switch (report->verdict) {
     case HISTORY_LINEARIZABLE:
         fprintf(out, "linearizable: %zu operation%s", h->op_count, h->op_count == 1 ? "" : "s");
+        if (report->was_loose)
+            fputs(", with remove_range checked loosely", out);
         break;
     case HISTORY_VIOLATION:
         fputs("not linearizable: no order of the operations gives the marked one its result", out);

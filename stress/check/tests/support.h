@@ -1,0 +1,61 @@
+/* What the checker's tests share. None of it uses the checker's own model or search. */
+#ifndef CRAB_HISTORY_TEST_SUPPORT_H
+#define CRAB_HISTORY_TEST_SUPPORT_H
+
+#include "history.h"
+
+#include <stdlib.h>
+
+#define REQUIRE(condition)                                                                         \
+    do {                                                                                           \
+        if (!(condition)) {                                                                        \
+            fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition);                \
+            exit(EXIT_FAILURE);                                                                    \
+        }                                                                                          \
+    } while (0)
+
+static inline uint64_t random_below(uint64_t *state, uint64_t bound)
+{
+    *state = *state * 6364136223846793005 + 1442695040888963407;
+    return (*state >> 32) % bound;
+}
+
+static inline bool is_cursor(const history_op *op)
+{
+    return op->kind == HISTORY_CURSOR || op->kind == HISTORY_RCURSOR;
+}
+
+/* ---- reference.c: the map as a sorted array ---- */
+
+typedef struct reference {
+    bool duplicates;
+    history_pair *entries; /* the caller provides enough room */
+    size_t count;
+} reference;
+
+bool reference_before(const reference *r, history_pair a, history_pair b);
+void reference_erase(reference *r, size_t index);
+/* Runs an atomic operation and sets its result. pairs is a load's input, or gets the result. */
+void reference_run(reference *r, history_op *op, history_pair *pairs);
+
+/* ---- simulate.c: correct histories, from threads that take turns on a few cores ---- */
+
+#define KIND(name) (1u << HISTORY_##name)
+#define ALL_KINDS ((1u << HISTORY_KINDS) - 1)
+#define POINT_KINDS (KIND(SCAN) - 1)
+
+typedef struct workload {
+    uint64_t seed;
+    unsigned threads, cores;
+    unsigned time_slice; /* the mean number of steps between preemptions */
+    size_t operations;
+    uint64_t keys;
+    uint64_t values; /* 0 makes each written value unique */
+    unsigned kinds;  /* a bit for each kind */
+    bool duplicates;
+} workload;
+
+/* Fills an empty history. */
+void simulate(const workload *w, history *h);
+
+#endif
