@@ -100,6 +100,7 @@ void path_to_neighbour(path *way, crab_direction direction)
 {
     bool right = direction == CRAB_ASCENDING;
     unsigned level = 0;
+    HOOK_SIDESTEP();
     do
         drop_exclusive(way->nodes[level++]);
     while (way->child[level] == (right ? way->nodes[level]->count : 0));

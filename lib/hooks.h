@@ -33,6 +33,11 @@
 #define HOOK_DROP(node) ((void)0)
 #endif
 
+/* A writer finds that its entry lies in the leaf beside the one that it came down to. */
+#ifndef HOOK_SIDESTEP
+#define HOOK_SIDESTEP() ((void)0)
+#endif
+
 /* A header that defines HOOK_PARK supplies the functions of park.h itself. It may also shrink the
  * TUNE_ constants of latch.c and slots.c, so that short runs reach the rare paths. */
 

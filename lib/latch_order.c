@@ -12,11 +12,7 @@ typedef struct held_latch {
     bool exclusive;
 } held_latch;
 
-/* In the order taken. A scan holds any number, so it grows; it is freed when it empties. */
-static _Thread_local struct {
-    held_latch *latches;
-    size_t count, room;
-} held;
+#define HELD (this_thread.held)
 
 static void require(bool condition, const char *rule)
 {
@@ -28,17 +24,17 @@ static void require(bool condition, const char *rule)
 
 static held_latch *find_held(const node *n)
 {
-    for (size_t i = held.count; i-- > 0;)
-        if (held.latches[i].n == n)
-            return &held.latches[i];
+    for (size_t i = HELD.count; i-- > 0;)
+        if (HELD.latches[i].n == n)
+            return &HELD.latches[i];
     return NULL;
 }
 
 static const held_latch *last_held(const crab_tree *tree)
 {
-    for (size_t i = held.count; i-- > 0;)
-        if (held.latches[i].tree == tree)
-            return &held.latches[i];
+    for (size_t i = HELD.count; i-- > 0;)
+        if (HELD.latches[i].tree == tree)
+            return &HELD.latches[i];
     return NULL;
 }
 
@@ -69,6 +65,8 @@ void order_will_wait(const crab_tree *tree, const node *from, const node *n)
     for (const held_latch *later = last; later->n != from; later--)
         if (later->from == from)
             require(place_in(tree, from, later->n) < place, "siblings are taken left to right");
+    /* A descending scan may be waiting for that leaf, and the holder of n for the scan. */
+    require(!last->exclusive || !is_leaf(last->n), "a writer that waits for a child holds no leaf");
 }
 
 void order_will_overtake(const crab_tree *tree, const node *from)
@@ -79,25 +77,25 @@ void order_will_overtake(const crab_tree *tree, const node *from)
 
 void order_holds(const crab_tree *tree, const node *from, const node *n, bool exclusive)
 {
-    if (held.count == held.room) {
-        held.room = 2 * held.room + 16;
-        held_latch *grown = realloc(held.latches, held.room * sizeof *grown);
+    if (HELD.count == HELD.room) {
+        HELD.room = 2 * HELD.room + 16;
+        held_latch *grown = realloc(HELD.latches, HELD.room * sizeof *grown);
         require(grown, "no memory to track latches");
-        held.latches = grown;
+        HELD.latches = grown;
     }
-    held.latches[held.count++] = (held_latch){tree, n, from, exclusive};
+    HELD.latches[HELD.count++] = (held_latch){tree, n, from, exclusive};
 }
 
 void order_drops(const node *n, bool exclusive)
 {
     held_latch *entry = find_held(n);
     require(entry && entry->exclusive == exclusive, "a latch is released as it was taken");
-    held.count--;
-    memmove(entry, entry + 1, (size_t)(held.latches + held.count - entry) * sizeof *entry);
-    if (held.count == 0) {
-        free(held.latches);
-        held.latches = NULL;
-        held.room = 0;
+    HELD.count--;
+    memmove(entry, entry + 1, (size_t)(HELD.latches + HELD.count - entry) * sizeof *entry);
+    if (HELD.count == 0) {
+        free(HELD.latches);
+        HELD.latches = NULL;
+        HELD.room = 0;
     }
 }
 

@@ -103,6 +103,15 @@ NEVER_INLINE void slots_enrol(void)
     errno = saved;
 }
 
+#ifdef HOOK_PARK
+void slots_reset(void)
+{
+    for (uint64_t taken = first_block.taken; taken; taken &= taken - 1)
+        memset(&first_block.threads[__builtin_ctzll(taken)], 0, sizeof(thread_slots));
+    first_block.taken = first_block.listed = listed_threads = 0;
+}
+#endif
+
 /* ---- The list ---- */
 
 static bool listing_move(thread_slots *slots, uint32_t from, listing to)

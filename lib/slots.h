@@ -35,6 +35,13 @@ typedef struct thread_state {
     unsigned number;         /* small and reused: picks the thread's counter stripe */
     unsigned walked;         /* threads looked at since this one last swept */
     bool enrolled;
+#ifdef CRAB_DEBUG
+    /* For latch_order.c, in the order taken. A scan holds any number; it is freed when empty. */
+    struct {
+        struct held_latch *latches;
+        size_t count, room;
+    } held;
+#endif
 } thread_state;
 
 INTERNAL THREAD_LOCAL thread_state this_thread;
@@ -47,6 +54,10 @@ INTERNAL bool slots_relist(thread_slots *own);
 INTERNAL unsigned slots_listed(void);
 /* Waits until no slot names the latch, which must already turn new readers away. */
 INTERNAL void slots_wait_for_readers(const void *latch);
+#ifdef HOOK_PARK
+/* For a scheduler that runs its few threads again and again: forgets that any has enrolled. */
+INTERNAL void slots_reset(void);
+#endif
 
 /* True if every writer that starts its walk from now on will find the latch in this slot. Either
  * way the caller clears the slot. */
