@@ -24,20 +24,38 @@ set_property(GLOBAL PROPERTY CRAB_SWITCHES ${switches})
 # The product is one translation unit: calls inline across files, and only crab_ names are global.
 list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"\n" OUTPUT_VARIABLE includes)
 string(CONCAT unit "#define CRAB_ONE_UNIT\n" ${includes})
-file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/crabtree_unit.c CONTENT "${unit}")
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/crabtree_unit.in "${unit}")
+configure_file(${CMAKE_CURRENT_BINARY_DIR}/crabtree_unit.in crabtree_unit.c COPYONLY)
 add_library(crabtree_unit OBJECT ${CMAKE_CURRENT_BINARY_DIR}/crabtree_unit.c)
-crab_configure_library(crabtree_unit)
-target_compile_definitions(crabtree_unit PRIVATE ${switches})
-target_compile_options(crabtree_unit PRIVATE -fno-semantic-interposition)
+add_library(crabtree_static STATIC ${CMAKE_CURRENT_BINARY_DIR}/crabtree_unit.c)
+foreach(target crabtree_unit crabtree_static)
+  crab_configure_library(${target})
+  target_compile_definitions(${target} PRIVATE ${switches})
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+endforeach()
 
+# The shared library stays loaded, since a thread may be exiting through it at any time. The static
+# one may be part of a plugin, which is not ours to pin.
 add_library(crabtree SHARED $<TARGET_OBJECTS:crabtree_unit>)
-add_library(crabtree_static STATIC $<TARGET_OBJECTS:crabtree_unit>)
 crab_configure_library(crabtree)
-crab_configure_library(crabtree_static)
-set_target_properties(crabtree PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+set_target_properties(crabtree PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_link_options(crabtree PRIVATE $<$<NOT:$<PLATFORM_ID:Darwin>>:LINKER:-z,nodelete>)
+target_compile_definitions(crabtree_static PRIVATE CRAB_UNLOADABLE)
 set_target_properties(crabtree_static PROPERTIES OUTPUT_NAME crabtree)
+
+# Nothing refers to jemalloc strongly, so a linker that defaults to --as-needed would drop it. One
+# argument, so that no build tool can reorder its parts.
+add_library(crabtree_jemalloc INTERFACE)
+target_link_libraries(crabtree_jemalloc INTERFACE
+  -Wl,--push-state,--no-as-needed,-ljemalloc,--pop-state)
+
+# A parent project uses the names that find_package gives.
 add_library(crabtree::crabtree ALIAS crabtree)
-add_library(crabtree::static ALIAS crabtree_static)
+foreach(name static jemalloc)
+  add_library(crabtree::${name} ALIAS crabtree_${name})
+  set_target_properties(crabtree_${name} PROPERTIES EXPORT_NAME ${name})
+endforeach()
 
 # A static library for tests and measurements, built with the given macros defined. Its users see
 # the same macros, lib/'s headers and its internal names.

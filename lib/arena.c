@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/types.h>
 
 static void *libc_allocate(void *context, size_t size, size_t alignment)
 {
@@ -37,8 +38,8 @@ typedef struct extent_hooks {
 
 static pthread_once_t arena_once = PTHREAD_ONCE_INIT;
 static extent_hooks *plain_hooks, huge_hooks;
-static char hooks_name[48];
-static int arena_flag; /* 0 until the arena exists */
+static unsigned arena_number;
+static int arena_flag; /* 0 until we have an arena */
 
 static void *map_huge(extent_hooks *hooks, void *address, size_t size, size_t alignment, bool *zero,
                       bool *commit, unsigned arena)
@@ -52,33 +53,73 @@ static void *map_huge(extent_hooks *hooks, void *address, size_t size, size_t al
     return extent;
 }
 
-static bool set_hooks(extent_hooks *hooks)
+/* Reads a setting of an arena into old, or changes it to value. */
+static bool arena_setting(unsigned arena, const char *setting, void *old, void *value, size_t size)
 {
-    return mallctl(hooks_name, NULL, NULL, &hooks, sizeof(extent_hooks *)) == 0;
+    char name[48];
+    snprintf(name, sizeof name, "arena.%u.%s", arena, setting);
+    return mallctl(name, old, old ? &size : NULL, value, value ? size : 0) == 0;
 }
 
-static void arena_create(void)
+static void set_hooks(extent_hooks *hooks)
 {
-    unsigned arena;
-    size_t size = sizeof arena;
-    if (!mallocx || !sdallocx || !mallctl || mallctl("arenas.create", &arena, &size, NULL, 0) != 0)
-        return;
-    arena_flag = (int)(arena + 1) << 20; /* MALLOCX_ARENA */
+    arena_setting(arena_number, "extent_hooks", NULL, &hooks, sizeof(extent_hooks *));
+}
 
-    snprintf(hooks_name, sizeof hooks_name, "arena.%u.extent_hooks", arena);
-    size = sizeof(extent_hooks *);
-    if (mallctl(hooks_name, &plain_hooks, &size, NULL, 0) != 0)
+static void arena_use(unsigned arena)
+{
+    arena_number = arena;
+    arena_flag = (int)(arena + 1) << 20; /* MALLOCX_ARENA */
+    if (!arena_setting(arena, "extent_hooks", &plain_hooks, NULL, sizeof(extent_hooks *)))
         return;
     huge_hooks = *plain_hooks;
     huge_hooks.map = map_huge;
     set_hooks(&huge_hooks);
 }
 
-/* The arena outlives us if we are unloaded, and must not call into our code then. */
-__attribute__((destructor)) static void arena_unload(void)
+static bool have_jemalloc(void)
 {
-    if (plain_hooks)
-        set_hooks(plain_hooks);
+    return mallocx && sdallocx && mallctl;
+}
+
+static bool read_setting(const char *name, void *value, size_t size)
+{
+    return mallctl(name, value, &size, NULL, 0) == 0;
+}
+
+static void arena_create(void)
+{
+    unsigned arena;
+    if (!arena_flag && read_setting("arenas.create", &arena, sizeof arena))
+        arena_use(arena);
+}
+
+/* An arena cannot be destroyed while threads' caches may hold its blocks, so it outlives a plugin
+ * that is unloaded. We leave it marked, by a decay time that nobody would choose, and the next copy
+ * of the library to be loaded takes it over. The loader runs these two one at a time. */
+enum { LEFT_BEHIND_MS = 9973 };
+
+__attribute__((destructor(101))) static void arena_unload(void)
+{
+    if (!plain_hooks)
+        return;
+    set_hooks(plain_hooks);
+    ssize_t mark = LEFT_BEHIND_MS;
+    arena_setting(arena_number, "dirty_decay_ms", NULL, &mark, sizeof mark);
+}
+
+__attribute__((constructor(101))) static void arena_load(void)
+{
+    unsigned arenas;
+    ssize_t usual, decay;
+    if (!have_jemalloc() || arena_flag || !read_setting("arenas.narenas", &arenas, sizeof arenas) ||
+        !read_setting("arenas.dirty_decay_ms", &usual, sizeof usual) || usual == LEFT_BEHIND_MS)
+        return;
+    for (unsigned arena = 0; arena < arenas && !arena_flag; arena++)
+        if (arena_setting(arena, "dirty_decay_ms", &decay, NULL, sizeof decay) &&
+            decay == LEFT_BEHIND_MS &&
+            arena_setting(arena, "dirty_decay_ms", NULL, &usual, sizeof usual))
+            arena_use(arena);
 }
 
 /* A size that is a multiple of a cache line falls in a class that is aligned to one, so neither
@@ -98,7 +139,7 @@ static void jemalloc_deallocate(void *context, void *block, size_t size)
 
 allocator default_allocator(void)
 {
-    if (!mallocx)
+    if (!have_jemalloc())
         return libc_allocator;
     pthread_once(&arena_once, arena_create);
     if (!arena_flag)

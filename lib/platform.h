@@ -22,8 +22,13 @@
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
-/* glibc keeps a little static TLS for libraries loaded later, which saves a call on each access. */
-#ifdef __GLIBC__
+/* glibc keeps a little static TLS for libraries loaded later, which saves a call on each access. It
+ * cannot always take that back, so code that may be unloaded does without; in an executable the
+ * linker removes the call. The alignment avoids an address, 16 bytes into a page, at which older
+ * sanitizers misread dynamic TLS. */
+#if defined(CRAB_UNLOADABLE)
+#define THREAD_LOCAL _Thread_local __attribute__((aligned(32)))
+#elif defined(__GLIBC__)
 #define THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
 #else
 #define THREAD_LOCAL _Thread_local

@@ -1,0 +1,62 @@
+# The quick tests of life in someone else's process. ./run has those that need an installation.
+if(NOT CRAB_TESTS)
+  return()
+endif()
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  message(STATUS "crabtree: the host tests read Linux's /proc; leaving them out")
+  return()
+endif()
+
+function(add_host_test name)
+  add_test(NAME host.${name} COMMAND ${ARGN})
+  set_tests_properties(host.${name} PROPERTIES LABELS host TIMEOUT 300)
+endfunction()
+
+# A sanitizer's or an emulator's own locks do not survive a fork among threads.
+set(scenarios live_threads brief_threads exit_destructors signals)
+if(NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
+  add_compile_definitions(HOST_IS_NATIVE)
+  list(APPEND scenarios forks)
+endif()
+
+include_directories(${PROJECT_SOURCE_DIR}/include)
+link_libraries(Threads::Threads ${CMAKE_DL_LIBS})
+
+add_library(host_scenarios OBJECT
+  process/plugin.c process/threads.c process/fork.c process/signals.c)
+set_target_properties(host_scenarios PROPERTIES POSITION_INDEPENDENT_CODE ON)
+function(add_plugin name library)
+  add_library(host_${name} MODULE $<TARGET_OBJECTS:host_scenarios>)
+  target_link_libraries(host_${name} PRIVATE ${library})
+endfunction()
+add_plugin(shared crabtree)
+add_plugin(static crabtree_static)
+add_plugin(twin crabtree_static)
+
+# A host on the given allocator, and the given scenarios in it for both kinds of plugin.
+function(add_host allocator)
+  set(host host-${allocator})
+  add_executable(${host} process/host.c)
+  foreach(scenario reload ${ARGN})
+    foreach(plugin shared static)
+      add_host_test(${scenario}.${plugin}.${allocator}
+                    ${host} ${scenario} $<TARGET_FILE:host_${plugin}>)
+    endforeach()
+  endforeach()
+  add_host_test(reload.twins.${allocator}
+                ${host} reload $<TARGET_FILE:host_static> $<TARGET_FILE:host_twin>)
+  foreach(plugin shared static twins)
+    set_tests_properties(host.reload.${plugin}.${allocator} PROPERTIES
+      ENVIRONMENT HOST_ALLOCATOR=${allocator})
+  endforeach()
+endfunction()
+
+add_host(libc ${scenarios})
+if(CRAB_JEMALLOC_LIBRARY AND NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
+  add_host(jemalloc forks exit_destructors)
+  target_link_libraries(host-jemalloc PRIVATE crab_jemalloc)
+
+  add_executable(host-arena outside/jemalloc.c)
+  target_link_libraries(host-arena PRIVATE crabtree crab_jemalloc)
+  add_host_test(arena host-arena)
+endif()
