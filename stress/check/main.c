@@ -115,6 +115,8 @@ static int load(const options *o, const char *name, history *h)
     } else if (!history_read(h, in, &error)) {
         complain(name, error.line, error.cause);
         status = error.no_memory ? HISTORY_UNDECIDED : EXIT_BAD_INPUT;
+    } else if (h->op_count == 0) { /* more likely a recording that failed than a pass */
+        status = complain(name, 0, "the history has no operations");
     }
     fclose(in);
     return status;

@@ -1,10 +1,10 @@
 /* Which moves are worth trying: a stubborn set, in Valmari's sense, around the urgent task.
  *
  * The set starts as the urgent task. A member that the map refuses brings in every task that could
- * remove its obstacle. A member that the map allows brings in every task that it does not commute
- * with. Any complete order does the urgent task, so it has a first move from the set; that move is
- * allowed now, and commutes with all before it. So some complete order starts with a member, and
- * the writes of threads that are stalled on other keys cost nothing. */
+ * remove its obstacle. A member that the map allows brings in every task that touches the cells it
+ * writes. Any complete order does the urgent task, so it has a first move from the set; that move
+ * is allowed now, has the same effect now, and matters to no move before it. So some complete order
+ * starts with a member, and the writes of threads that are stalled on other keys cost nothing. */
 #include "search.h"
 
 #include <stdlib.h>
@@ -34,7 +34,6 @@ static void enlist(search *s, uint32_t index)
     }
     PUSH(&s->meter, s->moves, ((move){index, false, a.effect}));
     contest(s, t->writes, true);
-    contest(s, t->reads, false);
 }
 
 /* A sweep joins cell by cell: its erasures commute with each other. Returns true if it has found

@@ -97,6 +97,13 @@ blames '1 *4' "$torn cursor 0 9 -> 1=1 9=9"
 given 0 linearizable "$torn remove_range 0 9 -> 2\n0 9 9 scan 0 9 -> 1=1"
 given 1 'not linearizable' "$torn remove_range 0 9 -> 2\n0 9 9 scan 0 9 -> 5=5"
 given 1 'not linearizable' "$torn remove_range 0 9 -> 4"
+# Orders that random histories seldom need. The insert and the scan go before the removal:
+given 0 linearizable '0 1 2 insert 1 1 -> ok\n1 3 5 remove_range 1 1 -> 1
+2 4 9 scan 0 9 -> 1=1 2=2\n3 4 9 insert 2 2 -> ok'
+# and here the pop needs an entry that no result names.
+given 0 linearizable '0 1 2 load 1=1 2=2 -> ok\n1 3 6 remove_range 1 1 -> ?
+2 4 5 pop_first 0 9 -> ?\n2 7 8 get 2 -> 2'
+run 0 'checked loosely' --loose-ranges h
 
 given 2 'h:2: expected an operation, such as get, put or scan, but found '\''fetch'\' \
     '\n0 1 2 fetch 1 -> 1'
@@ -114,6 +121,7 @@ given 2 'h:2: put, cas and update have no meaning' 'duplicates\n0 1 2 put 1 1 ->
 given 2 'h:2: duplicates must come before' '0 1 2 get 1 -> none\nduplicates'
 given 2 'h:1: unknown format version' 'version 2'
 given 2 "found '1\\x1B\\x00'" '0 1 2 get 1\033\0 -> 1'
+given 2 'h: the history has no operations' 'version 1\n'
 run 2 'missing: No such file' missing
 run 2 '.: Is a directory' .
 run 2 'expected one history file'

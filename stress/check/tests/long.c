@@ -57,7 +57,6 @@ static int print_points(char **argv)
     w.threads = (unsigned)strtoul(argv[1], NULL, 10);
     w.operations = strtoul(argv[2], NULL, 10);
     w.keys = strtoul(argv[3], NULL, 10);
-    REQUIRE(w.keys > 0);
     history h = {0};
     simulate(&w, &h);
     REQUIRE(history_write(&h, stdout));

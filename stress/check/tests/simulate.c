@@ -130,6 +130,7 @@ static bool work(machine *m, thread *t)
 void simulate(const workload *w, history *h)
 {
     static machine m;
+    REQUIRE(w->cores > 0 && w->time_slice > 0 && w->keys > 0);
     REQUIRE(w->cores <= w->threads && w->threads <= MOST_THREADS);
     m.workload = w;
     m.random = w->seed * 0x9E3779B97F4A7C15;
