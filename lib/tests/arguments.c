@@ -195,6 +195,19 @@ Test(arguments, bad_options_make_no_tree)
     REQUIRE_INVALID(crab_create(&watched, NULL));
 }
 
+Test(arguments, options_from_a_later_header_pass_unless_they_use_a_new_field)
+{
+    struct {
+        crab_options known;
+        uint64_t extra;
+    } later = {CRAB_OPTIONS_INIT, 0};
+    crab_tree *tree = NULL;
+    later.known.size = sizeof later;
+    crab_destroy(new_tree(&later.known));
+    later.extra = 1;
+    REQUIRE_INVALID(crab_create(&later.known, &tree));
+}
+
 Test(arguments, stats_from_a_later_header_keep_their_extra_fields)
 {
     struct {

@@ -96,20 +96,27 @@ Test(cursor, closing_at_any_point_leaks_nothing)
     }
 }
 
+static void insert_after_the_end(crab_options options, crab_direction way, size_t count)
+{
+    mirror *m = mirror_open_bare(options);
+    for (size_t n = 1; n <= count; n++)
+        mirror_insert(m, KEY(options.key_kind, n), n);
+    crab_cursor *cursor = open_cursor(m, crab_all(), way);
+    for (size_t n = 0; n < count; n++)
+        REQUIRE_OK(crab_cursor_next(cursor, NULL, NULL));
+    REQUIRE_STATUS(crab_cursor_next(cursor, NULL, NULL), CRAB_NOT_FOUND);
+    mirror_insert(m, KEY(options.key_kind, 0), 0);
+    mirror_insert(m, KEY(options.key_kind, count + 1), 0);
+    REQUIRE_STATUS(crab_cursor_next(cursor, NULL, NULL), CRAB_NOT_FOUND);
+    crab_cursor_close(cursor);
+    mirror_close(m);
+}
+
 Test(cursor, the_end_is_final)
 {
-    for (unsigned i = 0; i < 2 * SETUPS; i++) {
-        crab_options options = setup(i / 2);
-        mirror *m = mirror_open_bare(options);
-        mirror_insert(m, KEY(options.key_kind, 5), 5);
-        crab_cursor *cursor = open_cursor(m, crab_all(), (crab_direction)(i % 2));
-        REQUIRE_OK(crab_cursor_next(cursor, NULL, NULL));
-        REQUIRE_STATUS(crab_cursor_next(cursor, NULL, NULL), CRAB_NOT_FOUND);
-        mirror_fill(m, 10, 2);
-        REQUIRE_STATUS(crab_cursor_next(cursor, NULL, NULL), CRAB_NOT_FOUND);
-        crab_cursor_close(cursor);
-        mirror_close(m);
-    }
+    for (unsigned i = 0; i < 2 * SETUPS; i++)
+        for (size_t count = 0; count <= 128; count += count < 8 ? 1 : 4)
+            insert_after_the_end(setup(i / 2), (crab_direction)(i % 2), count);
 }
 
 Test(cursor, it_copies_its_range_and_counts_in_the_bytes_of_its_tree)

@@ -32,7 +32,7 @@ Test(fill, sorted_inserts_leave_the_leaves_nine_tenths_full)
     enum { COUNT = 50000 };
     for (crab_key_kind kind = CRAB_KEY_BYTES; kind <= CRAB_KEY_F64; kind++) {
         size_t capacity = default_leaf_capacity(kind);
-        for (order how = IN_ASCENDING_ORDER; how <= IN_DESCENDING_ORDER; how++) {
+        for (ordering how = IN_ASCENDING_ORDER; how <= IN_DESCENDING_ORDER; how++) {
             crab_options options = default_options(kind);
             crab_tree *tree = new_tree(&options);
             for (size_t i = 0; i < COUNT; i++)
@@ -49,7 +49,7 @@ Test(fill, sorted_inserts_leave_the_leaves_nine_tenths_full)
     }
 }
 
-static void fill_then_empty(crab_options options, order filling, order emptying)
+static void fill_then_empty(crab_options options, ordering filling, ordering emptying)
 {
     mirror *m = mirror_open(options);
     size_t count = plenty(&options), empty_bytes = m->ledger.bytes;
@@ -74,8 +74,8 @@ static void fill_then_empty(crab_options options, order filling, order emptying)
 Test(fill, emptying_in_any_order_gives_all_memory_back)
 {
     for (unsigned i = 0; i < SETUPS; i++)
-        for (order filling = IN_ASCENDING_ORDER; filling < ORDERS; filling++)
-            for (order emptying = IN_ASCENDING_ORDER; emptying < ORDERS; emptying++)
+        for (ordering filling = IN_ASCENDING_ORDER; filling < ORDERS; filling++)
+            for (ordering emptying = IN_ASCENDING_ORDER; emptying < ORDERS; emptying++)
                 fill_then_empty(setup(i), filling, emptying);
 }
 

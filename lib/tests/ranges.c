@@ -127,7 +127,7 @@ Test(ranges, a_short_buffer_is_told_the_size_and_pops_nothing)
             mirror_require_entry(m, at, entry.key, entry.value);
             mirror_release(m, entry.value);
             if (call >= 2)
-                model_erase(&m->model, (span){at, at + 1});
+                model_erase(&m->model, (stretch){at, at + 1});
             else
                 mirror_remove(m, entry.key);
         }

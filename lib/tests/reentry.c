@@ -174,6 +174,7 @@ static void be_refused_every_call(void)
     REQUIRE_REFUSED(crab_verify(tree, NULL, 0));
     REQUIRE_REFUSED(crab_dump(tree, CRAB_FORMAT_TEXT, stdout));
     REQUIRE(crab_size(tree) <= 300);
+    crab_destroy(tree); /* has no status to return, and must leave the tree to the running call */
 }
 
 Test(reentry, every_call_from_every_callback_is_refused, .timeout = 120)

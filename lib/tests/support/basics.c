@@ -78,7 +78,7 @@ size_t rng_below(rng *random, size_t bound)
     return rng_next(random) % bound;
 }
 
-size_t *sequence(size_t count, order how)
+size_t *sequence(size_t count, ordering how)
 {
     static uint64_t shuffles;
     rng random = rng_seeded(shuffles++);

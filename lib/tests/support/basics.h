@@ -41,10 +41,10 @@ uint64_t rng_next(rng *random);
 size_t rng_below(rng *random, size_t bound);
 uint64_t scramble(uint64_t number);
 
-typedef enum order { IN_ASCENDING_ORDER, IN_DESCENDING_ORDER, IN_RANDOM_ORDER, ORDERS } order;
+typedef enum ordering { IN_ASCENDING_ORDER, IN_DESCENDING_ORDER, IN_RANDOM_ORDER, ORDERS } ordering;
 
 /* The numbers 0 to count - 1. The caller frees them. */
-size_t *sequence(size_t count, order how);
+size_t *sequence(size_t count, ordering how);
 
 /* ---- Trees ---- */
 

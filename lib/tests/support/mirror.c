@@ -99,7 +99,7 @@ static void store(mirror *m, bool found, size_t at, crab_key key, crab_value val
         model_insert(&m->model, at, key, value);
 }
 
-static void finish_removal(mirror *m, span gone, size_t requests_before)
+static void finish_removal(mirror *m, stretch gone, size_t requests_before)
 {
     model_erase(&m->model, gone);
     REQUIRE_EQ(m->ledger.requests, requests_before);
@@ -173,7 +173,7 @@ crab_status mirror_update(mirror *m, crab_key key, crab_action action, crab_valu
         if (action == CRAB_STORE)
             store(m, found, at, key, value);
         else if (action == CRAB_REMOVE && found)
-            finish_removal(m, (span){at, at + 1}, before.requests);
+            finish_removal(m, (stretch){at, at + 1}, before.requests);
     }
     require_balance(m);
     return status;
@@ -229,7 +229,7 @@ void mirror_remove(mirror *m, crab_key key)
     bool found = model_find_key(&m->model, key, &at);
     REQUIRE_STATUS(crab_remove(m->tree, key, out), found ? CRAB_OK : CRAB_NOT_FOUND);
     take_out_value(m, out, found, at);
-    finish_removal(m, (span){at, at + found}, requests);
+    finish_removal(m, (stretch){at, at + found}, requests);
 }
 
 void mirror_remove_pair(mirror *m, crab_key key, crab_value value)
@@ -237,14 +237,14 @@ void mirror_remove_pair(mirror *m, crab_key key, crab_value value)
     size_t at, requests = m->ledger.requests;
     bool found = model_find_slot(&m->model, key, value, &at) && m->model.entries[at].value == value;
     REQUIRE_STATUS(crab_remove_pair(m->tree, key, value), found ? CRAB_OK : CRAB_NOT_FOUND);
-    finish_removal(m, (span){at, at + found}, requests);
+    finish_removal(m, (stretch){at, at + found}, requests);
 }
 
 void mirror_remove_range(mirror *m, crab_range range)
 {
     size_t removed = UNLIMITED, requests = m->ledger.requests;
     bool counted = ++m->calls % 3;
-    span gone = model_range(&m->model, range);
+    stretch gone = model_range(&m->model, range);
     REQUIRE_OK(crab_remove_range(m->tree, range, counted ? &removed : NULL));
     if (counted)
         REQUIRE_EQ(removed, gone.end - gone.begin);
@@ -256,7 +256,7 @@ void mirror_pop(mirror *m, crab_range range, crab_direction direction)
     static char buffer[CRAB_MAX_KEY_SIZE];
     size_t requests = m->ledger.requests;
     crab_entry entry = {.buffer = buffer, .capacity = sizeof buffer};
-    span gone = model_range(&m->model, range);
+    stretch gone = model_range(&m->model, range);
     crab_status status = direction == CRAB_ASCENDING ? crab_pop_first(m->tree, range, &entry)
                                                      : crab_pop_last(m->tree, range, &entry);
     REQUIRE_STATUS(status, gone.begin < gone.end ? CRAB_OK : CRAB_NOT_FOUND);
@@ -264,7 +264,7 @@ void mirror_pop(mirror *m, crab_range range, crab_direction direction)
         size_t at = direction == CRAB_ASCENDING ? gone.begin : gone.end - 1;
         mirror_require_entry(m, at, entry.key, entry.value);
         mirror_release(m, entry.value);
-        gone = (span){at, at + 1};
+        gone = (stretch){at, at + 1};
     }
     finish_removal(m, gone, requests);
 }

@@ -55,7 +55,7 @@ size_t mirror_count(mirror *m, crab_range range)
 {
     size_t count = UNLIMITED;
     ledger before = m->ledger;
-    span want = model_range(&m->model, range);
+    stretch want = model_range(&m->model, range);
     REQUIRE_OK(crab_count(m->tree, range, &count));
     REQUIRE_EQ(count, want.end - want.begin);
     require_untouched(m, &before);
@@ -65,7 +65,7 @@ size_t mirror_count(mirror *m, crab_range range)
 /* The model's entries that a read should give, in turn. */
 typedef struct walk {
     const mirror *m;
-    span left;
+    stretch left;
     crab_direction direction;
     size_t due;   /* entries still to come */
     bool stopped; /* by the limit, before the range ends or just as it does */
@@ -73,7 +73,7 @@ typedef struct walk {
 
 static walk begin_walk(const mirror *m, crab_range range, crab_direction direction, size_t limit)
 {
-    span all = model_range(&m->model, range);
+    stretch all = model_range(&m->model, range);
     size_t count = all.end - all.begin;
     return (walk){m, all, direction, count < limit ? count : limit, limit <= count};
 }

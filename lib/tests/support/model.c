@@ -30,9 +30,9 @@ static size_t position(const model *array, crab_key key, cut where)
     return low;
 }
 
-span model_range(const model *array, crab_range range)
+stretch model_range(const model *array, crab_range range)
 {
-    span found = {0, array->size};
+    stretch found = {0, array->size};
     if (range.low_edge != CRAB_UNBOUNDED)
         found.begin =
             position(array, range.low, range.low_edge == CRAB_INCLUSIVE ? BEFORE_KEY : AFTER_KEY);
@@ -91,7 +91,7 @@ void model_replace(model *array, size_t at, crab_value value)
     array->entries[at].value = value;
 }
 
-void model_erase(model *array, span gone)
+void model_erase(model *array, stretch gone)
 {
     if (gone.begin == gone.end)
         return;
@@ -107,6 +107,6 @@ void model_erase(model *array, span gone)
 
 void model_free(model *array)
 {
-    model_erase(array, (span){0, array->size});
+    model_erase(array, (stretch){0, array->size});
     free(array->entries);
 }

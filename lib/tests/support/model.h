@@ -17,12 +17,12 @@ typedef struct model {
 } model;
 
 /* The positions from begin up to, and without, end. */
-typedef struct span {
+typedef struct stretch {
     size_t begin, end;
-} span;
+} stretch;
 
 int model_compare(const model *array, crab_key a, crab_key b);
-span model_range(const model *array, crab_range range);
+stretch model_range(const model *array, crab_range range);
 /* Each sets at to where the entry is, or would go. Without duplicates a key names one entry, so
  * model_find_slot ignores the value. */
 bool model_find_key(const model *array, crab_key key, size_t *at);
@@ -30,7 +30,7 @@ bool model_find_slot(const model *array, crab_key key, crab_value value, size_t 
 
 void model_insert(model *array, size_t at, crab_key key, crab_value value);
 void model_replace(model *array, size_t at, crab_value value);
-void model_erase(model *array, span gone);
+void model_erase(model *array, stretch gone);
 void model_free(model *array);
 
 #endif
