@@ -1,4 +1,4 @@
-if(NOT CRAB_TESTS OR NOT TARGET crabtree_static)
+if(NOT CRAB_TESTS)
   return()
 endif()
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
@@ -6,16 +6,26 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   return()
 endif()
 
+add_library(crab_thread_harness OBJECT
+  main.c harness.c ${PROJECT_SOURCE_DIR}/lib/tests/support/basics.c)
+target_include_directories(crab_thread_harness PUBLIC
+  ${PROJECT_SOURCE_DIR}/lib/tests ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(crab_thread_harness PUBLIC crab_jemalloc Threads::Threads)
+
 # Each topic is a file and a CTest test of the same name.
-set(topics atomic_reads churn contention early_release paused_insert progress values)
+function(crab_add_thread_tests program library)
+  add_executable(${program} ${ARGN})
+  target_link_libraries(${program} PRIVATE crab_thread_harness ${library})
+  foreach(source ${ARGN})
+    get_filename_component(topic ${source} NAME_WE)
+    add_test(NAME threads.${topic} COMMAND ${program} "${topic}/*")
+    set_tests_properties(threads.${topic} PROPERTIES LABELS threads)
+  endforeach()
+endfunction()
 
-list(TRANSFORM topics APPEND .c OUTPUT_VARIABLE sources)
-add_executable(crab-thread-tests
-  main.c harness.c ${sources} ${PROJECT_SOURCE_DIR}/lib/tests/support/basics.c)
-target_include_directories(crab-thread-tests PRIVATE ${PROJECT_SOURCE_DIR}/lib/tests)
-target_link_libraries(crab-thread-tests PRIVATE crabtree_static crab_jemalloc Threads::Threads)
+# These use the library as it ships, through its header alone.
+crab_add_thread_tests(crab-thread-tests crabtree_static
+  atomic_reads.c churn.c contention.c early_release.c paused_insert.c progress.c values.c)
 
-foreach(topic ${topics})
-  add_test(NAME threads.${topic} COMMAND crab-thread-tests "${topic}/*")
-  set_tests_properties(threads.${topic} PROPERTIES LABELS threads)
-endforeach()
+crab_add_thread_tests(crab-latch-tests crabtree_checked latch.c slots.c)
+target_sources(crab-latch-tests PRIVATE latch_rig.c)

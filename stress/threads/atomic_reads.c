@@ -8,7 +8,7 @@ enum { MOST_KEYS = 1600, HOPS = 1000, ROUNDS = 500 };
 static const crab_value TOKEN = UINT64_C(1) << 32; /* plus its generation */
 
 typedef struct hopping {
-    arena in;
+    testbed in;
     size_t low, end;      /* the token hops among the odd entries between these */
     size_t fixed;         /* entries that stay */
     size_t token;         /* where it is */
@@ -85,11 +85,11 @@ TEST(atomic_reads, scans_and_counts_see_one_instant)
         crab_options options = thread_setup(i);
         size_t count = options.fanout ? 60 : 800;
         hopping h = {
-            .in = arena_open(options, count), .end = count, .fixed = count / 2, .token = 1};
-        arena_fill(&h.in, 2);
+            .in = testbed_open(options, count), .end = count, .fixed = count / 2, .token = 1};
+        testbed_fill(&h.in, 2);
         REQUIRE_OK(crab_insert(h.in.tree, h.in.keys[h.token], TOKEN));
         run_beside(1, hop_or_jostle, 2, scan_for_tokens, &h);
-        arena_close(&h.in);
+        testbed_close(&h.in);
     }
 }
 
@@ -114,16 +114,16 @@ TEST(atomic_reads, floor_and_ceiling_at_the_edge_of_a_leaf)
     for (unsigned i = 0; i < THREAD_SETUPS; i++) {
         crab_options options = thread_setup(i);
         size_t count = options.fanout ? 40 : MOST_KEYS;
-        hopping h = {.in = arena_open(options, count), .newest = {TOKEN, TOKEN}};
+        hopping h = {.in = testbed_open(options, count), .newest = {TOKEN, TOKEN}};
         h.low = count / 4;
         h.end = count - h.low;
         h.token = h.low + 1;
         /* Emptying the span leaves a separator inside it for the token to hop across. */
-        arena_fill(&h.in, 1);
+        testbed_fill(&h.in, 1);
         crab_range span = crab_between(h.in.keys[h.low], h.in.keys[h.end - 1]);
         REQUIRE_OK(crab_remove_range(h.in.tree, span, NULL));
         REQUIRE_OK(crab_insert(h.in.tree, h.in.keys[h.token], TOKEN));
         run_beside(2, hop_or_jostle, 2, seek_the_token, &h);
-        arena_close(&h.in);
+        testbed_close(&h.in);
     }
 }

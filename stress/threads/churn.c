@@ -9,7 +9,7 @@
 enum { WRITERS = 2, READERS = 2, MOST_KEYS = 1600, SPACING = 8 };
 
 typedef struct churn {
-    arena in;
+    testbed in;
     bool anchored;
     size_t rounds;               /* that the readers make before the writers may stop */
     size_t quiet_low, quiet_end; /* no writer touches these entries */
@@ -223,13 +223,13 @@ static void run_churn(churn c, job read_once)
     crab_stats stats = stats_of(c.in.tree);
     REQUIRE(stats.splits > 0 && stats.merges > 0);
     REQUIRE_EQ(stats.entries, anchors);
-    arena_close(&c.in);
+    testbed_close(&c.in);
 }
 
-static arena open_setup(unsigned index)
+static testbed open_setup(unsigned index)
 {
     crab_options options = thread_setup(index);
-    return arena_open(options, options.fanout ? 96 : MOST_KEYS);
+    return testbed_open(options, options.fanout ? 96 : MOST_KEYS);
 }
 
 static void run_anchored(job read_once, size_t rounds)

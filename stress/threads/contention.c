@@ -6,7 +6,7 @@
 enum { RIVALS = 4, ENTRIES = 1000 };
 
 typedef struct contest {
-    arena in;
+    testbed in;
     pthread_barrier_t start;
     atomic_size_t wins[ENTRIES], retains[ENTRIES], releases[ENTRIES], total;
 } contest;
@@ -27,14 +27,14 @@ static contest *open_contest(crab_options options)
     options.context = c;
     options.retain = count_retain;
     options.release = count_release;
-    c->in = arena_open(options, ENTRIES);
+    c->in = testbed_open(options, ENTRIES);
     REQUIRE(pthread_barrier_init(&c->start, NULL, RIVALS) == 0);
     return c;
 }
 
 static void close_contest(contest *c)
 {
-    arena_close(&c->in);
+    testbed_close(&c->in);
     for (size_t n = 0; n < ENTRIES; n++)
         REQUIRE_EQ(PEEK(c->releases[n]), PEEK(c->retains[n]));
     pthread_barrier_destroy(&c->start);
@@ -87,7 +87,7 @@ static void compete_for_all(job rival)
 {
     for (unsigned i = 0; i < THREAD_SETUPS; i++) {
         contest *c = open_contest(thread_setup(i));
-        arena_fill(&c->in, 1);
+        testbed_fill(&c->in, 1);
         run_workers(RIVALS, rival, c);
         require_one_winner_each(c);
         close_contest(c);
@@ -176,7 +176,7 @@ TEST(contention, remove_range_takes_all_that_was_there_and_nothing_outside)
 {
     for (unsigned i = 0; i < THREAD_SETUPS; i++) {
         contest *c = open_contest(thread_setup(i));
-        arena_fill(&c->in, 2);
+        testbed_fill(&c->in, 2);
         run_workers(RIVALS, remove_range_or_insert, c);
         REQUIRE_EQ(PEEK(c->total) + crab_size(c->in.tree), ENTRIES);
         for (size_t n = 0; n < ENTRIES; n++)
@@ -224,10 +224,10 @@ TEST(contention, threads_together_never_pass_the_memory_limit)
         options.memory_limit = LIMIT;
         options.allocate = allocate_within_limit;
         options.deallocate = deallocate_counted;
-        c->in = arena_open(options, 1);
+        c->in = testbed_open(options, 1);
         run_workers(RIVALS, press_on_the_limit, c);
         REQUIRE_EQ(stats_of(c->in.tree).bytes, PEEK(c->total));
-        arena_close(&c->in);
+        testbed_close(&c->in);
         REQUIRE_EQ(PEEK(c->total), 0);
         free(c);
     }

@@ -3,7 +3,7 @@
 #include "harness.h"
 
 typedef struct pause_test {
-    arena in;
+    testbed in;
     gate gate;
     size_t at;     /* the entry that the paused call is about */
     size_t passes; /* callbacks before the one that pauses */
@@ -22,7 +22,7 @@ static void overwrite_the_entry(worker *self)
 }
 
 /* Reads and overwrites the even entries from first on. */
-static void work_in_place_from(const arena *in, size_t first)
+static void work_in_place_from(const testbed *in, size_t first)
 {
     size_t count;
     first += first % 2;
@@ -35,7 +35,7 @@ static void work_in_place_from(const arena *in, size_t first)
 }
 
 /* Splits and merges nodes of every level in the upper half of the keys. */
-static void rebuild_the_upper_half(const arena *in)
+static void rebuild_the_upper_half(const testbed *in)
 {
     crab_stats before = stats_of(in->tree);
     for (size_t n = in->count / 2; n < in->count; n += 2)
@@ -82,7 +82,7 @@ static void write_and_pause(worker *self)
 
 /* An updater may remove its entry, so its leaf is safe only if it has one to spare. Loading leaves
  * the first leaf with more than the minimum. */
-static void load_even_entries(const arena *in)
+static void load_even_entries(const testbed *in)
 {
     static crab_key keys[4096];
     static crab_value values[COUNT_OF(keys)];
@@ -99,7 +99,7 @@ TEST(early_release, a_writer_paused_in_a_safe_leaf_holds_only_that_leaf)
         crab_options options = thread_setup(i / 2);
         options.retain = i % 2 ? pausing_retain : NULL;
         options.release = i % 2 ? ignore_release : NULL;
-        pause_test t = {.in = arena_open(options, options.fanout ? 400 : 4000)};
+        pause_test t = {.in = testbed_open(options, options.fanout ? 400 : 4000)};
         load_even_entries(&t.in);
         worker *writer = start_worker(write_and_pause, &t, 0);
         REQUIRE(gate_reached(&t.gate, writer));
@@ -113,7 +113,7 @@ TEST(early_release, a_writer_paused_in_a_safe_leaf_holds_only_that_leaf)
         gate_open(&t.gate);
         join_worker(writer);
         join_worker(reader);
-        arena_close(&t.in);
+        testbed_close(&t.in);
     }
 }
 
@@ -130,10 +130,10 @@ enum { SPLIT_KEYS = 2400, FANOUT = 4, LEAF_CAPACITY = 3 };
  * twin finds such a place, near the low end. */
 static void prepare_split(pause_test *t, crab_options options, uint64_t splits)
 {
-    arena twin = arena_open(options, SPLIT_KEYS);
-    t->in = arena_open(options, SPLIT_KEYS);
-    arena_fill(&twin, 2);
-    arena_fill(&t->in, 2);
+    testbed twin = testbed_open(options, SPLIT_KEYS);
+    t->in = testbed_open(options, SPLIT_KEYS);
+    testbed_fill(&twin, 2);
+    testbed_fill(&t->in, 2);
     for (t->at = 0;; t->at += 2) {
         REQUIRE(t->at < SPLIT_KEYS / 4);
         uint64_t before = stats_of(twin.tree).splits;
@@ -142,7 +142,7 @@ static void prepare_split(pause_test *t, crab_options options, uint64_t splits)
             break;
         REQUIRE_OK(crab_insert(t->in.tree, t->in.keys[t->at + 1], t->at + 1));
     }
-    arena_close(&twin);
+    testbed_close(&twin);
 }
 
 /* Returns false if the insert had no such allocation. Sets latched if a reader had to wait. */
@@ -163,7 +163,7 @@ static bool pause_in_allocation(crab_options options, uint64_t splits, size_t pa
         join_worker(reader);
     }
     join_worker(writer);
-    arena_close(&t.in);
+    testbed_close(&t.in);
     return paused;
 }
 
@@ -196,9 +196,9 @@ TEST(early_release, a_paused_scan_holds_up_only_the_writers_of_its_range)
         crab_direction way = (crab_direction)(i % 2);
         size_t reach = leaf_reach(&options);
         /* It pauses at its last entry, and the writer wants its first, some leaves behind. */
-        pause_test t = {.in = arena_open(options, options.fanout ? 400 : 6000), .passes = reach};
+        pause_test t = {.in = testbed_open(options, options.fanout ? 400 : 6000), .passes = reach};
         t.at = way == CRAB_ASCENDING ? 0 : 2 * reach;
-        arena_fill(&t.in, 2);
+        testbed_fill(&t.in, 2);
         worker *scanner = start_worker(scan_and_pause, &t, way);
         REQUIRE(gate_reached(&t.gate, scanner));
 
@@ -211,20 +211,20 @@ TEST(early_release, a_paused_scan_holds_up_only_the_writers_of_its_range)
         gate_open(&t.gate);
         join_worker(scanner);
         join_worker(writer);
-        arena_close(&t.in);
+        testbed_close(&t.in);
     }
 }
 
 TEST(early_release, an_open_cursor_holds_up_nobody)
 {
     for (unsigned i = 0; i < UNIQUE_SETUPS; i++) {
-        pause_test t = {.in = arena_open(thread_setup(i), 400)};
+        pause_test t = {.in = testbed_open(thread_setup(i), 400)};
         crab_cursor *cursor;
-        arena_fill(&t.in, 2);
+        testbed_fill(&t.in, 2);
         REQUIRE_OK(crab_cursor_open(t.in.tree, crab_all(), CRAB_ASCENDING, &cursor));
         REQUIRE_OK(crab_cursor_next(cursor, NULL, NULL));
         join_worker(start_worker(overwrite_the_entry, &t, 0));
         crab_cursor_close(cursor);
-        arena_close(&t.in);
+        testbed_close(&t.in);
     }
 }

@@ -159,12 +159,12 @@ void use_pausing_allocator(crab_options *options)
     options->deallocate = plain_deallocate;
 }
 
-arena arena_open(crab_options options, size_t count)
+testbed testbed_open(crab_options options, size_t count)
 {
-    return (arena){new_tree(&options), options, numbered_keys(options.key_kind, count), count};
+    return (testbed){new_tree(&options), options, numbered_keys(options.key_kind, count), count};
 }
 
-void arena_fill(const arena *in, size_t step)
+void testbed_fill(const testbed *in, size_t step)
 {
     size_t entries = (in->count + step - 1) / step;
     for (size_t i = 0; i < entries; i++) {
@@ -173,7 +173,7 @@ void arena_fill(const arena *in, size_t step)
     }
 }
 
-void arena_close(arena *in)
+void testbed_close(testbed *in)
 {
     REQUIRE_SOUND(in->tree);
     crab_destroy(in->tree);

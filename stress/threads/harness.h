@@ -82,18 +82,18 @@ void use_pausing_allocator(crab_options *options);
 /* ---- Trees ---- */
 
 /* A tree, and the keys that a test uses on it. By custom entry n has keys[n] and the value n. */
-typedef struct arena {
+typedef struct testbed {
     crab_tree *tree;
     crab_options options;
     crab_key *keys;
     size_t count;
-} arena;
+} testbed;
 
-arena arena_open(crab_options options, size_t count);
+testbed testbed_open(crab_options options, size_t count);
 /* Inserts entries 0, step, 2 * step, ..., in the same scattered order every time. */
-void arena_fill(const arena *in, size_t step);
+void testbed_fill(const testbed *in, size_t step);
 /* Verifies the tree, and destroys it. */
-void arena_close(arena *in);
+void testbed_close(testbed *in);
 
 /* Byte keys and numbers in each size of node, and then the other kinds and duplicates in tiny
  * ones. Only the first UNIQUE_SETUPS have one value a key. */

@@ -48,10 +48,10 @@ static bool is_chosen(const test *candidate, char **patterns)
     return *patterns == NULL;
 }
 
-static int usage(FILE *out, int status)
+static int usage(const char *program, FILE *out, int status)
 {
-    fputs("usage: crab-thread-tests [PATTERN...]\n"
-          "Runs the tests that match a shell pattern, or all. CRAB_TEST_SEED varies their calls.\n"
+    fprintf(out, "usage: %s [PATTERN...]\n", program);
+    fputs("Runs the tests that match a shell pattern, or all. CRAB_TEST_SEED varies their calls.\n"
           "Exits with 0 if they pass, 1 if one fails, and 2 if none matches. The tests:\n",
           out);
     for (const test *each = tests; each; each = each->next)
@@ -62,7 +62,7 @@ static int usage(FILE *out, int status)
 int main(int argc, char **argv)
 {
     if (argc > 1 && strcmp(argv[1], "--help") == 0)
-        return usage(stdout, 0);
+        return usage(argv[0], stdout, 0);
     pthread_t watchdog;
     REQUIRE(pthread_create(&watchdog, NULL, watch, NULL) == 0);
     unsigned passed = 0;
@@ -80,5 +80,5 @@ int main(int argc, char **argv)
     }
     pthread_cancel(watchdog);
     pthread_join(watchdog, NULL);
-    return passed ? 0 : usage(stderr, 2);
+    return passed ? 0 : usage(argv[0], stderr, 2);
 }

@@ -5,7 +5,7 @@
 typedef enum upheaval { SPLIT, EMPTY_AROUND, EMPTY_ALL, UPHEAVALS } upheaval;
 
 typedef struct race {
-    arena in;
+    testbed in;
     gate gate;
     upheaval kind;
     size_t at, reach, passes;
@@ -44,9 +44,9 @@ static void disturb(worker *self)
 static race prepare(crab_options options, upheaval kind, size_t place)
 {
     size_t count = options.fanout ? 100 : 2400;
-    race r = {.in = arena_open(options, count), .kind = kind, .reach = count / 4};
+    race r = {.in = testbed_open(options, count), .kind = kind, .reach = count / 4};
     r.at = count / 2 / STEP * STEP + STEP * place + 1;
-    arena_fill(&r.in, STEP);
+    testbed_fill(&r.in, STEP);
     return r;
 }
 
@@ -86,7 +86,7 @@ TEST(paused_insert, at_each_comparison_and_allocation_in_turn)
             paused = gate_reached(&r.gate, inserter);
             REQUIRE(paused || passes > 0);
             disturb_and_resume(&r, inserter);
-            arena_close(&r.in);
+            testbed_close(&r.in);
         }
     }
 }
@@ -109,6 +109,6 @@ TEST(paused_insert, while_it_waits_for_its_leaf)
         REQUIRE(falls_asleep(inserter));
         disturb_and_resume(&r, inserter);
         join_worker(holder);
-        arena_close(&r.in);
+        testbed_close(&r.in);
     }
 }

@@ -6,7 +6,7 @@
 
 enum { KEYS = 64, HOT = KEYS / 2, CROWD = 64, TURNS = 20 };
 
-static crab_range hot_range(const arena *in)
+static crab_range hot_range(const testbed *in)
 {
     return crab_between(in->keys[HOT], in->keys[HOT]);
 }
@@ -29,13 +29,13 @@ static crab_action slow_updater(void *context, bool found, crab_value *value)
 
 static void read_slowly(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     REQUIRE_OK(crab_scan(in->tree, hot_range(in), CRAB_ASCENDING, slow_visitor, NULL));
 }
 
 static void write_slowly(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     REQUIRE_OK(crab_update(in->tree, in->keys[HOT], slow_updater, NULL));
 }
 
@@ -48,7 +48,7 @@ static void let_the_crowd_in(void)
 
 static void take_turns_writing(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     for (size_t turn = 0; turn < TURNS; turn++) {
         let_the_crowd_in();
         REQUIRE_OK(crab_remove(in->tree, in->keys[HOT], NULL));
@@ -59,7 +59,7 @@ static void take_turns_writing(worker *self)
 /* Descending scans and batches only try their latches, and must still finish. */
 static void take_turns_reading(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     crab_value values[KEYS];
     bool found[KEYS];
     for (size_t turn = 0, count; turn < TURNS / 4; turn++) {
@@ -77,11 +77,11 @@ static void one_against_a_crowd(job one, job crowd)
 {
     static const unsigned setups[] = {0, 3, 5, 7};
     for (size_t i = 0; i < COUNT_OF(setups); i++) {
-        arena in = arena_open(thread_setup(setups[i]), KEYS);
-        arena_fill(&in, 1);
+        testbed in = testbed_open(thread_setup(setups[i]), KEYS);
+        testbed_fill(&in, 1);
         run_beside(1, one, 4, crowd, &in);
         REQUIRE(stats_of(in.tree).latch_waits > 0);
-        arena_close(&in);
+        testbed_close(&in);
     }
 }
 
@@ -96,7 +96,7 @@ TEST(progress, a_reader_gets_past_endless_writers)
 }
 
 typedef struct queue {
-    arena in;
+    testbed in;
     gate gate;
 } queue;
 
@@ -116,7 +116,7 @@ static crab_action add_one(void *context, bool found, crab_value *value)
 
 static void use_the_hot_key(worker *self)
 {
-    const arena *in = &((queue *)self->shared)->in;
+    const testbed *in = &((queue *)self->shared)->in;
     for (size_t turn = self->index; turn < self->index + 2 * TURNS; turn++)
         REQUIRE_OK(turn % 2 ? crab_get(in->tree, in->keys[HOT], NULL)
                             : crab_update(in->tree, in->keys[HOT], add_one, NULL));
@@ -148,10 +148,10 @@ static void await_complete_rest(worker *const *crowd)
 
 static void queue_behind_a_visitor(crab_options options)
 {
-    queue q = {.in = arena_open(options, KEYS)};
+    queue q = {.in = testbed_open(options, KEYS)};
     worker *crowd[CROWD];
     crab_value value;
-    arena_fill(&q.in, 1);
+    testbed_fill(&q.in, 1);
     for (size_t i = 0; i < 10000; i++) /* enough reads to bias the leaf */
         REQUIRE_OK(crab_get(q.in.tree, q.in.keys[HOT], NULL));
     worker *visitor = start_worker(sleep_in_a_visitor, &q, 0);
@@ -168,7 +168,7 @@ static void queue_behind_a_visitor(crab_options options)
         join_worker(crowd[i]);
     REQUIRE_OK(crab_get(q.in.tree, q.in.keys[HOT], &value));
     REQUIRE_EQ(value, HOT + CROWD * TURNS);
-    arena_close(&q.in);
+    testbed_close(&q.in);
 }
 
 TEST(progress, sixty_four_threads_on_one_core_sleep_behind_a_visitor_and_all_wake)

@@ -5,7 +5,7 @@
 
 enum { KEYS = 24, HOT = KEYS / 2, WRITES = 1000, ROUNDS = 1000 };
 
-static void jostle(const arena *in, rng *random)
+static void jostle(const testbed *in, rng *random)
 {
     size_t n = rng_below(random, KEYS);
     if (n != HOT && crab_insert(in->tree, in->keys[n], 0) == CRAB_EXISTS)
@@ -14,7 +14,7 @@ static void jostle(const arena *in, rng *random)
 
 static void overwrite(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     for (crab_value i = 1, old; i < WRITES || rounds_beside() < ROUNDS; i++) {
         if (self->index > 0) {
             jostle(in, &self->random);
@@ -27,7 +27,7 @@ static void overwrite(worker *self)
 
 static void read_twice(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     crab_value earlier, later;
     REQUIRE_OK(crab_get(in->tree, in->keys[HOT], &earlier));
     REQUIRE_OK(crab_get(in->tree, in->keys[HOT], &later));
@@ -37,10 +37,10 @@ static void read_twice(worker *self)
 TEST(values, a_key_that_is_overwritten_without_pause_is_never_missed)
 {
     for (unsigned i = 0; i < UNIQUE_SETUPS; i++) {
-        arena in = arena_open(thread_setup(i), KEYS);
+        testbed in = testbed_open(thread_setup(i), KEYS);
         REQUIRE_OK(crab_insert(in.tree, in.keys[HOT], 0));
         run_beside(2, overwrite, 2, read_twice, &in);
-        arena_close(&in);
+        testbed_close(&in);
     }
 }
 
@@ -54,7 +54,7 @@ static crab_action add_one(void *context, bool found, crab_value *value)
 
 static void increment(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     crab_key key = in->keys[HOT];
     for (size_t i = 0, runs = 0; i < WRITES / 2; i++) {
         crab_value seen = 0;
@@ -69,12 +69,12 @@ static void increment(worker *self)
 TEST(values, update_and_compare_swap_lose_no_increment)
 {
     for (unsigned i = 0; i < UNIQUE_SETUPS; i++) {
-        arena in = arena_open(thread_setup(i), KEYS);
+        testbed in = testbed_open(thread_setup(i), KEYS);
         crab_value total;
         run_workers(4, increment, &in);
         REQUIRE_OK(crab_get(in.tree, in.keys[HOT], &total));
         REQUIRE_EQ(total, 4 * WRITES);
-        arena_close(&in);
+        testbed_close(&in);
     }
 }
 
@@ -110,7 +110,7 @@ static void release(void *context, crab_value value)
 
 static void replace_records(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     for (size_t i = 0; i < WRITES || rounds_beside() < ROUNDS; i++) {
         size_t n = rng_below(&self->random, KEYS - 2), call = rng_below(&self->random, 8);
         if (call == 0) {
@@ -130,7 +130,7 @@ static void replace_records(worker *self)
 }
 
 /* Returns how many counted values one call has put in values. */
-static size_t take_records(const arena *in, size_t n, size_t call, crab_value values[2])
+static size_t take_records(const testbed *in, size_t n, size_t call, crab_value values[2])
 {
     crab_range range = crab_between(in->keys[n], in->keys[n + 1]);
     crab_entry entry = {0};
@@ -156,7 +156,7 @@ static size_t take_records(const arena *in, size_t n, size_t call, crab_value va
 
 static void use_records(worker *self)
 {
-    const arena *in = self->shared;
+    const testbed *in = self->shared;
     size_t n = rng_below(&self->random, KEYS - 1), call = rng_below(&self->random, 6);
     crab_value values[2];
     if (call == 5) {
@@ -179,9 +179,9 @@ TEST(values, a_counted_value_outlives_its_removal_by_another_thread)
         crab_options options = thread_setup(i);
         options.retain = retain;
         options.release = release;
-        arena in = arena_open(options, KEYS);
+        testbed in = testbed_open(options, KEYS);
         run_beside(2, replace_records, 2, use_records, &in);
-        arena_close(&in);
+        testbed_close(&in);
         REQUIRE_EQ(PEEK(live_records), 0);
     }
 }
