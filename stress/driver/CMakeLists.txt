@@ -1,0 +1,41 @@
+if(NOT (CRAB_PROGRAMS OR CRAB_TESTS) OR NOT TARGET crab_history)
+  return()
+endif()
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  message(STATUS "crabtree: crab-stress needs Linux, and is left out")
+  return()
+endif()
+
+crab_add_variant(crabtree_watched CRAB_HOOKS_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/watch_hooks.h")
+
+add_library(crab_stress_core OBJECT
+  calls.c events.c failure.c journal.c keys.c ledger.c main.c options.c plan.c request.c round.c
+  watch.c watchdog.c worker.c)
+target_link_libraries(crab_stress_core PUBLIC crabtree_watched crab_history crab_jemalloc m)
+
+add_executable(crab-stress)
+target_link_libraries(crab-stress PRIVATE crab_stress_core)
+
+if(NOT CRAB_TESTS)
+  return()
+endif()
+
+add_test(NAME driver.stress COMMAND crab-stress --seconds 8)
+add_test(NAME driver.two_threads COMMAND crab-stress --seconds 2 --threads 2)
+
+# The scripts start the programs themselves, so they cannot use a cross build's emulator.
+if(NOT CMAKE_CROSSCOMPILING)
+  # The same program, with a fault between it and the library.
+  add_executable(crab-stress-faulty tests/faults.c)
+  target_link_libraries(crab-stress-faulty PRIVATE crab_stress_core)
+  foreach(name crab_create crab_cursor_next crab_destroy crab_get crab_remove_range crab_verify
+               events_add history_check)
+    target_link_options(crab-stress-faulty PRIVATE -Wl,--wrap=${name})
+  endforeach()
+
+  add_dependencies(crab-stress-faulty crab-check)
+  foreach(topic flags failures)
+    add_test(NAME driver.${topic} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/tests/${topic}.sh
+                                          $<TARGET_FILE_DIR:crab-stress> ${CRAB_SANITIZE})
+  endforeach()
+endif()

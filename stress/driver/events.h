@@ -1,0 +1,22 @@
+/* How often each call and each of the library's events has happened. A run that never reached one
+ * has not tested it. */
+#ifndef STRESS_EVENTS_H
+#define STRESS_EVENTS_H
+
+#include "plan.h"
+
+enum { EVENT_KINDS = 17 };
+
+typedef struct tally {
+    uint64_t rounds, operations;
+    uint64_t calls[CALL_KINDS]; /* that stored, removed or found something */
+    uint64_t events[EVENT_KINDS];
+} tally;
+
+/* Adds what has happened in the tree since it was created. */
+void events_add(tally *t, crab_tree *tree);
+/* The name of a call or an event that has not happened, or NULL. */
+const char *events_missing(const tally *t);
+void events_print(const tally *t, FILE *out);
+
+#endif

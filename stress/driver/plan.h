@@ -1,0 +1,73 @@
+/* What one round will do, drawn from the seed and the round's number alone. */
+#ifndef STRESS_PLAN_H
+#define STRESS_PLAN_H
+
+#include "keys.h"
+#include "options.h"
+
+/* The library's calls, by their usual effect on the size of the tree. */
+typedef enum call_kind {
+    CALL_INSERT,
+    CALL_PUT,
+    CALL_UPDATE_STORE,
+    CALL_LOAD, /* made only when the tree has just been empty */
+
+    FIRST_REMOVING_CALL,
+    CALL_REMOVE = FIRST_REMOVING_CALL,
+    CALL_REMOVE_PAIR,
+    CALL_UPDATE_REMOVE,
+    CALL_POP_FIRST,
+    CALL_POP_LAST,
+    CALL_REMOVE_RANGE,
+
+    FIRST_NEUTRAL_CALL,
+    CALL_GET = FIRST_NEUTRAL_CALL,
+    CALL_GET_MANY,
+    CALL_COMPARE_SWAP,
+    CALL_UPDATE_KEEP,
+    CALL_FIRST,
+    CALL_LAST,
+    CALL_SCAN_UP,
+    CALL_SCAN_DOWN,
+    CALL_VALUES_UP,
+    CALL_VALUES_DOWN,
+    CALL_COUNT,
+    CALL_CURSOR_UP,
+    CALL_CURSOR_DOWN,
+    CALL_VERIFY,
+    CALL_KINDS
+} call_kind;
+
+typedef enum skew {
+    SKEW_UNIFORM,
+    SKEW_HOT_SPOT,
+    SKEW_ASCENDING, /* all threads move through the keys together */
+    SKEW_DESCENDING,
+    SKEWS
+} skew;
+
+typedef struct plan {
+    uint64_t number, seed;
+    unsigned threads;
+    unsigned calls; /* by each thread in each phase */
+
+    key_style key_style;
+    unsigned key_count, fanout, leaf_capacity;
+    bool duplicates, merge_first;
+    bool counts_references;      /* the tree has retain and release */
+    bool has_allocator;          /* the tree has allocate and deallocate */
+    unsigned out_of_memory_odds; /* one allocation in so many fails; 0 for none */
+
+    skew skew;
+    unsigned hot_key;
+    unsigned nap_odds; /* a thread sleeps before one latch step in so many; 0 for none */
+    bool hogs; /* a writer sleeps in each leaf that it takes, and a waiter is slow to wake */
+    unsigned weights[CALL_KINDS];
+} plan;
+
+/* threads is 0 to let the plan choose. */
+plan plan_make(uint64_t seed, uint64_t number, unsigned threads);
+void plan_describe(const plan *p, FILE *out);
+const char *call_name(call_kind kind);
+
+#endif

@@ -1,0 +1,138 @@
+#include "round.h"
+
+#include "failure.h"
+#include "journal.h"
+#include "watch.h"
+#include "watchdog.h"
+#include "worker.h"
+
+#include <stdlib.h>
+
+/* With its writes pinned, a round's check takes milliseconds. The budget only keeps a fault in the
+ * checker from hanging a run. */
+static const history_budget budget = {.seconds = 600, .bytes = 1U << 30, .loose_ranges = true};
+/* As called, a history from dozens of threads can be beyond any budget. */
+static const history_budget second_opinion = {
+    .seconds = 20, .bytes = 1U << 30, .loose_ranges = true};
+
+static void stage_open(stage *s)
+{
+    const plan *p = &s->plan;
+    generator g = random_stream(p->seed, MAIN_THREAD);
+    keys_make(&s->keys, p->key_style, p->key_count, &g);
+
+    crab_options tree_options = CRAB_OPTIONS_INIT;
+    tree_options.fanout = p->fanout;
+    tree_options.leaf_capacity = p->leaf_capacity;
+    tree_options.flags =
+        (p->duplicates ? CRAB_DUPLICATES : 0) | (p->merge_first ? CRAB_MERGE_FIRST : 0);
+    keys_configure(&s->keys, &tree_options);
+    ledger_open(&s->ledger, p, workers_value_limit(p), &tree_options);
+    crab_status status = crab_create(&tree_options, &s->tree);
+    if (status != CRAB_OK)
+        fail("create returned '%s'", crab_status_text(status));
+    s->empty_bytes = stage_bytes(s);
+    s->ledger.may_refuse = true;
+}
+
+static void stage_close(stage *s)
+{
+    watch_begin_call(NULL, "destroy");
+    crab_destroy(s->tree);
+    watch_end_call();
+    ledger_close(&s->ledger);
+    keys_free(&s->keys);
+}
+
+static void run_workers(stage *s, tally *t)
+{
+    worker workers[MAX_THREADS];
+    unsigned count = s->plan.threads;
+    s->workers = workers;
+    int error = pthread_barrier_init(&s->barrier, NULL, count);
+    for (unsigned i = 0; i < count && !error; i++) {
+        worker *w = &workers[i];
+        *w = (worker){.stage = s, .number = i, .random = random_stream(s->plan.seed, i)};
+        w->pairs = allocate_or_give_up(s->ledger.capacity * sizeof *w->pairs);
+        w->values = allocate_or_give_up(s->ledger.capacity * sizeof *w->values);
+        error = pthread_create(&w->thread, NULL, worker_run, w);
+    }
+    if (error)
+        give_up("cannot start a thread: %s", strerror(error));
+    for (worker *w = workers; w < workers + count; w++) {
+        pthread_join(w->thread, NULL);
+        for (call_kind kind = 0; kind < CALL_KINDS; kind++)
+            t->calls[kind] += w->useful_calls[kind];
+        free(w->pairs);
+        free(w->values);
+    }
+    pthread_barrier_destroy(&s->barrier);
+    s->workers = NULL;
+}
+
+/* A loose check passes over the calls that said no without naming an entry. */
+static size_t operations_checked(const history *h, const history_report *report)
+{
+    size_t count = h->op_count;
+    for (const history_op *op = h->ops; report->was_loose && op < h->ops + h->op_count; op++)
+        count -= op->outcome == HISTORY_NO && op->kind != HISTORY_REMOVE_PAIR;
+    return count;
+}
+
+static history history_of(const plan *p, journal_view view)
+{
+    history h = {.duplicates = p->duplicates};
+    const char *fault = journal_collect(&h, view);
+    if (fault)
+        give_up("cannot make a history: %s", fault);
+    return h;
+}
+
+/* Reports in the callers' own terms where it can. Otherwise the tree has still broken its design,
+ * which says where each write takes effect. */
+static _Noreturn void report_violation(const plan *p, const history *pinned,
+                                       const history_report *pinned_report)
+{
+    history h = history_of(p, AS_CALLED);
+    history_report report;
+    if (history_check(&h, &second_opinion, &report) == HISTORY_VIOLATION) {
+        failure_begin("the history is not linearizable");
+        history_explain(&h, &report, stderr);
+        failure_end(EXIT_FAILED, AS_CALLED);
+    }
+    failure_begin("the history is not linearizable with each write at the instant that it held its "
+                  "leaf");
+    history_explain(pinned, pinned_report, stderr);
+    failure_end(EXIT_FAILED, PINNED);
+}
+
+static void check_history(const plan *p, tally *t)
+{
+    history h = history_of(p, PINNED);
+    history_report report;
+    history_verdict verdict = history_check(&h, &budget, &report);
+    if (verdict == HISTORY_VIOLATION)
+        report_violation(p, &h, &report);
+    if (verdict != HISTORY_LINEARIZABLE) {
+        failure_begin("the checker gave no verdict");
+        history_explain(&h, &report, stderr);
+        failure_end(EXIT_UNDECIDED, PINNED);
+    }
+    t->operations += operations_checked(&h, &report);
+    history_free(&h);
+}
+
+void round_run(const plan *p, tally *t)
+{
+    stage s = {.plan = *p};
+    failure_set_round(p);
+    watchdog_arm(true);
+    stage_open(&s);
+    run_workers(&s, t);
+    events_add(t, s.tree);
+    stage_close(&s);
+    watchdog_arm(false);
+    check_history(p, t);
+    journal_clear();
+    t->rounds++;
+}

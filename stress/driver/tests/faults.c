@@ -1,0 +1,128 @@
+/* Faults that the linker puts between crab-stress and the library, to show that each is noticed.
+ * The environment's FAULT names the one to use. */
+#include "../events.h"
+#include "crab.h"
+#include "history.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+#define WRAPPED(name) __typeof__(name) __real_##name, __wrap_##name
+WRAPPED(crab_create);
+WRAPPED(crab_destroy);
+WRAPPED(crab_get);
+WRAPPED(crab_cursor_next);
+WRAPPED(crab_remove_range);
+WRAPPED(crab_verify);
+WRAPPED(events_add);
+WRAPPED(history_check);
+
+static bool fault_is(const char *name)
+{
+    const char *fault = getenv("FAULT");
+    return fault && strcmp(fault, name) == 0;
+}
+
+static void do_nothing(void *context, crab_value value)
+{
+    (void)context;
+    (void)value;
+}
+
+crab_status __wrap_crab_create(const crab_options *given, crab_tree **tree)
+{
+    crab_options changed = *given;
+    if (changed.release && fault_is("no-release"))
+        changed.release = do_nothing;
+    if (changed.retain && fault_is("no-retain"))
+        changed.retain = do_nothing;
+    return __real_crab_create(&changed, tree);
+}
+
+void __wrap_crab_destroy(crab_tree *tree)
+{
+    if (fault_is("leak-in-destroy"))
+        node_create(tree, 0);
+    __real_crab_destroy(tree);
+}
+
+/* Entry: holds nothing. Return: holds the root exclusively; a second time, it waits for ever. */
+static void take_root(crab_tree *tree, bool twice)
+{
+    call c;
+    call_begin(&c, tree);
+    take_exclusive(&c, NULL, tree->root);
+    /* Past the check of the latch order, which a Debug build would stop at. */
+    if (twice) {
+        HOOK_AWAIT(tree->root, true);
+        latch_exclusive(&tree->root->latch, &c.user);
+    }
+    this_thread.call = NULL;
+}
+
+/* A race on this is what ThreadSanitizer must still see through the recording. */
+static volatile int unguarded;
+
+crab_status __wrap_crab_get(crab_tree *tree, crab_key key, crab_value *value)
+{
+    crab_status status = __real_crab_get(tree, key, value);
+    if (fault_is("race"))
+        unguarded = 1;
+    if (fault_is("miss") && status == CRAB_OK) {
+        value_move_out(tree, *value, NULL);
+        return CRAB_NOT_FOUND;
+    }
+    if (fault_is("wild-value"))
+        *value = UINT64_MAX;
+    if (fault_is("error"))
+        return CRAB_INVALID;
+    if (fault_is("crash"))
+        raise(SIGSEGV);
+    if (fault_is("kept-latch"))
+        take_root(tree, false);
+    if (fault_is("deadlock"))
+        take_root(tree, true);
+    return status;
+}
+
+crab_status __wrap_crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *value)
+{
+    if (fault_is("cursor-skips"))
+        __real_crab_cursor_next(cursor, key, value);
+    return __real_crab_cursor_next(cursor, key, value);
+}
+
+crab_status __wrap_crab_remove_range(crab_tree *tree, crab_range range, size_t *removed)
+{
+    if (fault_is("range-stays"))
+        return CRAB_OK;
+    crab_status status = __real_crab_remove_range(tree, range, removed);
+    *removed += fault_is("range-miscounts");
+    return status;
+}
+
+crab_status __wrap_crab_verify(crab_tree *tree, char *why, size_t why_size)
+{
+    if (fault_is("leak") && crab_size(tree) == 0)
+        heap_allocate(&tree->heap, CACHE_LINE, CACHE_LINE);
+    if (fault_is("corrupt"))
+        tree_count(tree, COUNT_INSERTED, 1);
+    return __real_crab_verify(tree, why, why_size);
+}
+
+/* Forgets one event, and runs the count of rounds on to its bound. */
+void __wrap_events_add(tally *t, crab_tree *tree)
+{
+    __real_events_add(t, tree);
+    if (fault_is("no-splits")) {
+        t->events[0] = 0;
+        t->rounds += 499;
+    }
+}
+
+history_verdict __wrap_history_check(const history *h, const history_budget *budget,
+                                     history_report *report)
+{
+    history_budget starved = {.bytes = 1};
+    return __real_history_check(h, fault_is("undecided") ? &starved : budget, report);
+}

@@ -1,0 +1,226 @@
+#include "watch.h"
+
+#include "failure.h"
+#include "journal.h"
+#include "tree.h"
+#include "watch_hooks.h"
+
+#include <stdatomic.h>
+#include <time.h>
+
+/* Relaxed throughout, so that watching orders nothing. */
+#define PEEK(cell) atomic_load_explicit(&(cell), memory_order_relaxed)
+#define POKE(cell, value) atomic_store_explicit(&(cell), value, memory_order_relaxed)
+
+enum {
+    MOST_HELD = 16384, /* more than a round has nodes */
+    MOST_SHOWN = 8,
+    SPINNING = 8 /* steps in a row that write nothing */
+};
+
+typedef struct claim {
+    _Atomic(const void *) address;
+    _Atomic unsigned level; /* unknown until it is held */
+    _Atomic bool exclusive;
+} claim;
+
+typedef struct seat {
+    _Alignas(64) _Atomic(const char *) call;
+    _Atomic uint64_t calls_ended;
+    claim awaited;
+    _Atomic unsigned held_count;
+    claim held[MOST_HELD];
+} seat;
+
+static seat seats[MAX_THREADS + 1];
+
+static _Thread_local struct {
+    seat *seat;
+    generator naps;
+    unsigned nap_odds, idle_steps;
+    bool hogs, owes_nap;
+    crab_tree *tree;
+    uint64_t instant;
+    bool has_removed;
+} self;
+
+void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed)
+{
+    self.seat = &seats[thread];
+    self.naps = random_stream(seed, thread);
+    self.hogs = hogs;
+    self.nap_odds = nap_odds;
+}
+
+/* ---- Naps ---- */
+
+/* A waiter that napped at the full rate while it spins would never get as far as sleeping. A nap
+ * is a sleep because a yield, on a busy machine, gives away a whole time slice. */
+void watch_step(void)
+{
+    unsigned odds = ++self.idle_steps > SPINNING ? self.nap_odds * 256 : self.nap_odds;
+    if (self.owes_nap || one_in(&self.naps, odds))
+        nanosleep(&(struct timespec){.tv_nsec = 1000}, NULL);
+    self.owes_nap = false;
+}
+
+/* ---- Instants ----
+ * A store takes effect once it has the last of the leaves that it needs. A removal goes on to latch
+ * others as it mends the tree, so its instant is when it counts the entry as gone. */
+
+static void took_leaf(void)
+{
+    self.owes_nap = self.hogs;
+    if (!self.has_removed)
+        self.instant = journal_tick();
+}
+
+static bool is_own_count(const void *address, counter which)
+{
+    return self.tree &&
+           address == counter_cell(&self.tree->latches.counters, which, this_thread.number);
+}
+
+void watch_shared_write(const void *address)
+{
+    self.idle_steps = 0;
+    if (is_own_count(address, COUNT_SLEEPS))
+        self.owes_nap = self.hogs;
+    if (is_own_count(address, COUNT_REMOVED)) {
+        self.instant = journal_tick();
+        self.has_removed = true;
+    }
+}
+
+uint64_t watch_instant(void)
+{
+    return self.instant;
+}
+
+/* ---- Latches ---- */
+
+static void claim_set(claim *c, const void *address, bool exclusive, unsigned level)
+{
+    POKE(c->address, address);
+    POKE(c->exclusive, exclusive);
+    POKE(c->level, level);
+}
+
+void watch_await(const void *address, bool exclusive)
+{
+    self.idle_steps = 0;
+    claim_set(&self.seat->awaited, address, exclusive, 0);
+}
+
+void watch_hold(const void *address, bool exclusive, unsigned level)
+{
+    seat *s = self.seat;
+    unsigned count = PEEK(s->held_count);
+    if (count == MOST_HELD)
+        fail("a thread holds more latches than the tree has nodes");
+    self.idle_steps = 0;
+    POKE(s->awaited.address, NULL);
+    claim_set(&s->held[count], address, exclusive, level);
+    POKE(s->held_count, count + 1);
+    if (exclusive && level == 0)
+        took_leaf();
+}
+
+/* Searches from the latest, which is most often the one. */
+static const claim *claim_on(const seat *s, const void *address)
+{
+    for (unsigned i = PEEK(s->held_count); i-- > 0;)
+        if (PEEK(s->held[i].address) == address)
+            return &s->held[i];
+    return NULL;
+}
+
+void watch_drop(const void *address)
+{
+    seat *s = self.seat;
+    const claim *found = claim_on(s, address);
+    if (!found)
+        fail("a thread released node %p, which it does not hold", address);
+    unsigned count = PEEK(s->held_count) - 1;
+    for (claim *c = &s->held[found - s->held]; c < &s->held[count]; c++)
+        claim_set(c, PEEK(c[1].address), PEEK(c[1].exclusive), PEEK(c[1].level));
+    POKE(s->held_count, count);
+}
+
+void watch_begin_call(crab_tree *tree, const char *name)
+{
+    self.tree = tree;
+    self.instant = 0;
+    self.has_removed = false;
+    POKE(self.seat->call, name);
+}
+
+void watch_end_call(void)
+{
+    if (PEEK(self.seat->held_count) > 0) {
+        failure_begin("%s returned holding a latch", PEEK(self.seat->call));
+        watch_print(stderr);
+        failure_end(EXIT_FAILED, AS_CALLED);
+    }
+    self.tree = NULL;
+    POKE(self.seat->call, NULL);
+    POKE(self.seat->calls_ended, PEEK(self.seat->calls_ended) + 1);
+}
+
+uint64_t watch_calls_ended(void)
+{
+    uint64_t sum = 0;
+    for (const seat *s = seats; s < seats + COUNT_OF(seats); s++)
+        sum += PEEK(s->calls_ended);
+    return sum;
+}
+
+/* ---- The report ---- */
+
+static const char *mode_of(const claim *c)
+{
+    return PEEK(c->exclusive) ? "exclusive" : "shared";
+}
+
+static void print_thread(unsigned thread, FILE *out)
+{
+    if (thread == MAIN_THREAD)
+        fputs("the main thread", out);
+    else
+        fprintf(out, "thread %u", thread);
+}
+
+static void print_wait(const claim *awaited, FILE *out)
+{
+    const void *address = PEEK(awaited->address);
+    unsigned holders = 0;
+    fprintf(out, "    awaits node %p %s, held by ", address, mode_of(awaited));
+    for (unsigned thread = 0; thread < COUNT_OF(seats); thread++) {
+        if (claim_on(&seats[thread], address)) {
+            fputs(holders++ ? ", " : "", out);
+            print_thread(thread, out);
+        }
+    }
+    fputs(holders ? "\n" : "nobody\n", out);
+}
+
+void watch_print(FILE *out)
+{
+    for (unsigned thread = 0; thread < COUNT_OF(seats); thread++) {
+        const seat *s = &seats[thread];
+        const char *call = PEEK(s->call);
+        if (!call)
+            continue;
+        fputs("  ", out);
+        print_thread(thread, out);
+        fprintf(out, " is in %s\n", call);
+        unsigned count = PEEK(s->held_count), first = count > MOST_SHOWN ? count - MOST_SHOWN : 0;
+        if (first > 0)
+            fprintf(out, "    holds %u nodes, and then\n", first);
+        for (const claim *c = &s->held[first]; c < &s->held[count]; c++)
+            fprintf(out, "    holds node %p %s, at level %u\n", PEEK(c->address), mode_of(c),
+                    PEEK(c->level));
+        if (PEEK(s->awaited.address))
+            print_wait(&s->awaited, out);
+    }
+}

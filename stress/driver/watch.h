@@ -1,0 +1,26 @@
+/* Follows each thread through the library's hooks: notes the latches that it holds and awaits and
+ * the instant of each write, and has it nap at random steps, so that even on one core threads meet
+ * inside calls. */
+#ifndef STRESS_WATCH_H
+#define STRESS_WATCH_H
+
+#include "options.h"
+
+#include <crabtree.h>
+
+enum { MAIN_THREAD = MAX_THREADS };
+
+/* Each thread that calls the library says first which it is, and how it naps (see plan.h). */
+void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed);
+/* Names the call that this thread is about to make. */
+void watch_begin_call(crab_tree *tree, const char *name);
+/* When the call took effect, if it has stored or removed an entry. */
+uint64_t watch_instant(void);
+/* The run fails if the thread still holds a latch. */
+void watch_end_call(void);
+
+/* Any thread may ask how many calls have ended, and who holds and awaits which latch. */
+uint64_t watch_calls_ended(void);
+void watch_print(FILE *out);
+
+#endif

@@ -1,0 +1,19 @@
+/* What crab-stress puts in lib/hooks.h. The library's code and tuning are the product's. */
+#ifndef STRESS_WATCH_HOOKS_H
+#define STRESS_WATCH_HOOKS_H
+
+#include <stdbool.h>
+
+void watch_step(void);
+void watch_shared_write(const void *address);
+void watch_await(const void *node, bool exclusive);
+void watch_hold(const void *node, bool exclusive, unsigned level);
+void watch_drop(const void *node);
+
+#define HOOK_STEP(address) watch_step()
+#define HOOK_SHARED_WRITE(address) watch_shared_write(address)
+#define HOOK_AWAIT(node, exclusive) watch_await(node, exclusive)
+#define HOOK_HOLD(node, exclusive) watch_hold(node, exclusive, (node)->level)
+#define HOOK_DROP(node) watch_drop(node)
+
+#endif

@@ -1,0 +1,148 @@
+/* The phases of a round, and a worker's choice of calls and keys in each. */
+#include "worker.h"
+
+#include "failure.h"
+#include "watch.h"
+
+#include <inttypes.h>
+
+typedef struct phase {
+    unsigned adding, removing, neutral; /* shares of its calls, in per cent */
+    bool drains;                        /* it goes on until the tree is empty */
+} phase;
+
+static const phase phases[] = {
+    {65, 5, 30, false},  /* grow */
+    {2, 2, 96, false},   /* read, long enough for leaves to become biased */
+    {30, 30, 40, false}, /* churn */
+    {0, 50, 50, true},   /* drain to nothing */
+    {35, 35, 30, false}, /* hover about empty, where the root comes and goes */
+};
+
+size_t workers_value_limit(const plan *p)
+{
+    /* In a phase each worker makes at most one load, and then at most one value a call. */
+    return (size_t)p->threads * COUNT_OF(phases) * (p->calls + LARGEST_LOAD);
+}
+
+static call_kind choose_call(worker *w, const phase *now)
+{
+    const unsigned *weights = w->stage->plan.weights;
+    unsigned share = random_below(&w->random, 100), total = 0;
+    call_kind kind = FIRST_NEUTRAL_CALL, end = CALL_KINDS;
+    if (share < now->adding)
+        kind = CALL_INSERT, end = CALL_LOAD;
+    else if (share < now->adding + now->removing)
+        kind = FIRST_REMOVING_CALL, end = FIRST_NEUTRAL_CALL;
+    for (call_kind k = kind; k < end; k++)
+        total += weights[k];
+    for (unsigned left = random_below(&w->random, total); left >= weights[kind]; kind++)
+        left -= weights[kind];
+    return kind;
+}
+
+/* step is how many calls of the phase this worker has made. */
+static unsigned choose_key(worker *w, unsigned step)
+{
+    const plan *p = &w->stage->plan;
+    generator *g = &w->random;
+    unsigned count = p->key_count, near = random_below(g, 4) + step * count / p->calls;
+    switch (p->skew) {
+    case SKEW_HOT_SPOT:
+        return (p->hot_key + random_below(g, (count >> random_below(g, 8)) + 1)) % count;
+    case SKEW_ASCENDING:
+        return near % count;
+    case SKEW_DESCENDING:
+        return count - 1 - near % count;
+    default:
+        return random_below(g, count);
+    }
+}
+
+/* Most ranges cross a leaf or two; a few run to an end of the tree. */
+static void call_around(worker *w, call_kind kind, unsigned key)
+{
+    const plan *p = &w->stage->plan;
+    generator *g = &w->random;
+    unsigned reach = one_in(g, 32) ? p->key_count : RANDOM_ITEM(g, 1, 3, 6, 12);
+    unsigned below = random_below(g, reach + 1), above = random_below(g, reach + 1);
+    if (worker_call_takes_range(kind))
+        worker_call(w, kind, key > below ? key - below : 0,
+                    key + above < p->key_count ? key + above : p->key_count - 1);
+    else
+        worker_call(w, kind, key, key);
+}
+
+/* Workers share out the keys, and each empties its own while it keeps up the phase's mix. */
+static void drain(worker *w, const phase *now)
+{
+    const plan *p = &w->stage->plan;
+    for (unsigned i = w->number; i < p->key_count; i += p->threads) {
+        unsigned offset = p->skew == SKEW_DESCENDING ? p->key_count - i : i;
+        unsigned key = (p->hot_key + offset) % p->key_count;
+        for (size_t removed = 0; worker_call(w, CALL_REMOVE, key, key); removed++) {
+            if (removed == w->stage->ledger.capacity)
+                fail("key %u gives more values than were ever stored", key);
+            call_around(w, choose_call(w, now), key);
+        }
+    }
+}
+
+/* While the others wait, the tree's figures must be exact. The scan shows the checker every entry,
+ * so that no lost write can hide. */
+static void inspect(worker *w, const phase *ended)
+{
+    stage *s = w->stage;
+    worker_call(w, CALL_VERIFY, 0, 0);
+    int64_t growth = 0;
+    for (unsigned i = 0; i < s->plan.threads; i++)
+        growth += s->workers[i].growth;
+    size_t scanned = worker_scan_all(w), size = crab_size(s->tree);
+    if ((int64_t)scanned != growth || size != scanned)
+        fail("the calls' results add up to %" PRId64 " entries, but a scan finds %zu and crab_size "
+             "says %zu",
+             growth, scanned, size);
+    if (!ended->drains)
+        return;
+    if (size > 0)
+        fail("%zu entries are left after every key was removed", size);
+    uint64_t bytes = stage_bytes(s);
+    if (bytes != s->empty_bytes)
+        fail("a leak: the emptied tree has %" PRIu64 " bytes, and had %" PRIu64 " when it was new",
+             bytes, s->empty_bytes);
+}
+
+uint64_t stage_bytes(const stage *s)
+{
+    crab_stats stats = CRAB_STATS_INIT;
+    watch_begin_call(s->tree, "get_stats");
+    crab_status status = crab_get_stats(s->tree, &stats);
+    watch_end_call();
+    if (status != CRAB_OK)
+        fail("get_stats returned '%s'", crab_status_text(status));
+    return stats.bytes;
+}
+
+void *worker_run(void *self)
+{
+    worker *w = self;
+    const plan *p = &w->stage->plan;
+    watch_enter(w->number, p->nap_odds, p->hogs, random_bits(&w->random));
+    for (const phase *now = phases; now < phases + COUNT_OF(phases); now++) {
+        pthread_barrier_wait(&w->stage->barrier);
+        /* Loads race with each other and with the first inserts for the empty tree. */
+        bool starts_empty = now == phases || now[-1].drains;
+        if (starts_empty && p->weights[CALL_LOAD] > 0 && one_in(&w->random, 2))
+            worker_call(w, CALL_LOAD, random_below(&w->random, p->key_count), p->key_count - 1);
+        for (unsigned step = 0; step < (now->drains ? p->calls / 4 : p->calls); step++) {
+            call_kind kind = choose_call(w, now);
+            call_around(w, kind, choose_key(w, step));
+        }
+        if (now->drains)
+            drain(w, now);
+        pthread_barrier_wait(&w->stage->barrier);
+        if (w->number == 0)
+            inspect(w, now);
+    }
+    return NULL;
+}
