@@ -71,10 +71,8 @@ static void draw_row_title(FILE *out, const cell *c, int y)
 {
     fprintf(out, "<text class=\"row\" x=\"%d\" y=\"%d\">", MARGIN, y + 18);
     write_xml_text(out, c->keys);
-    fprintf(out, "<tspan class=\"note\" font-weight=\"normal\" dx=\"10\">%zu keys, %u thread%s",
-            c->key_count, c->threads, c->threads == 1 ? "" : "s");
-    if (c->idle_threads)
-        fprintf(out, " and %u idle", c->idle_threads);
+    fputs("<tspan class=\"note\" font-weight=\"normal\" dx=\"10\">", out);
+    write_conditions(out, c);
     fputs("</tspan></text>\n", out);
 }
 
@@ -112,9 +110,9 @@ void report_svg(const report *run, FILE *out)
     fprintf(out, "<text class=\"note\" x=\"%d\" y=\"44\">", MARGIN);
     write_xml_text(out, run->cpu);
     fprintf(out,
-            ", %u cores. Bars are medians of %u rounds; lines run from the lowest round to the "
+            ", %u cores. Bars are medians of %u round%s; lines run from the lowest round to the "
             "highest. Each panel has its own scale.</text>\n",
-            run->cores, run->options->rounds);
+            run->cores, run->options->rounds, plural(run->options->rounds));
     lay_out(run->results, out);
     fputs("</svg>\n", out);
 }

@@ -76,8 +76,9 @@ static void run_round(const options *chosen, const repertoire *scripts, cell *ce
         }
         uint64_t began = now_ns();
         trial_run(tasks, chosen->workloads.count, round, chosen->seconds);
-        progress("%s, %u threads, round %u of %u: %s took %.1f s", own->keys, own->threads, round,
-                 chosen->rounds, own->index->name, (double)(now_ns() - began) / 1e9);
+        progress("%s, %u thread%s, round %u of %u: %s took %.1f s", own->keys, own->threads,
+                 plural(own->threads), round, chosen->rounds, own->index->name,
+                 (double)(now_ns() - began) / 1e9);
     }
 }
 

@@ -65,13 +65,25 @@ static void print_padded(FILE *out, const char *text, int width)
     fprintf(out, "%*s", strlen(text) < (size_t)width ? width - (int)strlen(text) : 0, "");
 }
 
+void write_conditions(FILE *out, const cell *c)
+{
+    size_t unit = 1;
+    while (c->key_count / unit >= 1000)
+        unit *= 1000;
+    fprintf(out, "%zu", c->key_count / unit);
+    while ((unit /= 1000) > 0)
+        fprintf(out, ",%03zu", c->key_count / unit % 1000);
+    fprintf(out, " key%s, %u thread%s", plural(c->key_count), c->threads, plural(c->threads));
+    if (c->idle_threads)
+        fprintf(out, " and %u idle", c->idle_threads);
+}
+
 static void print_heading(FILE *out, const cell *c)
 {
     fputc('\n', out);
     write_plain(out, c->keys);
-    fprintf(out, ": %zu keys, %u thread%s", c->key_count, c->threads, c->threads == 1 ? "" : "s");
-    if (c->idle_threads)
-        fprintf(out, " and %u idle", c->idle_threads);
+    fputs(": ", out);
+    write_conditions(out, c);
     fprintf(out, "\n%-17s%-12s %8s %8s %8s %8s %8s %8s %9s %8s\n", "workload", "index", "Mops/s",
             "lowest", "highest", "p50 ns", "p99 ns", "p99.9 ns", "bytes/key", "vs best");
 }
@@ -111,9 +123,9 @@ static void print_figures(FILE *out, const results *all)
 void report_table(const report *run, FILE *out)
 {
     const results *all = run->results;
-    fprintf(out, "%s, %u cores, %s, huge pages: %s. Median of %u rounds of %g s.\n", run->cpu,
+    fprintf(out, "%s, %u cores, %s, huge pages: %s. Median of %u round%s of %g s.\n", run->cpu,
             run->cores, run->allocator, run->huge_pages, run->options->rounds,
-            run->options->seconds);
+            plural(run->options->rounds), run->options->seconds);
     for (size_t i = 0; i < run->indexes->count; i++) {
         fputs("  ", out);
         print_padded(out, run->indexes->items[i]->name, 11);

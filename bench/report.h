@@ -22,6 +22,9 @@ void report_csv(const report *run, FILE *out);
 void report_json(const report *run, FILE *out);
 void report_svg(const report *run, FILE *out); /* in chart.c */
 
+/* Writes the size of a cell's key set and its threads, as in "20,000 keys, 2 threads". */
+void write_conditions(FILE *out, const cell *c);
+
 /* The decimals that show three significant digits. */
 static inline int decimals_for(double number)
 {

@@ -38,6 +38,11 @@ static inline uint64_t now_ns(void)
     return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
 }
 
+static inline const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
 static inline size_t min_size(size_t a, size_t b)
 {
     return a < b ? a : b;

@@ -4,6 +4,7 @@
 
 #include "plugin.h"
 
+/* The order matters: those up to BULK are loads, and those from CHURN on remove keys. */
 typedef enum pattern {
     PATTERN_SHUFFLED,   /* insert every key */
     PATTERN_ASCENDING,  /* the same, each thread its own stretch */

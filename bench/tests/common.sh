@@ -3,6 +3,8 @@
 # runs crab-bench.
 set -eu
 export LC_ALL=C
+source_root=$(cd -P "$(dirname "$0")/../.." && pwd)
+export source_root
 plugins=$1
 shift
 program=("$@")

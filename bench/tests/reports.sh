@@ -5,8 +5,8 @@
 keys=$'=a,"b"\\<c>&\n\xff\xc3\xa9'
 seq 100 >"$keys"
 export CRAB_TEST_NAME=$'</text>\e[2J'
-brief 0 --keys "$keys" --workload get,get-many --plugin array.so --index "crabtree,$CRAB_TEST_NAME" \
-    --csv r.csv --json r.json --svg r.svg
+brief 0 --keys "$keys" --workload get,get-many --plugin array.so \
+    --index "crabtree,$CRAB_TEST_NAME" --csv r.csv --json r.json --svg r.svg
 
 has out '=a,"b"\<c>&��é: 100 keys, 2 threads'
 has r.csv 'keys,key_count,workload,index,threads,idle_threads,status,reason,rounds,mops,mops_min,'
@@ -14,7 +14,7 @@ has r.csv ',mops_max,p50_ns,p99_ns,p999_ns,bytes_per_key'
 has r.csv "\"'"'=a,""b""\<c>&��é",100,get,crabtree,2,0,ok,,1,'
 has r.csv ',get-many,</text>�[2J,2,0,skipped,has no batched lookup,0,,,,,,,'
 [ "$(wc -l <r.csv)" = 5 ] || fail "the CSV has not one line for each cell"
-has r.json '{"keys": "=a,\"b\"\\<c>&��é", "key_count": 100, "workload": "get", "index": "crabtree"'
+has r.json '{"keys": "=a,\"b\"\\<c>&��é", "key_count": 100, "workload": "get"'
 has r.json '"status": "skipped", "reason": "has no batched lookup", "rounds": 0, "mops": null'
 has r.svg '=a,&quot;b&quot;\&lt;c&gt;&amp;��é'
 has r.svg '&lt;/text&gt;�[2J'

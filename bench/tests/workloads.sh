@@ -3,9 +3,9 @@
 . "$(dirname "$0")/common.sh"
 
 seq -f 'key%g' 300 >text
-seq -f 'key%g' 5000 >more
-run 0 --keys more --threads 3 --seconds 0.01
-matches out '^keys +5000 \(more\)'
+seq -f 'key%g' 5000 >many
+run 0 --keys many --threads 3 --seconds 0.01
+matches out '^keys +5000 \(many\)'
 for line in load mixed splits borrows merges 'bytes a key'; do
     matches out "^$line +[0-9]"
 done
@@ -21,7 +21,8 @@ measured() {
 }
 brief 0 --keys text --keys random:300 --index crabtree --csv -
 measured 36
-echo only | brief 0 --keys - --index crabtree --threads 3 --workload load,a,d,churn,long-scan --csv -
+echo only | brief 0 --keys - --index crabtree --threads 3 \
+    --workload load,a,d,churn,long-scan --csv -
 measured 4
 has out ',d,crabtree,3,0,skipped,needs ten keys'
 
@@ -43,3 +44,9 @@ matches out '^random:300, c: against the best peer \(array\) +[0-9.]+ +>= 0.8 +(
 matches out '^geometric mean of 5 cells +[0-9]'
 run 0 targets get-many scaling memory bulk fill --keys random:2k --rounds 1 --seconds 0.001
 [ "$(grep -cE '[0-9] +[<>]= [0-9.]+ +(met|missed)$' out)" = 8 ] || fail "a target has no figure"
+
+if [ -e "$plugins/../../libexec/crab-bench/counted.so" ]; then
+    run 0 targets baseline sharing --keys random:300 --rounds 1 --seconds 0.001
+    matches out 'against a pthread_rwlock in each node +[0-9]'
+    matches out 'churn, 64 threads: shared writes an operation +[1-9]'
+fi

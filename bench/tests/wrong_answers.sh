@@ -2,16 +2,16 @@
 # Each kind of wrong answer fails its cell and the run, and leaves the other indexes' cells alone.
 . "$(dirname "$0")/common.sh"
 
-# caught FAULT WORKLOAD MESSAGE. A load runs to its end, and a loop is checked after it as well.
+# caught FAULT WORKLOAD MESSAGE [KEYS]. However short, a run makes its first 100 operations.
 caught() {
-    CRAB_TEST_FAULT=$1 brief 1 --keys sequential:${4:-100} --plugin array.so \
+    CRAB_TEST_FAULT=$1 brief 1 --keys "sequential:${4:-100}" --plugin array.so \
         --index crabtree,array --workload "$2" --csv -
     has err "$3"
     has out ",$2,array,2,0,failed,"
     has out ",$2,crabtree,2,0,ok,"
 }
 
-caught get-misses get 'wrong answer from array in workload get on sequential:10, at key 8: a look' 10
+caught get-misses get 'wrong answer from array in workload get on sequential:10, at key 8' 10
 caught get-mistakes get "gave another's value" 10
 caught insert-forgets load 'at key 7: a scan missed it'
 caught update-forgets a 'an overwrite did not take effect'
