@@ -60,3 +60,16 @@ if(CRAB_JEMALLOC_LIBRARY AND NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   target_link_libraries(host-arena PRIVATE crabtree crab_jemalloc)
   add_host_test(arena host-arena)
 endif()
+
+# ./run builds these against an installation, with and without sanitizers.
+foreach(name handoff probe race)
+  add_executable(host-${name} outside/${name}.c)
+  target_link_libraries(host-${name} PRIVATE crabtree)
+endforeach()
+add_host_test(handoff host-handoff 4 2000)
+
+if(CMAKE_SIZEOF_VOID_P EQUAL 8)
+  add_executable(host-abi abi_baseline.c)
+  target_link_libraries(host-abi PRIVATE crabtree)
+  add_host_test(abi host-abi)
+endif()

@@ -1,0 +1,28 @@
+# A user's project. ../run copies it out of the checkout, with an example beside it.
+cmake_minimum_required(VERSION 3.16)
+project(outside LANGUAGES C)
+
+if(REPOSITORY)
+  include(FetchContent)
+  FetchContent_Declare(crabtree GIT_REPOSITORY ${REPOSITORY} GIT_TAG main)
+  include(CTest)
+  include(settings.cmake)
+  read_settings(before)
+  FetchContent_MakeAvailable(crabtree)
+  read_settings(after)
+  if(NOT before STREQUAL after)
+    message(FATAL_ERROR "crabtree changed its parent's settings from\n${before}\nto\n${after}")
+  endif()
+else()
+  find_package(crabtree 1.0 REQUIRED)
+endif()
+
+add_executable(sessions sessions.c)
+target_link_libraries(sessions PRIVATE crabtree::crabtree)
+
+add_executable(probe-shared probe.c)
+target_link_libraries(probe-shared PRIVATE crabtree::crabtree)
+add_executable(probe-static probe.c)
+target_link_libraries(probe-static PRIVATE crabtree::static)
+add_executable(probe-jemalloc probe.c)
+target_link_libraries(probe-jemalloc PRIVATE crabtree::crabtree crabtree::jemalloc)

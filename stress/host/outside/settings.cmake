@@ -1,0 +1,15 @@
+# What a subproject could change for its parent.
+function(read_settings result)
+  get_directory_property(names VARIABLES)
+  list(FILTER names INCLUDE REGEX
+       "^CMAKE_(C_|CXX_|BUILD_|EXPORT_|INSTALL_|.*FLAGS|.*OUTPUT)|^BUILD_|^CPACK_")
+  list(REMOVE_DUPLICATES names)
+  foreach(name ${names})
+    list(APPEND settings "${name}=${${name}}")
+  endforeach()
+  foreach(property COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES LINK_OPTIONS)
+    get_directory_property(value ${property})
+    list(APPEND settings "${property}=${value}")
+  endforeach()
+  set(${result} "${settings}" PARENT_SCOPE)
+endfunction()

@@ -1,0 +1,34 @@
+#!/bin/sh
+# cmake --install: SONAME, symbols, find_package, pkg-config and jemalloc
+# Needs: INSTALLATION
+# shellcheck source=stress/host/common.sh
+. "${host:?}/common.sh"
+
+readelf -d "$prefix/lib/libcrabtree.so" >dynamic
+grep -F "soname: [libcrabtree.so.${version%%.*}]" dynamic
+grep NEEDED dynamic | fails grep -v -e 'libc\.so' -e libpthread -e ld-linux
+
+# Each library defines the header's functions and no other global name.
+sed -n 's/^CRAB_API [^(]*\(crab_[a-z0-9_]*\)(.*/\1/p' "$prefix/include/crabtree.h" | sort >declared
+grep -x crab_create declared
+nm --dynamic --defined-only "$prefix/lib/libcrabtree.so" >shared
+nm --extern-only --defined-only "$prefix/lib/libcrabtree.a" >static
+for symbols in shared static; do
+    awk 'NF == 3 { print $3 }' $symbols | sort | diff declared -
+done
+
+try_prefix "$prefix"
+compile crabtree-jemalloc cc -O2 -D_GNU_SOURCE "$outside/jemalloc.c" -o arena -ldl
+./arena
+
+compile crabtree cc "$outside/probe.c" -o plain
+probe_shows 'libc .*' ./plain
+probe_shows 'jemalloc .*' env LD_PRELOAD=libjemalloc.so.2 ./plain
+cc -static -I"$prefix/include" "$outside/probe.c" "$prefix/lib/libcrabtree.a" -pthread -o alone
+probe_shows 'libc .*' ./alone
+
+# A plugin can keep its copy of the library to itself.
+cc -shared -fPIC -I"$prefix/include" "$outside/probe.c" "$prefix/lib/libcrabtree.a" \
+    -Wl,--exclude-libs,libcrabtree.a -o plugin.so
+nm --dynamic plugin.so >exported
+fails grep crab_ exported

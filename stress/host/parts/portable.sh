@@ -1,0 +1,11 @@
+#!/bin/sh
+# the suite with the portable search, and pthread waiters for the futex
+# Needs: libcriterion-dev graphviz
+# shellcheck source=stress/host/common.sh
+. "${host:?}/common.sh"
+
+run_suite portable -DCRAB_PORTABLE_SEARCH=ON -DCRAB_NO_FUTEX=ON
+probe_shows 'libc portable' "$suite/bin/host-probe"
+nm --dynamic "$suite/lib/libcrabtree.so" >symbols
+grep pthread_cond_wait symbols
+fails grep syscall symbols
