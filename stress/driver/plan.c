@@ -7,32 +7,32 @@
 static const struct {
     const char *name;
     unsigned weight;
-    bool is_staple, needs_unique_keys;
+    enum { OPTIONAL, NEEDS_UNIQUE_KEYS, STAPLE } part;
 } calls[CALL_KINDS] = {
-    [CALL_INSERT] = {"insert", 64, .is_staple = true},
-    [CALL_PUT] = {"put", 64, .needs_unique_keys = true},
-    [CALL_UPDATE_STORE] = {"update, storing", 32, .needs_unique_keys = true},
-    [CALL_LOAD] = {"load", 1},
-    [CALL_REMOVE] = {"remove", 64, .is_staple = true},
-    [CALL_REMOVE_PAIR] = {"remove_pair", 32},
-    [CALL_UPDATE_REMOVE] = {"update, removing", 32, .needs_unique_keys = true},
-    [CALL_POP_FIRST] = {"pop_first", 32},
-    [CALL_POP_LAST] = {"pop_last", 32},
-    [CALL_REMOVE_RANGE] = {"remove_range", 8},
-    [CALL_GET] = {"get", 64, .is_staple = true},
-    [CALL_GET_MANY] = {"get_many", 16},
-    [CALL_COMPARE_SWAP] = {"compare_swap", 64, .needs_unique_keys = true},
-    [CALL_UPDATE_KEEP] = {"update, keeping", 16, .needs_unique_keys = true},
-    [CALL_FIRST] = {"first", 32},
-    [CALL_LAST] = {"last", 32},
-    [CALL_SCAN_UP] = {"scan, ascending", 32, .is_staple = true},
-    [CALL_SCAN_DOWN] = {"scan, descending", 32, .is_staple = true},
-    [CALL_VALUES_UP] = {"scan_values, ascending", 32},
-    [CALL_VALUES_DOWN] = {"scan_values, descending", 32},
-    [CALL_COUNT] = {"count", 32},
-    [CALL_CURSOR_UP] = {"cursor, ascending", 16},
-    [CALL_CURSOR_DOWN] = {"cursor, descending", 16},
-    [CALL_VERIFY] = {"verify", 1},
+    [CALL_INSERT] = {"insert", 64, STAPLE},
+    [CALL_PUT] = {"put", 64, NEEDS_UNIQUE_KEYS},
+    [CALL_UPDATE_STORE] = {"update, storing", 32, NEEDS_UNIQUE_KEYS},
+    [CALL_LOAD] = {"load", 1, OPTIONAL},
+    [CALL_REMOVE] = {"remove", 64, STAPLE},
+    [CALL_REMOVE_PAIR] = {"remove_pair", 32, OPTIONAL},
+    [CALL_UPDATE_REMOVE] = {"update, removing", 32, NEEDS_UNIQUE_KEYS},
+    [CALL_POP_FIRST] = {"pop_first", 32, OPTIONAL},
+    [CALL_POP_LAST] = {"pop_last", 32, OPTIONAL},
+    [CALL_REMOVE_RANGE] = {"remove_range", 8, OPTIONAL},
+    [CALL_GET] = {"get", 64, STAPLE},
+    [CALL_GET_MANY] = {"get_many", 16, OPTIONAL},
+    [CALL_COMPARE_SWAP] = {"compare_swap", 64, NEEDS_UNIQUE_KEYS},
+    [CALL_UPDATE_KEEP] = {"update, keeping", 16, NEEDS_UNIQUE_KEYS},
+    [CALL_FIRST] = {"first", 32, OPTIONAL},
+    [CALL_LAST] = {"last", 32, OPTIONAL},
+    [CALL_SCAN_UP] = {"scan, ascending", 32, STAPLE},
+    [CALL_SCAN_DOWN] = {"scan, descending", 32, STAPLE},
+    [CALL_VALUES_UP] = {"scan_values, ascending", 32, OPTIONAL},
+    [CALL_VALUES_DOWN] = {"scan_values, descending", 32, OPTIONAL},
+    [CALL_COUNT] = {"count", 32, OPTIONAL},
+    [CALL_CURSOR_UP] = {"cursor, ascending", 16, OPTIONAL},
+    [CALL_CURSOR_DOWN] = {"cursor, descending", 16, OPTIONAL},
+    [CALL_VERIFY] = {"verify", 1, OPTIONAL},
 };
 
 const char *call_name(call_kind kind)
@@ -43,8 +43,8 @@ const char *call_name(call_kind kind)
 static void choose_calls(plan *p, generator *g)
 {
     for (call_kind kind = 0; kind < CALL_KINDS; kind++) {
-        bool wanted = calls[kind].is_staple || one_in(g, 2);
-        if (wanted && !(p->duplicates && calls[kind].needs_unique_keys))
+        bool wanted = calls[kind].part == STAPLE || one_in(g, 2);
+        if (wanted && !(p->duplicates && calls[kind].part == NEEDS_UNIQUE_KEYS))
             p->weights[kind] = calls[kind].weight * RANDOM_ITEM(g, 1, 2, 4);
     }
     /* Beside remove_range the checker passes over results that name no entry, such as counts,
