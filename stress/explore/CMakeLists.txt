@@ -1,0 +1,45 @@
+if(NOT CRAB_TESTS OR NOT COMMAND crab_add_variant)
+  return()
+endif()
+if(CRAB_SANITIZE MATCHES "thread")
+  message(STATUS "crabtree: the explorer has one thread, so nothing for ThreadSanitizer; leaving it out")
+  return()
+endif()
+include(CheckSymbolExists)
+check_symbol_exists(makecontext ucontext.h CRAB_HAVE_MAKECONTEXT)
+if(NOT CRAB_HAVE_MAKECONTEXT)
+  message(STATUS "crabtree: makecontext not found; leaving out the explorer")
+  return()
+endif()
+
+crab_add_variant(crabtree_explored CRAB_DEBUG CRAB_HOOKS_HEADER="explore_hooks.h")
+target_include_directories(crabtree_explored PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+
+add_executable(crab-explore
+  fiber.c scheduler.c strategy.c
+  chunks.c watch.c events.c failure.c
+  program.c calls.c trial.c
+  scenario.c changes.c latch_paths.c random.c main.c)
+target_link_libraries(crab-explore PRIVATE crabtree_explored crab_history crab_jemalloc)
+
+# Fibers change stacks with _longjmp, which a hardware shadow stack would take for an attack.
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-fcf-protection=none CRAB_HAVE_CF_PROTECTION)
+if(CRAB_HAVE_CF_PROTECTION)
+  target_compile_options(crab-explore PRIVATE -fcf-protection=none)
+endif()
+
+# A slower build adds nothing to the schedules, so it checks only that a few of them run.
+set(scale "")
+if(CRAB_SANITIZE OR CMAKE_CROSSCOMPILING OR NOT CMAKE_BUILD_TYPE MATCHES "Rel")
+  set(scale --preemptions 1 --seeds 100)
+endif()
+add_test(NAME explore.changes COMMAND crab-explore ${scale} "change/*")
+add_test(NAME explore.latch COMMAND crab-explore ${scale} "latch/*")
+add_test(NAME explore.random COMMAND crab-explore ${scale} random)
+set_tests_properties(explore.changes explore.latch explore.random PROPERTIES LABELS explore)
+if(NOT CMAKE_CROSSCOMPILING)
+  add_test(NAME explore.command
+           COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/command_test.sh $<TARGET_FILE:crab-explore>)
+  set_tests_properties(explore.command PROPERTIES LABELS explore)
+endif()

@@ -1,0 +1,70 @@
+/* A scenario: a tree, the state of its latches, and a short program for each thread. */
+#ifndef EXPLORE_SCENARIO_H
+#define EXPLORE_SCENARIO_H
+
+#include "explore_hooks.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+enum { MAX_THREADS = 4, PROGRAM_SIZE = 256 };
+
+/* Where each thread stands on the slot list when it starts. */
+typedef enum standing { STARTS_UNLISTED, STARTS_LISTED, STARTS_DOUBTED, HAS_NO_SLOTS } standing;
+
+/* What decides which paths of the latch a program takes. */
+typedef struct climate {
+    const char *name;
+    tuning tuning;
+    bool biased;    /* every latch starts so; otherwise none does */
+    bool one_bench; /* each wake ends every sleep, as when addresses collide in park.c */
+    bool byte_keys; /* long ones, so that leaves and separators share blocks */
+    standing standings[MAX_THREADS];
+} climate;
+
+/* The tree that the threads start from. */
+typedef struct stage {
+    const char *name;
+    const char *build; /* a program, as program.h describes */
+    unsigned leaf_capacity, fanout, flags;
+} stage;
+
+typedef struct scenario {
+    char name[96];
+    stage stage;
+    climate climate;
+    unsigned threads;
+    char programs[MAX_THREADS][PROGRAM_SIZE];
+    uint64_t key, near; /* what K and N stand for in the programs */
+
+    const char *reaches; /* events, each of which some schedule must bring about */
+    bool exactly;        /* and there is no structural change but these */
+    unsigned preemptions, deep_preemptions;
+
+    bool is_random;
+    uint64_t seed;
+} scenario;
+
+typedef void scenario_visitor(const scenario *s);
+
+/* Each structural change alone, against every other kind of call, and against the others. */
+void visit_changes(scenario_visitor *visit);
+/* Three and four threads on the latch's rare paths. */
+void visit_latch_paths(scenario_visitor *visit);
+/* A larger scenario, all of which comes from the seed. */
+void make_random_scenario(scenario *s, uint64_t seed);
+
+void scenario_print(const scenario *s, FILE *out);
+
+/* SplitMix64. */
+static inline uint64_t random_below(uint64_t *state, uint64_t bound)
+{
+    uint64_t z = *state += 0x9E3779B97F4A7C15U;
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9U;
+    z = (z ^ z >> 27) * 0x94D049BB133111EBU;
+    return (z ^ z >> 31) % bound;
+}
+
+#endif

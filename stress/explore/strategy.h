@@ -1,0 +1,29 @@
+/* Three ways to decide which thread takes the next step. */
+#ifndef EXPLORE_STRATEGY_H
+#define EXPLORE_STRATEGY_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef unsigned thread_set; /* a bit for each */
+
+enum { NOBODY = -1 };
+
+/* Picks one of the ready threads to take a step. `current` took the last one and could go on, so to
+ * pick another is a preemption; it is NOBODY if that thread has blocked or finished. */
+typedef int strategy(thread_set ready, int current);
+
+/* Every schedule with at most this many preemptions, depth first (Musuvathi and Qadeer, 2007). Run
+ * one, then call exhaustive_advance, until that returns false. */
+strategy *exhaustive_start(unsigned preemptions);
+bool exhaustive_advance(void);
+
+/* One schedule by PCT (Burckhardt, Kothari, Musuvathi and Nagarakatte, 2010): the ready thread of
+ * highest random priority runs, and at `drops` random steps of the first `steps` it falls last. */
+enum { MAX_DROPS = 8 };
+strategy *priorities_start(uint64_t *random, unsigned drops, unsigned steps);
+
+/* The schedule that a failure printed: THREADxSTEPS,THREADxSTEPS... NULL if the text is not one. */
+strategy *replay_start(const char *text);
+
+#endif
