@@ -6,9 +6,9 @@
 
 void watch_step(void);
 void watch_shared_write(const void *address);
-void watch_await(const void *node, bool exclusive);
-void watch_hold(const void *node, bool exclusive, unsigned level);
-void watch_drop(const void *node);
+void watch_await(const void *address, bool exclusive);
+void watch_hold(const void *address, bool exclusive, unsigned level);
+void watch_drop(const void *address);
 
 #define HOOK_STEP(address) watch_step()
 #define HOOK_SHARED_WRITE(address) watch_shared_write(address)

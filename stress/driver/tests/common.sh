@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # Sourced by the tests, whose first argument is the programs' directory. They run in a scratch one.
 set -euo pipefail
+# shellcheck disable=SC2034
 programs=$(realpath -- "$1")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

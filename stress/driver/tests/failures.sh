@@ -12,7 +12,7 @@ ln -s "$programs/crab-stress-faulty" "$faulty"
 # caught FAULT STATUS MESSAGE [FLAG...]
 caught() {
     rm -f ./*.history
-    expect "$2" env FAULT="$1" "$faulty" --seed 1 --threads 3 --seconds 0 "${@:4}"
+    expect "$2" env FAULT="$1" "$faulty" --seed 1 --threads 3 --seconds 100 "${@:4}"
     printed "$3"
     printed '^To run it again: .* --seed 1 --round [0-9]+ --threads 3 '
 }
@@ -31,6 +31,9 @@ saved 1
 expect 1 env FAULT=miss bash -c "$(sed -n 's/^To run it again: //p' report)"
 printed "^$(grep '^Round ' report)$"
 printed '^Its history is in .*-2\.history$'
+
+caught unproved-miss 1 'FAILED: the history is not linearizable with each write at the instant'
+saved 1
 
 mkdir elsewhere
 caught cursor-skips 1 'FAILED: the history is not linearizable' --save elsewhere
@@ -53,7 +56,7 @@ holder=$(grep -B1 'holds node .* exclusive' output | sed -n 's/^  thread \(.*\) 
 root=$(sed -n 's/^    holds node \(.*\) exclusive, at level [0-9]*$/\1/p' output)
 printed "^    awaits node $root exclusive, held by thread $holder$"
 saved 0
-grep -Eq "^$holder [0-9]+ (-|never|inf|\?) get " ./*.history || fail "the call that hung was not saved"
+grep -Eq "^$holder [0-9]+ - get " ./*.history || fail "the call that hung was not saved"
 
 expect 1 env FAULT=no-splits "$faulty" --seconds 0
 printed "FAILED: 'leaf split' never happened in 1000 rounds"
@@ -63,6 +66,10 @@ if [ "$sanitizer" = thread ]; then
 elif [ -z "$sanitizer" ]; then
     caught crash 1 'FAILED: a thread crashed: Segmentation fault'
     saved 0
+    # A process that is suspended for longer than the watchdog's patience has not hung.
+    # shellcheck disable=SC2016
+    expect 0 bash -c '"$0" --round 1 --seconds 2 --hang-seconds 2 &
+        sleep 0.3 && kill -STOP $! && sleep 2.5 && kill -CONT $! && wait $!' "$faulty"
 else
     caught crash '1|134' 'Sanitizer: SEGV'
 fi

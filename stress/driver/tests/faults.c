@@ -68,7 +68,7 @@ crab_status __wrap_crab_get(crab_tree *tree, crab_key key, crab_value *value)
     crab_status status = __real_crab_get(tree, key, value);
     if (fault_is("race"))
         unguarded = 1;
-    if (fault_is("miss") && status == CRAB_OK) {
+    if ((fault_is("miss") || fault_is("unproved-miss")) && status == CRAB_OK) {
         value_move_out(tree, *value, NULL);
         return CRAB_NOT_FOUND;
     }
@@ -123,6 +123,10 @@ void __wrap_events_add(tally *t, crab_tree *tree)
 history_verdict __wrap_history_check(const history *h, const history_budget *budget,
                                      history_report *report)
 {
-    history_budget starved = {.bytes = 1};
-    return __real_history_check(h, fault_is("undecided") ? &starved : budget, report);
+    static bool has_found_violation;
+    bool starves = fault_is("undecided") || (fault_is("unproved-miss") && has_found_violation);
+    history_verdict verdict =
+        __real_history_check(h, starves ? &(history_budget){.bytes = 1} : budget, report);
+    has_found_violation = verdict == HISTORY_VIOLATION;
+    return verdict;
 }
