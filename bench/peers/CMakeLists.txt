@@ -22,8 +22,8 @@ add_tree_variant(rwlock "this tree with a pthread_rwlock in each node"
 add_tree_variant(counted "this tree, counting its shared writes"
                  CRAB_HOOKS_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/counting_hooks.h")
 
-# ThreadSanitizer cannot see how a library that was built without it synchronises.
-if(CRAB_SANITIZE MATCHES "thread" OR CMAKE_CROSSCOMPILING)
+# A sanitizer cannot see into libraries built without it, and a C program lacks its C++ runtime.
+if(CRAB_SANITIZE OR CMAKE_CROSSCOMPILING)
   message(STATUS "crabtree: this build leaves out the benchmark's outside peers")
   return()
 endif()

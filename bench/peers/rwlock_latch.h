@@ -33,13 +33,21 @@ static inline latch_hold rwlock_shared(latch *l)
     return NO_SLOT;
 }
 
+/* A new node is latched out of order, before anyone can reach it. Trying first tells a lock-order
+ * checker that this cannot wait. */
+static inline void rwlock_exclusive(latch *l)
+{
+    if (pthread_rwlock_trywrlock(&l->lock) != 0)
+        pthread_rwlock_wrlock(&l->lock);
+}
+
 #define latch_try_shared(l, user, slot, hold)                                                      \
     ((void)(user), (void)(slot), rwlock_try_shared(l, hold))
 #define latch_shared(l, user, slot) ((void)(user), (void)(slot), rwlock_shared(l))
 #define latch_release_shared(l, user, hold)                                                        \
     ((void)(user), (void)(hold), pthread_rwlock_unlock(&(l)->lock))
 #define latch_try_exclusive(l) (pthread_rwlock_trywrlock(&(l)->lock) == 0)
-#define latch_exclusive(l, user) ((void)(user), pthread_rwlock_wrlock(&(l)->lock))
+#define latch_exclusive(l, user) ((void)(user), rwlock_exclusive(l))
 #define latch_release_exclusive(l) pthread_rwlock_unlock(&(l)->lock)
 
 #define latch_set_rarely_written(l, rarely_written) ((void)(l), (void)(rarely_written))
