@@ -88,7 +88,8 @@ static const latch_path paths[] = {
      "revocation nap ticket",
      2,
      3},
-    {"wide-slots", &tall, SLOTS, {"get_many 10 30 70", "put 70; put 10"}, "nap", 2, 3},
+    /* The last keys of the batch are past the near slots. */
+    {"wide-slots", &tall, SLOTS, {"get_many 10 20 30 50 70", "put 70; put 10"}, "nap", 2, 3},
     {"batch-falls-back",
      &two_leaves,
      COUNTS,

@@ -5,7 +5,7 @@
  *     scan, rscan, values, rvalues, cursor, rcursor                [LOW HIGH [LIMIT]]
  *     first, last, pop_first, pop_last, count, remove_range        [LOW HIGH]
  *     load                                                         LOW HIGH [COPIES]
- *     get_many                                                     KEY KEY KEY
+ *     get_many                                                     KEY...
  *     verify
  *
  * A value is 100 times its key plus a tag. load gives every tenth key from LOW to HIGH, with the
@@ -18,7 +18,7 @@
 #include "history.h"
 #include "scenario.h"
 
-enum { MAX_ACTIONS = 16, MAX_ARGUMENTS = 3, TAGS = 100 };
+enum { MAX_ACTIONS = 16, MAX_ARGUMENTS = 5, TAGS = 100 };
 
 /* These follow on from history_kind. */
 enum { VERB_VALUES = HISTORY_KINDS, VERB_RVALUES, VERB_GET_MANY, VERB_VERIFY, ALL_VERBS };

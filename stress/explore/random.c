@@ -6,7 +6,7 @@
 
 enum { MOST_CALLS = 4, MOST_THINNINGS = 14 };
 
-typedef enum form { KEY, PAIR, RANGE, LIMITED_RANGE, NARROW_RANGE, THREE_KEYS, BARE } form;
+typedef enum form { KEY, PAIR, RANGE, LIMITED_RANGE, NARROW_RANGE, MANY_KEYS, BARE } form;
 
 static const struct {
     const char *verb;
@@ -27,7 +27,7 @@ static const struct {
     {"remove_range", NARROW_RANGE, 2, false},
     {"load", NARROW_RANGE, 1, false},
     {"get", KEY, 2, false},
-    {"get_many", THREE_KEYS, 2, false},
+    {"get_many", MANY_KEYS, 2, false},
     {"first", RANGE, 1, false},
     {"last", RANGE, 1, false},
     {"count", RANGE, 1, false},
@@ -76,14 +76,14 @@ static void append_call(char *program, dice *d, const char *verb, form shape)
     unsigned small = roll(d, 6);
     unsigned low = key < other ? key : other, high = key + other - low;
     const struct {
-        unsigned count, of[3];
+        unsigned count, of[5];
     } forms[] = {
         [KEY] = {1, {key}},
         [PAIR] = {2, {key, d->duplicates ? small : 0}},
         [RANGE] = {2, {low, high}},
         [LIMITED_RANGE] = {3, {low, high, small}},
         [NARROW_RANGE] = {2, {key, key + 10 * (small % 3)}},
-        [THREE_KEYS] = {3, {key, other, third}},
+        [MANY_KEYS] = {5, {key, key, other, other, third}},
         [BARE] = {0, {0}},
     };
     size_t used = strlen(program);
