@@ -80,11 +80,12 @@ unrandomised() {
     if setarch -R true; then setarch -R "$@"; else "$@"; fi
 }
 
-# run_suite NAME ARGUMENT...: builds with these arguments, and runs every test that uses the library.
+# run_suite NAME PATTERN ARGUMENT...: builds with these arguments, and runs the tests that do not
+# match the pattern.
 run_suite() {
-    suite=$build/$1
-    shift
+    suite=$build/$1 left_out=$2
+    shift 2
     cmake -S "$root" -B "$suite" -DCRAB_WERROR=ON -DCRAB_BENCH_PEERS=OFF "$@"
     cmake --build "$suite" --parallel 2
-    (cd "$suite" && ctest --parallel 2 --output-on-failure --no-tests=error -E '^(check|bench)')
+    (cd "$suite" && ctest --parallel 2 --output-on-failure --no-tests=error -E "$left_out")
 }

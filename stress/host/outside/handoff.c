@@ -87,12 +87,12 @@ static crab_action change_in_place(void *context, bool found, crab_value *value)
 
 static void add(crab_key key, bool replace)
 {
-    crab_value fresh = new_record(), old;
+    crab_value fresh = new_record(), old = 0;
     crab_status status = replace && !(options.flags & CRAB_DUPLICATES)
                              ? crab_put(tree, key, fresh, &old)
                              : crab_insert(tree, key, fresh);
     EXPECT(status >= 0);
-    if (status == CRAB_REPLACED)
+    if (old)
         release(NULL, old);
     if (status == CRAB_EXISTS || options.release)
         release(NULL, fresh);

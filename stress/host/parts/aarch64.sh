@@ -4,5 +4,6 @@
 # shellcheck source=stress/host/common.sh
 . "${host:?}/common.sh"
 
-run_suite aarch64 -DCMAKE_TOOLCHAIN_FILE="$host/aarch64.cmake"
+# Left out: the benchmark, whose tests take long under emulation.
+run_suite aarch64 '^bench' -DCRAB_PROGRAMS=OFF -DCMAKE_TOOLCHAIN_FILE="$host/aarch64.cmake"
 readelf --file-header "$suite/lib/libcrabtree.so" | grep AArch64

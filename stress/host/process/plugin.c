@@ -45,6 +45,7 @@ void one_tree(void)
 {
     crab_tree *tree = resident_tree();
     visit(tree, 0);
-    EXPECT(strcmp(stats_of(tree).allocator, getenv("HOST_ALLOCATOR")) == 0);
+    const char *allocator = getenv("HOST_ALLOCATOR");
+    EXPECT(allocator && strcmp(stats_of(tree).allocator, allocator) == 0);
     close_resident_tree(tree);
 }
