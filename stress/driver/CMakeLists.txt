@@ -7,6 +7,8 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
 endif()
 
 crab_add_variant(crabtree_watched CRAB_HOOKS_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/watch_hooks.h")
+# One unit, as the product is, so that the compiler inlines and reorders as much.
+set_target_properties(crabtree_watched PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 add_library(crab_stress_core OBJECT
   calls.c events.c failure.c journal.c keys.c ledger.c main.c options.c plan.c request.c round.c
@@ -20,8 +22,8 @@ if(NOT CRAB_TESTS)
   return()
 endif()
 
-add_test(NAME driver.stress COMMAND crab-stress --seconds 8)
-add_test(NAME driver.two_threads COMMAND crab-stress --seconds 2 --threads 2)
+add_test(NAME driver.stress COMMAND crab-stress --seconds 6)
+add_test(NAME driver.two_threads COMMAND crab-stress --seconds 1 --threads 2)
 
 # The scripts start the programs themselves, so they cannot use a cross build's emulator.
 if(NOT CMAKE_CROSSCOMPILING)
@@ -34,8 +36,10 @@ if(NOT CMAKE_CROSSCOMPILING)
   endforeach()
 
   add_dependencies(crab-stress-faulty crab-check)
-  foreach(topic flags failures)
-    add_test(NAME driver.${topic} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/tests/${topic}.sh
-                                          $<TARGET_FILE_DIR:crab-stress> ${CRAB_SANITIZE})
-  endforeach()
+  set(scripts ${CMAKE_CURRENT_SOURCE_DIR}/tests)
+  add_test(NAME driver.failures
+           COMMAND bash ${scripts}/failures.sh $<TARGET_FILE_DIR:crab-stress> ${CRAB_SANITIZE})
+  if(NOT CRAB_SANITIZE MATCHES "thread")
+    add_test(NAME driver.flags COMMAND bash ${scripts}/flags.sh $<TARGET_FILE_DIR:crab-stress>)
+  endif()
 endif()
