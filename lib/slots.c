@@ -108,7 +108,9 @@ void slots_reset(void)
 {
     for (uint64_t taken = first_block.taken; taken; taken &= taken - 1)
         memset(&first_block.threads[__builtin_ctzll(taken)], 0, sizeof(thread_slots));
-    first_block.taken = first_block.listed = listed_threads = 0;
+    first_block.taken = 0;
+    first_block.listed = 0;
+    listed_threads = 0;
 }
 #endif
 
