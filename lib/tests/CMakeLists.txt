@@ -18,6 +18,9 @@ add_library(crab_unit_support OBJECT
   support/model.c support/runner.c)
 target_include_directories(crab_unit_support PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(crab_unit_support SYSTEM PUBLIC ${CRAB_CRITERION_INCLUDE_DIR})
+if(CRAB_SANITIZE)
+  target_compile_definitions(crab_unit_support PRIVATE TESTS_SANITIZED)
+endif()
 target_link_libraries(crab_unit_support PUBLIC crab_jemalloc ${CRAB_CRITERION_LIBRARY} m)
 
 # Each topic is a file, a Criterion suite and a CTest test of the same name.

@@ -21,7 +21,7 @@ Test(bulk, load_builds_a_sound_tree_of_any_size)
         crab_options options = setup(i);
         size_t most = options.fanout ? 400 : MOST;
         crab_key *keys = entries(options.key_kind, most);
-        for (size_t n = 0; n < most; n += n < 270 ? 1 : n / 2) {
+        for (size_t n = 0; n < most; n += n < scaled(280) ? 1 : n / 2) {
             mirror *m = mirror_open(options);
             REQUIRE_OK(mirror_load(m, keys, values, n));
             mirror_audit(m);

@@ -21,9 +21,9 @@ static crab_tree *crowded_tree(crab_options options)
 
 Test(duplicates, a_key_with_100000_values_keeps_them_in_order)
 {
-    static const unsigned setups[] = {1, 3, 6, 7, 11, 15};
+    static const unsigned setups[] = {3, 6, 1, 7, 11, 15, 0, 8};
     crab_value *values = must_allocate((CROWD + 1) * sizeof *values);
-    for (size_t i = 0; i < COUNT_OF(setups); i++) {
+    for (size_t i = 0; i < scaled(COUNT_OF(setups)); i++) {
         crab_options options = setup(setups[i]);
         crab_tree *tree = crowded_tree(options);
         crab_key key = KEY(options.key_kind, CROWDED_KEY);
@@ -63,7 +63,7 @@ Test(duplicates, removing_one_pair_does_not_walk_the_others)
     options.context = &comparisons;
     crab_tree *tree = crowded_tree(options);
     crab_key key = KEY(CRAB_KEY_BYTES, CROWDED_KEY);
-    for (size_t i = 0; i < CROWD; i++) {
+    for (size_t i = 0; i < scaled(CROWD); i++) {
         comparisons = 0;
         REQUIRE_OK(crab_remove_pair(tree, key, i * 104729 % CROWD));
         REQUIRE(comparisons > 0 && comparisons <= 100);

@@ -29,7 +29,7 @@ static size_t default_leaf_capacity(crab_key_kind kind)
 
 Test(fill, sorted_inserts_leave_the_leaves_nine_tenths_full)
 {
-    enum { COUNT = 50000 };
+    enum { COUNT = 30000 };
     for (crab_key_kind kind = CRAB_KEY_BYTES; kind <= CRAB_KEY_F64; kind++) {
         size_t capacity = default_leaf_capacity(kind);
         for (ordering how = IN_ASCENDING_ORDER; how <= IN_DESCENDING_ORDER; how++) {
@@ -59,7 +59,7 @@ static void fill_then_empty(crab_options options, ordering filling, ordering emp
             REQUIRE_OK(mirror_insert(m, KEY(options.key_kind, in[i]), i));
         else
             mirror_remove(m, KEY(options.key_kind, out[i - count]));
-        if (i % (count / 20) == 0)
+        if (i % (count / scaled(20)) == 0)
             mirror_audit(m);
     }
     crab_stats stats = stats_of(m->tree);

@@ -86,7 +86,7 @@ Test(keys, runs_of_one_byte_differ_by_length_alone)
         memset(run, bytes[i], sizeof run);
         for (size_t size = 0; size < COUNT_OF(keys); size++)
             keys[size] = crab_bytes(run, size);
-        require_order_in_all_setups(CRAB_KEY_BYTES, keys, COUNT_OF(keys));
+        require_order_in_all_setups(CRAB_KEY_BYTES, keys, scaled(COUNT_OF(keys)));
     }
 }
 

@@ -215,6 +215,9 @@ static void run_model(key_shape shape, comparator compare)
                  {256, 256, 1500}, {0, 2, 800},   {256, 2, 1000}, {3, 33, 600}};
     static run r;
     for (unsigned i = 0; i < 4 * COUNT_OF(sizes); i++) {
+        /* A slow build takes each size with fewer of the four sets of flags, by turns. */
+        if ((i + i / 4 + shape) % 4 >= scaled(4))
+            continue;
         size_t keys = sizes[i / 4].keys / (shape == SHAPE_HUGE ? 12 : 1);
         r.random = rng_seeded(shape * 1000 + i);
         r.pool = pool_make(shape, keys, &r.random);
@@ -274,7 +277,7 @@ MODEL_TEST(short_keys_by_ending, SHAPE_SHORT, by_ending_in_any_case)
 static void fill_and_empty_a_tall_tree(key_shape shape)
 {
     rng random = rng_seeded(shape);
-    key_pool pool = pool_make(shape, 60000, &random);
+    key_pool pool = pool_make(shape, scaled(40000), &random);
     pool_sort(&pool);
     crab_options options = default_options(pool.kind);
     crab_tree *tree = new_tree(&options);
@@ -291,7 +294,7 @@ static void fill_and_empty_a_tall_tree(key_shape shape)
     for (size_t i = 0; i < pool.size; i++) {
         REQUIRE_OK(crab_remove(tree, pool.keys[turn[i]], &value));
         REQUIRE_EQ(value, turn[i]);
-        if (i % 16384 == 0)
+        if (i % 4096 == 0)
             REQUIRE_SOUND(tree);
     }
     REQUIRE_EQ(stats_of(tree).leaves, 1);

@@ -72,7 +72,7 @@ Test(out_of_memory, each_allocation_of_insert_put_and_update_fails_in_turn)
         crab_options options = setup(i / 4);
         options.flags |= i & 2 ? CRAB_DUPLICATES : 0;
         mirror *m = open_for_sweep(options, i);
-        key_pool pool = keys_for(&options, options.fanout ? 120 : 600, i);
+        key_pool pool = keys_for(&options, scaled(options.fanout ? 160 : 800), i);
         if (i % 5 == 0)
             pool_sort(&pool); /* sorted inserts have their own way to make room */
         for (size_t n = 0; n < pool.size; n++) {

@@ -10,6 +10,9 @@ add_library(crab_thread_harness OBJECT
   main.c harness.c ${PROJECT_SOURCE_DIR}/lib/tests/support/basics.c)
 target_include_directories(crab_thread_harness PUBLIC
   ${PROJECT_SOURCE_DIR}/lib/tests ${PROJECT_SOURCE_DIR}/include)
+if(CRAB_SANITIZE)
+  target_compile_definitions(crab_thread_harness PRIVATE TESTS_SANITIZED)
+endif()
 target_link_libraries(crab_thread_harness PUBLIC crab_jemalloc Threads::Threads)
 
 # Each topic is a file and a CTest test of the same name.

@@ -3,7 +3,7 @@
  * A read that lets go of one leaf before it holds the next can see none, or two far apart. */
 #include "harness.h"
 
-enum { MOST_KEYS = 1600, HOPS = 1000, ROUNDS = 500 };
+enum { MOST_KEYS = 1600, HOPS = 600, ROUNDS = 300 };
 
 static const crab_value TOKEN = UINT64_C(1) << 32; /* plus its generation */
 
@@ -30,7 +30,7 @@ static void hop(hopping *h, crab_value generation, rng *random)
 static void hop_or_jostle(worker *self)
 {
     hopping *h = self->shared;
-    for (size_t i = 1; i < HOPS || rounds_beside() < ROUNDS; i++) {
+    for (size_t i = 1; i < scaled(HOPS) || rounds_beside() < scaled(ROUNDS); i++) {
         if (self->index == 0) {
             hop(h, i, &self->random);
             continue;

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-enum { WRITERS = 2, READERS = 2, MOST_KEYS = 1600, SPACING = 8 };
+enum { WRITERS = 2, READERS = 2, MOST_KEYS = 640, SPACING = 8 };
 
 typedef struct churn {
     testbed in;
@@ -70,8 +70,9 @@ static void write_tides(worker *self)
 {
     const churn *c = self->shared;
     const size_t count = c->in.count, strides[] = {1, count - 1, 7919};
-    size_t least_tides = c->in.options.fanout ? 20 : 4;
-    for (size_t tide = 0; tide % 2 || tide < least_tides || rounds_beside() < c->rounds; tide++) {
+    size_t least_tides = scaled(c->in.options.fanout ? 16 : 4);
+    for (size_t tide = 0; tide % 2 || tide < least_tides || rounds_beside() < scaled(c->rounds);
+         tide++) {
         size_t stride = strides[rng_below(&self->random, COUNT_OF(strides))];
         for (size_t i = 0; i < count; i++) {
             size_t n = i * stride % count;

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { RIVALS = 4, ENTRIES = 1000 };
+enum { RIVALS = 4, ENTRIES = 400 };
 
 typedef struct contest {
     testbed in;

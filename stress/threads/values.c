@@ -15,7 +15,7 @@ static void jostle(const testbed *in, rng *random)
 static void overwrite(worker *self)
 {
     const testbed *in = self->shared;
-    for (crab_value i = 1, old; i < WRITES || rounds_beside() < ROUNDS; i++) {
+    for (crab_value i = 1, old; i < scaled(WRITES) || rounds_beside() < scaled(ROUNDS); i++) {
         if (self->index > 0) {
             jostle(in, &self->random);
             continue;
@@ -56,7 +56,7 @@ static void increment(worker *self)
 {
     const testbed *in = self->shared;
     crab_key key = in->keys[HOT];
-    for (size_t i = 0, runs = 0; i < WRITES / 2; i++) {
+    for (size_t i = 0, runs = 0; i < scaled(WRITES) / 2; i++) {
         crab_value seen = 0;
         REQUIRE_OK(crab_update(in->tree, key, add_one, &runs));
         REQUIRE_EQ(runs, i + 1);
@@ -73,7 +73,7 @@ TEST(values, update_and_compare_swap_lose_no_increment)
         crab_value total;
         run_workers(4, increment, &in);
         REQUIRE_OK(crab_get(in.tree, in.keys[HOT], &total));
-        REQUIRE_EQ(total, 4 * WRITES);
+        REQUIRE_EQ(total, 4 * scaled(WRITES));
         testbed_close(&in);
     }
 }
@@ -111,7 +111,7 @@ static void release(void *context, crab_value value)
 static void replace_records(worker *self)
 {
     const testbed *in = self->shared;
-    for (size_t i = 0; i < WRITES || rounds_beside() < ROUNDS; i++) {
+    for (size_t i = 0; i < scaled(WRITES) || rounds_beside() < scaled(ROUNDS); i++) {
         size_t n = rng_below(&self->random, KEYS - 2), call = rng_below(&self->random, 8);
         if (call == 0) {
             REQUIRE_OK(

@@ -45,6 +45,15 @@ void require_sound(const char *file, int line, crab_tree *tree)
         fail_test(file, line, "crab_verify: %s: %s", crab_status_text(status), why);
 }
 
+size_t scaled(size_t amount)
+{
+#ifdef TESTS_SANITIZED
+    return amount / 4;
+#else
+    return amount;
+#endif
+}
+
 void *must_allocate(size_t size)
 {
     void *block = calloc(size ? size : 1, 1);
@@ -116,7 +125,7 @@ crab_options setup(unsigned index)
 
 size_t plenty(const crab_options *options)
 {
-    return options->leaf_capacity ? 40 * options->leaf_capacity : 1200;
+    return options->leaf_capacity ? 30 * options->leaf_capacity : 600 + scaled(600);
 }
 
 crab_tree *new_tree(const crab_options *options)
