@@ -51,7 +51,7 @@ endif()
 add_subdirectory(lib)
 if(CRAB_PROGRAMS OR CRAB_TESTS)
   add_subdirectory(stress)
-  add_subdirectory(bench)
+  add_subdirectory(bench benchmark) # build/bench is the whole build that bench/run makes
 endif()
 if(CRAB_TESTS)
   add_subdirectory(lib/tests)
