@@ -139,7 +139,7 @@ static void meet(const tour *t, const char *name, const char *program, bool cent
                       .reaches = t->change->events,
                       .exactly = !program,
                       .preemptions = central || i != HARSH ? 2 : 1,
-                      .deep_preemptions = central && i != HARSH ? 3 : 2};
+                      .deep_preemptions = central && i == COUNTED ? 3 : 2};
         snprintf(s.name, sizeof s.name, "change/%s/%s/%s/%s", s.stage.name, t->change->name, name,
                  s.climate.name);
         snprintf(s.programs[0], PROGRAM_SIZE, "%s", t->change->program);

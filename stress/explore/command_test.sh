@@ -13,7 +13,7 @@ refuses() {
     cause=$1
     shift
     said=$("$explore" "$@" 2>&1) && status=0 || status=$?
-    [ $status = 2 ] || stop "'$*' exits with $status, not 2"
+    [ "$status" = 2 ] || stop "'$*' exits with $status, not 2"
     case $said in *"$cause"*) ;; *) stop "'$*' says '$said', not '$cause'" ;; esac
 }
 

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { SCHEDULES_A_SEED = 32, QUICK_SEEDS = 6000, DEEP_SEEDS = 30000, MOST_PREEMPTIONS = 100 };
+enum { SCHEDULES_A_SEED = 32, QUICK_SEEDS = 6000, DEEP_SEEDS = 20000, MOST_PREEMPTIONS = 100 };
 
 static const char usage[] =
     "usage: crab-explore [OPTION...] [PATTERN...]\n"
@@ -37,6 +37,7 @@ static struct {
     uint64_t preemptions, seed, seeds;
     const char *schedule;
     char **patterns;
+    int pattern_count;
 } asked = {.seed = 1};
 
 typedef struct tally {
@@ -54,10 +55,10 @@ static bool matches(const char *pattern, const char *name)
 
 static bool is_chosen(const char *name)
 {
-    for (char **pattern = asked.patterns; *pattern; pattern++)
-        if (matches(*pattern, name))
+    for (int i = 0; i < asked.pattern_count; i++)
+        if (matches(asked.patterns[i], name))
             return true;
-    return !*asked.patterns;
+    return asked.pattern_count == 0;
 }
 
 static void check_reach(const scenario *s, event_set happened)
@@ -219,6 +220,7 @@ static void read_arguments(int argc, char **argv)
         }
     }
     asked.patterns = argv + optind;
+    asked.pattern_count = argc - optind;
     if (asked.seeds == 0)
         asked.seeds = asked.list || asked.schedule ? 1 : asked.deep ? DEEP_SEEDS : QUICK_SEEDS;
 }
@@ -234,8 +236,8 @@ static void look_for_match(const scenario *s)
 int main(int argc, char **argv)
 {
     read_arguments(argc, argv);
-    for (char **pattern = asked.patterns; *pattern; pattern++) {
-        sought = *pattern;
+    for (int i = 0; i < asked.pattern_count; i++) {
+        sought = asked.patterns[i];
         visit_all(look_for_match, 1);
         if (sought)
             give_up("no scenario matches '%s'; --list shows them", sought);

@@ -9,9 +9,9 @@
 
 typedef struct holder {
     chunk *awaited;
-    bool awaits_exclusively;
     chunk *dropping;     /* held until the releasing step, which comes next */
     unsigned overtakers; /* readers inside the leaves that it holds exclusively */
+    bool awaits_exclusively;
 } holder;
 
 static holder holders[MAX_THREADS + 1];

@@ -4,7 +4,8 @@
 #   bug NAME DETECTOR REPORT FILE OLD NEW [FILE OLD NEW]...
 #
 # OLD is an exact string that FILE has once. REPORT is a regular expression that the detector's
-# output must match. A detector is 'explore PATTERN' or 'suite BUILD PROGRAM TEST'.
+# output must match. A detector is 'explore PATTERN', 'stress SECONDS' or
+# 'suite BUILD PROGRAM TEST'.
 
 # The assertions on latch order catch some bugs with no second thread. With this edit they are
 # silent, and the explorer has to find the schedule in which the bug does harm.
@@ -30,19 +31,14 @@ bug writer-drops-parent-first 'explore change/full-leaves/*/cas/*' 'FAILED, line
     'drop_shared(c, parent.n, parent.hold);
     take_exclusive(c, parent.n, n);'
 
-bug left-sibling-out-of-order 'explore change/lender/*/scan/*' 'FAILED, deadlock' \
-    "${unasserted[@]}" lib/siblings.c \
-    'take_exclusive(c, parent, pair.left);' \
+right_then_left=(lib/siblings.c 'take_exclusive(c, parent, pair.left);'
     'take_exclusive(c, parent, pair.right);
     take_exclusive(c, parent, pair.left);
-    return pair;'
+    return pair;')
 
-bug left-sibling-out-of-order-asserted "$alone" 'crabtree: latch order' \
-    lib/siblings.c \
-    'take_exclusive(c, parent, pair.left);' \
-    'take_exclusive(c, parent, pair.right);
-    take_exclusive(c, parent, pair.left);
-    return pair;'
+bug left-sibling-out-of-order 'explore change/lender/*/scan/*' 'FAILED, deadlock' \
+    "${unasserted[@]}" "${right_then_left[@]}"
+bug left-sibling-out-of-order-asserted "$alone" 'crabtree: latch order' "${right_then_left[@]}"
 
 # The split then uses a parent that was never found. The path is zeroed so that this repeats.
 bug insert-safe-off-by-one "$alone" 'FAILED, crash' \
@@ -53,15 +49,15 @@ bug insert-safe-off-by-one "$alone" 'FAILED, crash' \
 bug remove-safe-off-by-one "$alone" 'FAILED, invariant.*underfull' \
     lib/descent.c 'node_can_spare(tree, n, 1)' 'node_can_spare(tree, n, 0)'
 
-bug hand-over-hand-scan 'explore change/thin/*/scan/*' 'FAILED, linearizability' \
-    lib/walk.c 'w->steps++;' 'w->brief = false;' \
-    lib/walk.c 'w->holds[w->steps] = hold;' \
-    'drop_shared(w->call, w->leaf, w->holds[0]), w->holds[0] = hold;'
+hand_over_hand=(lib/walk.c 'w->steps++;' 'w->brief = false;'
+    lib/walk.c 'w->holds[w->steps] = hold;'
+    'drop_shared(w->call, w->leaf, w->holds[0]), w->holds[0] = hold;')
 
+bug hand-over-hand-scan 'explore change/thin/*/scan/*' 'FAILED, linearizability' \
+    "${hand_over_hand[@]}"
 bug hand-over-hand-scan-by-priorities 'explore random' 'FAILED, linearizability' \
-    lib/walk.c 'w->steps++;' 'w->brief = false;' \
-    lib/walk.c 'w->holds[w->steps] = hold;' \
-    'drop_shared(w->call, w->leaf, w->holds[0]), w->holds[0] = hold;'
+    "${hand_over_hand[@]}"
+bug hand-over-hand-scan-by-threads 'stress 10' 'not linearizable' "${hand_over_hand[@]}"
 
 bug pop-lets-go-between-leaves 'explore change/two-leaves/pop-next/and-behind*/counted' \
     'FAILED, linearizability' \
