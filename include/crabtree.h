@@ -239,7 +239,7 @@ typedef struct crab_options {
 /* OK, NO_MEMORY. NULL options mean all defaults: byte keys, one value a key. */
 CRAB_API crab_status crab_create(const crab_options *options, crab_tree **tree);
 /* Releases every value and frees the tree. No call may be running on it, and its cursors must be
- * closed. Accepts NULL. */
+ * closed; from one of its own callbacks this does nothing. Accepts NULL. */
 CRAB_API void crab_destroy(crab_tree *tree);
 
 /* ---- One key ----
@@ -303,7 +303,8 @@ CRAB_API crab_status crab_count(crab_tree *tree, crab_range range, size_t *count
 /* ---- Cursors ----
  * A cursor holds no latch between calls, so the loop may sleep, or change the tree. It is not
  * atomic: entries come strictly in order, each one present from open to end comes once, and any
- * other that comes was present at some time since open. One thread at a time uses a cursor. */
+ * other that comes was present at some time since open. A key whose value is overwritten stays
+ * present. One thread at a time uses a cursor. */
 
 /* OK, NO_MEMORY. The range's keys are copied. */
 CRAB_API crab_status crab_cursor_open(crab_tree *tree, crab_range range, crab_direction direction,
@@ -362,7 +363,8 @@ CRAB_API crab_status crab_verify(crab_tree *tree, char *why, size_t why_size);
  *     [Brandt|Crick] [Gold|Katz|Kim]
  *
  * In a byte key, \ | [ ] = and each byte that is not printable UTF-8 are written as \xHH. Under
- * CRAB_DUPLICATES each key is followed by =value. DOT is for Graphviz. */
+ * CRAB_DUPLICATES each key is followed by =value. DOT is for Graphviz, and shows the first 40
+ * bytes of a longer key. */
 typedef enum crab_format { CRAB_FORMAT_TEXT, CRAB_FORMAT_DOT } crab_format;
 /* Writes the tree as it is at one instant, holding up writers meanwhile. OK, IO_ERROR. */
 CRAB_API crab_status crab_dump(crab_tree *tree, crab_format format, FILE *out);

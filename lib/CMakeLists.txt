@@ -1,8 +1,8 @@
 # In layers, each of which includes only those before it.
 set(sources
   park.c slots.c latch.c arena.c heap.c
-  key.c node.c probe.c search.c
-  latch_order.c descent.c siblings.c walk.c
+  key.c hint.c node.c probe.c search.c
+  latch_order.c descent.c siblings.c walk.c plain.c
   insert.c remove.c ends.c get.c get_many.c write.c scan.c cursor.c load.c remove_range.c
   freeze.c verify.c dump.c stats.c tree.c names.c)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)

@@ -16,7 +16,7 @@ ALWAYS_INLINE crab_status call_begin(call *c, crab_tree *tree)
 {
     if (unlikely(!this_thread.enrolled))
         slots_enrol();
-    *c = (call){tree, {&tree->latches, this_thread.slots}, this_thread.call};
+    *c = (call){tree, {&tree->latches, this_thread.slots, detector_present()}, this_thread.call};
     if (unlikely(c->outer)) {
         for (const call *outer = c->outer; outer; outer = outer->outer)
             if (outer->tree == tree)

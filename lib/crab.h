@@ -33,6 +33,16 @@ ALWAYS_INLINE bool try_shared(const call *c, const node *from, node *n, int slot
     return true;
 }
 
+/* As try_shared, through the slot only. */
+ALWAYS_INLINE bool try_biased(const call *c, const node *from, node *n, int slot)
+{
+    if (!latch_try_biased(&n->latch, &c->user, slot))
+        return false;
+    HOOK_HOLD(n, false);
+    order_holds(c->tree, from, n, false);
+    return true;
+}
+
 ALWAYS_INLINE void drop_shared(const call *c, node *n, latch_hold hold)
 {
     order_drops(n, false);

@@ -134,7 +134,7 @@ static bool is_going_in_circles(crab_cursor *cursor)
 static crab_status fetch_batch(crab_cursor *cursor, const call *c)
 {
     walk w;
-    walk_open(&w, c, &cursor->edges, cursor->direction, true);
+    walk_open(&w, c, &cursor->edges, cursor->direction, 1);
     bool more = walk_to_entries(&w);
     if (more)
         copy_batch(cursor, &w, &cursor->texts[!cursor->text]);

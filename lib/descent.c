@@ -13,22 +13,6 @@ static bool has_neighbour(const node *n, unsigned child, needs wanted)
            !((wanted & NEEDS_PREV_LEAF) && child == 0);
 }
 
-/* Entry: holds nothing. Return: holds, exclusively, the node at this level that the probe leads to;
- * or the root, if the tree was not so high. */
-ALWAYS_INLINE node *descend_exclusive(const call *c, const probe *p, unsigned level)
-{
-    held_node parent = descend_shared(c, p, level + 1);
-    if (unlikely(parent.n->level <= level)) {
-        drop_shared(c, parent.n, parent.hold);
-        take_exclusive(c, NULL, parent.n);
-        return parent.n;
-    }
-    node *n = child_toward(c->tree, parent.n, p);
-    take_exclusive(c, parent.n, n);
-    drop_shared(c, parent.n, parent.hold);
-    return n;
-}
-
 /* Entry: holds the path from this level up. Return: holds it at this level alone. */
 static void drop_above(path *way, unsigned level)
 {
@@ -115,7 +99,7 @@ static spot search_for_change(const crab_tree *tree, const node *leaf, const pro
 {
     spot s = search_entry(tree, leaf, p);
     if (!s.found && (if_absent & NEEDS_ROOM) && p->method == BY_BYTES && !tree->duplicates)
-        return search_node(tree, leaf, p);
+        return search_leaf(tree, leaf, p);
     return s;
 }
 

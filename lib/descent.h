@@ -17,26 +17,91 @@ ALWAYS_INLINE int other_slot(latch_hold hold)
     return hold == 0;
 }
 
-/* Entry and return: holds parent. Asks for all of the child at once, so its misses overlap. */
-ALWAYS_INLINE node *child_toward(const crab_tree *tree, const node *parent, const probe *p)
+/* Asks at once for all that a search of the leaf may read, so that the misses overlap. A small tree
+ * is in the cache already, and there this would only pull in lines that other cores are writing. */
+ALWAYS_INLINE void prefetch_leaf(const crab_tree *tree, const node *leaf, bool latch_changes)
 {
-    node *child = node_children(tree, parent)[search_child(tree, parent, p)];
-    prefetch(child, parent->level == 1 ? tree->leaf.size : tree->inner.size);
-    return child;
+    if (latch_changes)
+        prefetch_to_write(leaf);
+    if (tree_is_large(tree))
+        prefetch(leaf, tree->leaf.size);
 }
 
-/* Entry: holds nothing. Return: holds, shared, the node at this level that the probe leads to, or
- * the root if the tree is not so high. */
-ALWAYS_INLINE held_node descend_shared(const call *c, const probe *p, unsigned level)
+/* For a scan of so many values, which may go on into this leaf. */
+ALWAYS_INLINE void prefetch_ahead(const crab_tree *tree, const node *leaf, size_t values)
+{
+    if (!tree_is_large(tree))
+        return;
+    prefetch_lines(leaf, 1);
+    prefetch(leaf_values(tree, leaf), smaller(values, tree->leaf.capacity) * sizeof(crab_value));
+}
+
+/* Entry and return: holds parent. */
+ALWAYS_INLINE node *child_toward(const crab_tree *tree, const node *parent, const probe *p)
+{
+    return node_children(tree, parent)[search_child(tree, parent, p)];
+}
+
+/* Entry: holds parent shared. Return: holds its child shared instead. */
+ALWAYS_INLINE held_node crab_shared(const call *c, held_node parent, node *child)
+{
+    latch_hold hold = take_shared(c, parent.n, child, other_slot(parent.hold));
+    drop_shared(c, parent.n, parent.hold);
+    return (held_node){child, hold};
+}
+
+/* Entry: holds nothing. Return: holds, shared, the node at this level, above 0, that the probe
+ * leads to; or the root if the tree is not so high. */
+ALWAYS_INLINE held_node descend_to_level(const call *c, const probe *p, unsigned level,
+                                         unsigned *height)
 {
     held_node at = {c->tree->root, take_shared(c, NULL, c->tree->root, 0)};
-    while (at.n->level > level) {
+    /* Counting down spares the loop a wait for each node's own word on its level. */
+    *height = at.n->level;
+    for (unsigned above = at.n->level; above > level; above--) {
         node *child = child_toward(c->tree, at.n, p);
-        latch_hold hold = take_shared(c, at.n, child, other_slot(at.hold));
-        drop_shared(c, at.n, at.hold);
-        at = (held_node){child, hold};
+        prefetch_lines(node_summary(&c->tree->inner, child), 2);
+        at = crab_shared(c, at, child);
     }
     return at;
+}
+
+/* Entry: holds nothing. Return: holds the probe's leaf shared. The caller expects to read `ahead`
+ * values from there on. */
+ALWAYS_INLINE held_node descend_shared(const call *c, const probe *p, size_t ahead)
+{
+    unsigned height;
+    held_node parent = descend_to_level(c, p, 1, &height);
+    if (unlikely(height == 0))
+        return parent;
+    const crab_tree *tree = c->tree;
+    unsigned at = search_child(tree, parent.n, p);
+    node **children = node_children(tree, parent.n);
+    prefetch_leaf(tree, children[at], this_thread.leaf_was_counted);
+    if (ahead > 1 && at < parent.n->count)
+        prefetch_ahead(tree, children[at + 1], ahead);
+    held_node leaf = crab_shared(c, parent, children[at]);
+    this_thread.leaf_was_counted = leaf.hold == NO_SLOT;
+    return leaf;
+}
+
+/* Entry: holds nothing. Return: holds, exclusively, the node at this level that the probe leads to;
+ * or the root, if the tree was not so high. */
+ALWAYS_INLINE node *descend_exclusive(const call *c, const probe *p, unsigned level)
+{
+    unsigned height;
+    held_node parent = descend_to_level(c, p, level + 1, &height);
+    if (unlikely(height <= level)) {
+        drop_shared(c, parent.n, parent.hold);
+        take_exclusive(c, NULL, parent.n);
+        return parent.n;
+    }
+    node *n = child_toward(c->tree, parent.n, p);
+    if (level == 0)
+        prefetch_leaf(c->tree, n, true);
+    take_exclusive(c, parent.n, n);
+    drop_shared(c, parent.n, parent.hold);
+    return n;
 }
 
 /* What a change may ask of a node. A node that can give it all is safe: the change stops there. */

@@ -13,7 +13,7 @@ static run run_in(const crab_tree *tree, const node *leaf, const probe *start, c
 {
     unsigned from = 0, to = leaf->count;
     if (start)
-        *(ascending ? &from : &to) = spot_as_edge(search_node(tree, leaf, start), start);
+        *(ascending ? &from : &to) = spot_as_edge(search_leaf(tree, leaf, start), start);
     bool ends = clip_to_end(tree, leaf, end, ascending, &from, &to) ||
                 !(ascending ? leaf->next : leaf->prev);
     unsigned count = (unsigned)smaller(to - from, most);
@@ -80,7 +80,7 @@ static crab_status peek(crab_tree *tree, const crab_range *range, crab_direction
     if (status != CRAB_OK)
         return status;
     walk w;
-    walk_open(&w, &c, &edges, direction, true);
+    walk_open(&w, &c, &edges, direction, 1);
     status =
         walk_to_entries(&w) ? copy_key(tree, w.leaf, walk_place(&w, 0), entry) : CRAB_NOT_FOUND;
     if (status == CRAB_OK)

@@ -1,6 +1,7 @@
 /* Looking up one key. */
 #include "get.h"
 
+#include "plain.h"
 #include "walk.h"
 
 /* Entry and return: holds nothing. */
@@ -9,7 +10,7 @@ ALWAYS_INLINE bool get_unique(const call *c, const probe *p, crab_value *value)
     held_node leaf = descend_shared(c, p, 0);
     spot s = search_entry(c->tree, leaf.n, p);
     if (s.found)
-        value_copy_out(c->tree, node_values(c->tree, leaf.n)[s.at], value);
+        value_copy_out(c->tree, leaf_values(c->tree, leaf.n)[s.at], value);
     drop_shared(c, leaf.n, leaf.hold);
     return s.found;
 }
@@ -20,7 +21,7 @@ static bool get_lowest(const call *c, crab_key key, crab_value *value)
 {
     interval edges = interval_of_key(c->tree, key);
     walk w;
-    walk_open(&w, c, &edges, CRAB_ASCENDING, true);
+    walk_open(&w, c, &edges, CRAB_ASCENDING, 1);
     bool found = walk_to_entries(&w);
     if (found)
         value_copy_out(c->tree, node_values(c->tree, w.leaf)[w.from], value);
@@ -36,20 +37,37 @@ bool get_one(const call *c, crab_key key, crab_value *value)
     return get_unique(c, &p, value);
 }
 
-crab_status crab_get(crab_tree *tree, crab_key key, crab_value *value)
+NEVER_INLINE static crab_status get_general(crab_tree *tree, crab_key key, crab_value *value)
 {
     call c;
     crab_status status = call_begin_on_key(&c, tree, key);
     if (status != CRAB_OK)
         return status;
-    bool found;
-    if (tree->kind != CRAB_KEY_BYTES && !tree->duplicates) {
-        /* Spelled out, so that the compiler makes a descent for numbers alone. */
-        probe p = {.method = BY_NUMBER, .head = number_head(tree->kind, key.u64)};
-        found = get_unique(&c, &p, value);
-    } else {
-        found = get_one(&c, key, value);
-    }
+    bool found = get_one(&c, key, value);
     call_end(&c);
     return found ? CRAB_OK : CRAB_NOT_FOUND;
+}
+
+/* Entry and return: holds nothing. */
+AVX2_PATH static crab_status get_plain(crab_tree *tree, crab_key key, crab_value *value)
+{
+    call c = plain_call(tree);
+    int64_t head = plain_head(tree, key);
+    held_node parent;
+    node **child = plain_descend(&c, head, &parent);
+    if (unlikely(!child))
+        return get_general(tree, key, value);
+    held_node leaf = {.n = *child};
+    if (unlikely(!plain_crab(&c, parent, &leaf)))
+        return get_general(tree, key, value);
+    spot s = plain_search(tree, leaf.n, head);
+    if (s.found && value)
+        *value = leaf_values(tree, leaf.n)[s.at];
+    drop_shared(&c, leaf.n, leaf.hold);
+    return s.found ? CRAB_OK : CRAB_NOT_FOUND;
+}
+
+crab_status crab_get(crab_tree *tree, crab_key key, crab_value *value)
+{
+    return is_plain(tree, key) ? get_plain(tree, key, value) : get_general(tree, key, value);
 }

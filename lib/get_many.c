@@ -1,97 +1,160 @@
-/* Lookups that descend together, a level at a time, so that their cache misses overlap.
+/* Lookups that descend together. Each stage asks for the lines that the next will read, for every
+ * lookup in turn, so that their cache misses overlap and few lines are fetched in vain.
  *
  * A batch holds many latches in no order, so it only tries for them. A lookup whose try fails
  * leaves the batch, and is done alone once the batch has let go of everything. */
-#include "descent.h"
 #include "get.h"
+#include "plain.h"
 
-enum { BATCH = 15 };
-_Static_assert(2 * BATCH < ALL_SLOTS, "each lookup crabs with two slots, and the root takes one");
+enum { BATCH = 32 };
+_Static_assert(BATCH + 2 <= ALL_SLOTS, "a slot for each lookup, one to crab with, and the root's");
 
 typedef struct lookup {
-    probe p;
-    held_node at; /* n is NULL once it has left the batch */
-    node *child;
-    spot s;
+    held_node at;   /* n is NULL once it has left the batch */
+    node *child;    /* where it goes next */
+    int slot;       /* its own, whether at.hold uses it or not */
+    unsigned place; /* in at.n: first a window, then an entry */
+    int64_t head;   /* of its key, in at.n */
 } lookup;
 
-/* Entry and return: holds each lookup's node, which is an inner one. */
-static void choose_children(const crab_tree *tree, lookup *batch, unsigned count, unsigned level)
+typedef struct batch {
+    unsigned count;
+    int spare_slot;
+    lookup lookups[BATCH];
+} batch;
+
+/* In the functions below, probes is NULL on the plain path, where a head says all. */
+
+#define FOR_EACH_LOOKUP(b, l)                                                                      \
+    for (lookup *l = (b)->lookups; (l) < (b)->lookups + (b)->count; (l)++)                         \
+        if (likely((l)->at.n))
+
+/* What choosing a window will read. */
+ALWAYS_INLINE void prefetch_outline(const shape *s, const node *n)
 {
-    size_t searched = sizeof(node) + (level == 1 ? tree->leaf : tree->inner).span * sizeof(int64_t);
-    for (lookup *l = batch; l < batch + count; l++) {
-        if (!l->at.n)
-            continue;
-        l->child = node_children(tree, l->at.n)[search_child(tree, l->at.n, &l->p)];
-        prefetch(l->child, searched);
+    prefetch_lines(n, 1);
+    if (s->summary) {
+        prefetch_lines(node_summary(s, n), 2);
+        return;
+    }
+    for (unsigned last = RANK_WINDOW - 1; last < 7 * RANK_WINDOW; last += RANK_WINDOW)
+        prefetch_lines(&n->heads[last], 1);
+}
+
+/* Entry and return: holds each lookup's node, which is an inner one. */
+ALWAYS_INLINE void choose_children(const crab_tree *tree, batch *b, const probe *probes,
+                                   const shape *below)
+{
+    FOR_EACH_LOOKUP(b, l)
+    {
+        const node *n = l->at.n;
+        size_t child = probes ? search_child(tree, n, &probes[l - b->lookups])
+                              : l->place + rank_avx2(n->heads + l->place, l->head + 1);
+        l->child = node_children(tree, n)[child];
+        prefetch_outline(below, l->child);
     }
 }
 
 /* Entry: holds each lookup's node. Return: holds its child instead, or nothing for a lookup that
  * has left. The root, which they share, is the caller's to release. */
-static void move_down(const call *c, lookup *batch, unsigned count, unsigned level)
+ALWAYS_INLINE void move_down(const call *c, batch *b, const probe *probes, const shape *below)
 {
-    for (unsigned i = 0; i < count; i++) {
-        lookup *l = &batch[i];
+    const crab_tree *tree = c->tree;
+    FOR_EACH_LOOKUP(b, l)
+    {
         held_node parent = l->at;
-        if (!parent.n)
-            continue;
-        int slot = (int)(1 + 2 * i + level % 2);
-        l->at.n = try_shared(c, parent.n, l->child, slot, &l->at.hold) ? l->child : NULL;
-        if (parent.n != c->tree->root)
+        int slot = b->spare_slot;
+        node *n = try_shared(c, parent.n, l->child, slot, &l->at.hold) ? l->child : NULL;
+        if (parent.n != tree->root)
             drop_shared(c, parent.n, parent.hold);
+        b->spare_slot = l->slot;
+        l->slot = slot;
+        l->at.n = n;
+        if (unlikely(!n))
+            continue;
+
+        int64_t head = probes ? probe_head(&probes[l - b->lookups], n) : l->head + !is_leaf(n);
+        l->place = (unsigned)window_of(below, n, head, !probes || tree->avx2);
+        prefetch_lines(n->heads + l->place, 2);
+        prefetch_beside(below, n, l->place);
     }
 }
 
 /* Entry: holds each lookup's leaf. Return: holds none of them. */
-static void read_leaves(const call *c, lookup *batch, unsigned count, crab_value *values,
-                        bool *found)
+ALWAYS_INLINE void read_leaves(const call *c, batch *b, const probe *probes, crab_value *values,
+                               bool *found)
 {
     const crab_tree *tree = c->tree;
-    for (lookup *l = batch; l < batch + count; l++) {
-        if (!l->at.n)
-            continue;
-        l->s = search_entry(tree, l->at.n, &l->p);
-        prefetch(&node_values(tree, l->at.n)[l->s.at], 1);
-    }
-    for (unsigned i = 0; i < count; i++) {
-        lookup *l = &batch[i];
-        if (!l->at.n)
-            continue;
-        found[i] = l->s.found;
-        if (l->s.found && values)
-            value_copy_out(tree, node_values(tree, l->at.n)[l->s.at], &values[i]);
+    if (probes && tree->byte_heads)
+        FOR_EACH_LOOKUP(b, l)
+    search_prefetch_key(tree, l->at.n, &probes[l - b->lookups]);
+    FOR_EACH_LOOKUP(b, l)
+    {
+        size_t i = (size_t)(l - b->lookups);
+        const node *leaf = l->at.n;
+        spot s;
+        if (probes) {
+            s = search_entry(tree, leaf, &probes[i]);
+        } else {
+            s.at = l->place + (unsigned)rank_avx2(leaf->heads + l->place, l->head);
+            s.found = s.at < leaf->count && leaf->heads[s.at] == l->head;
+        }
+        found[i] = s.found;
+        if (s.found && values)
+            value_copy_out(tree, leaf_values(tree, leaf)[s.at], &values[i]);
         drop_shared(c, l->at.n, l->at.hold);
     }
 }
 
 /* Entry and return: holds nothing. */
-static void get_batch(const call *c, const crab_key *keys, unsigned count, crab_value *values,
-                      bool *found)
+ALWAYS_INLINE void get_batch(const call *c, const crab_key *keys, const probe *probes,
+                             unsigned count, crab_value *values, bool *found)
 {
     const crab_tree *tree = c->tree;
-    lookup batch[BATCH];
-    for (unsigned i = 0; i < count; i++)
-        batch[i].p = probe_of(tree, keys[i], 0);
-
     held_node root = {tree->root, take_shared(c, NULL, tree->root, 0)};
     /* A lone leaf has no misses to overlap, and a key with duplicates may need two leaves. */
     unsigned height = tree->duplicates ? 0 : root.n->level;
-    for (unsigned i = 0; i < count; i++)
-        batch[i].at = (held_node){height > 0 ? root.n : NULL, NO_SLOT};
+    batch b;
+    b.count = count;
+    b.spare_slot = 1;
+    for (unsigned i = 0; i < count; i++) {
+        lookup *l = &b.lookups[i];
+        *l = (lookup){.slot = (int)i + 2, .head = probes ? 0 : plain_head(tree, keys[i])};
+        if (height == 0 || l->head == INT64_MAX)
+            continue;
+        l->at.n = root.n;
+        l->place = probes ? 0 : (unsigned)window_of(&tree->inner, root.n, l->head + 1, true);
+    }
     if (height == 0)
         drop_shared(c, root.n, root.hold);
     for (unsigned level = height; level > 0; level--) {
-        choose_children(tree, batch, count, level);
-        move_down(c, batch, count, level);
+        const shape *below = level == 1 ? &tree->leaf : &tree->inner;
+        choose_children(tree, &b, probes, below);
+        move_down(c, &b, probes, below);
         if (level == height)
             drop_shared(c, root.n, root.hold);
     }
-    read_leaves(c, batch, count, values, found);
+    read_leaves(c, &b, probes, values, found);
 
     for (unsigned i = 0; i < count; i++)
-        if (!batch[i].at.n)
+        if (unlikely(!b.lookups[i].at.n))
             found[i] = get_one(c, keys[i], values ? &values[i] : NULL);
+}
+
+AVX2_PATH static void get_plain_batch(crab_tree *tree, const crab_key *keys, unsigned count,
+                                      crab_value *values, bool *found)
+{
+    call c = plain_call(tree);
+    get_batch(&c, keys, NULL, count, values, found);
+}
+
+static void get_general_batch(const call *c, const crab_key *keys, unsigned count,
+                              crab_value *values, bool *found)
+{
+    probe probes[BATCH];
+    for (unsigned i = 0; i < count; i++)
+        probes[i] = probe_of(c->tree, keys[i], 0);
+    get_batch(c, keys, probes, count, values, found);
 }
 
 crab_status crab_get_many(crab_tree *tree, const crab_key *keys, size_t n, crab_value *values,
@@ -108,9 +171,14 @@ crab_status crab_get_many(crab_tree *tree, const crab_key *keys, size_t n, crab_
 
     if (c.user.slots)
         slots_set_wide(c.user.slots, true);
-    for (size_t done = 0; done < n; done += BATCH)
-        get_batch(&c, keys + done, (unsigned)smaller(n - done, BATCH),
-                  values ? values + done : NULL, found + done);
+    for (size_t done = 0; done < n; done += BATCH) {
+        unsigned count = (unsigned)smaller(n - done, BATCH);
+        crab_value *some_values = values ? values + done : NULL;
+        if (tree->plain_tag && c.user.slots)
+            get_plain_batch(tree, keys + done, count, some_values, found + done);
+        else
+            get_general_batch(&c, keys + done, count, some_values, found + done);
+    }
     if (c.user.slots)
         slots_set_wide(c.user.slots, false);
     call_end(&c);

@@ -6,12 +6,12 @@ bool heap_charge(heap *h, size_t size)
         counter_add(h->counters, COUNT_BYTES, (int64_t)size);
         return true;
     }
-    size_t used = atomic_load_explicit(&h->used, memory_order_relaxed);
+    size_t used = atomic_load_explicit(&h->used.bytes, memory_order_relaxed);
     do {
         if (size > h->limit - used)
             return false;
-        HOOK_SHARED_WRITE(&h->used);
-    } while (!atomic_compare_exchange_weak_explicit(&h->used, &used, used + size,
+        HOOK_SHARED_WRITE(&h->used.bytes);
+    } while (!atomic_compare_exchange_weak_explicit(&h->used.bytes, &used, used + size,
                                                     memory_order_relaxed, memory_order_relaxed));
     return true;
 }
@@ -22,8 +22,8 @@ static void refund(heap *h, size_t size)
         counter_add(h->counters, COUNT_BYTES, -(int64_t)size);
         return;
     }
-    HOOK_SHARED_WRITE(&h->used);
-    atomic_fetch_sub_explicit(&h->used, size, memory_order_relaxed);
+    HOOK_SHARED_WRITE(&h->used.bytes);
+    atomic_fetch_sub_explicit(&h->used.bytes, size, memory_order_relaxed);
 }
 
 void *heap_allocate(heap *h, size_t size, size_t alignment)
@@ -45,6 +45,6 @@ void heap_free(heap *h, void *block, size_t size)
 size_t heap_used(heap *h)
 {
     if (h->limit)
-        return atomic_load_explicit(&h->used, memory_order_relaxed);
+        return atomic_load_explicit(&h->used.bytes, memory_order_relaxed);
     return (size_t)counter_read(h->counters, COUNT_BYTES);
 }

@@ -6,11 +6,14 @@
 #include "counters.h"
 
 typedef struct heap {
+    /* Kept only under a limit, which needs one exact sum. Alone in its line, as all threads write
+     * it. */
+    struct {
+        _Alignas(CACHE_LINE) _Atomic size_t bytes;
+    } used;
     allocator source;
     counters *counters;
     size_t limit; /* 0 for none */
-    /* Kept only under a limit, which needs one exact sum. */
-    _Alignas(CACHE_LINE) _Atomic size_t used;
 } heap;
 
 /* size is a multiple of alignment. NULL if the allocator fails or the limit would be passed. */

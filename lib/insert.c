@@ -7,18 +7,18 @@
  * full leaf first offers entries to a sibling that has a fair share of room. Tiny leaves have no
  * such share, and always split. */
 
-enum { SPILL_SHARE = 8 };
+enum { SPILL_SHARE = 16, LEAST_CAPACITY_TO_SPILL = 8 };
 
 /* How many entries a full leaf should pass to this child of its parent, or 0. When inserts come at
  * the leaf's far end, as sorted ones do, the sibling will see no more of them: fill it up.
  * Entry and return: holds parent, and nothing below it. */
 static unsigned spill_size(const call *c, const node *parent, unsigned sibling, unsigned distance)
 {
-    unsigned capacity = c->tree->leaf.capacity, share = capacity / SPILL_SHARE;
+    unsigned capacity = c->tree->leaf.capacity, share = (capacity + SPILL_SHARE - 1) / SPILL_SHARE;
     unsigned room = capacity - sibling_count(c, parent, sibling);
     if (room <= share)
         return 0;
-    return distance + share >= capacity ? room : room / 2;
+    return distance + 2 * share >= capacity ? room : room / 2;
 }
 
 /* Entry: holds the path, with a full leaf and its parent. Return: true, and holds only the leaf in
@@ -31,6 +31,10 @@ static bool spill(path *way, unsigned *at)
     siblings pair;
 
     drop_exclusive(leaf);
+    if (child > 0)
+        prefetch_to_write(node_children(c->tree, parent)[child - 1]);
+    if (child < parent->count)
+        prefetch_to_write(node_children(c->tree, parent)[child + 1]);
     if (child > 0 && (moved = spill_size(c, parent, child - 1, *at)) > 0) {
         pair = siblings_take(c, parent, child - 1);
         *at += pair.left->count;
@@ -79,7 +83,7 @@ bool insert_prepare(path *way, const probe *p, unsigned at, insertion *plan)
     plan->spares = 0;
     if (tree->kind == CRAB_KEY_BYTES && !key_copy(&tree->heap, p->key, &plan->entry.ref))
         return false;
-    if (way->top > 0 && tree->leaf.capacity >= SPILL_SHARE && spill(way, &plan->at))
+    if (way->top > 0 && tree->leaf.capacity >= LEAST_CAPACITY_TO_SPILL && spill(way, &plan->at))
         return true;
 
     /* Each full node needs a new sibling, and a full root a node to move down into as well. */
@@ -154,7 +158,7 @@ static item split_leaf(const call *c, node *leaf, node *right, unsigned at, item
     tree_count(tree, COUNT_LEAF_SPLITS, 1);
 
     item separator = node_item(tree, right, 0);
-    key_share(separator.ref);
+    separator.ref = key_share(separator.ref);
     return separator;
 }
 
@@ -167,6 +171,7 @@ static item split_inner(crab_tree *tree, node *n, node *right, unsigned at, item
     node_erase(tree, right, 0, 1);
     tree_count(tree, COUNT_INNER_NODES, 1);
     tree_count(tree, COUNT_INNER_SPLITS, 1);
+    tree_gauge(tree);
     return separator;
 }
 

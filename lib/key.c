@@ -2,12 +2,13 @@
 
 #include "race_detector.h"
 
-unsigned slice_hash(slice key)
+unsigned slice_hash(slice key, uint64_t tail)
 {
     const uint64_t odd = 0x9E3779B97F4A7C15U;
-    uint64_t hash = (slice_tail(key) + key.size) * odd;
-    for (size_t at = 0; at + 8 < key.size; at += 8)
-        hash = ((hash << 29 | hash >> 35) ^ load_big_endian(key.bytes + at)) * odd;
+    uint64_t hash = (tail + key.size) * odd;
+    /* The tail tells short keys apart well enough, and spares them a loop of uncertain length. */
+    for (size_t at = 0; at + 16 < key.size; at += 8)
+        hash = ((hash << 29 | hash >> 35) ^ load_big_endian(key.bytes + key.size - 16 - at)) * odd;
     return FIRST_HASH + (unsigned)((hash >> 32) * HASHES >> 32);
 }
 
@@ -28,7 +29,8 @@ enum { KEY_ALIGNMENT = 8 };
 
 static size_t block_size(size_t key_size)
 {
-    return round_up(sizeof(key_block) + key_size, KEY_ALIGNMENT);
+    size_t header = sizeof(key_block) + (key_size >= LONG_KEY ? sizeof(uint16_t) : 0);
+    return round_up(header + key_size, KEY_ALIGNMENT);
 }
 
 bool key_copy(heap *h, slice key, key_ref *ref)
@@ -42,8 +44,13 @@ bool key_copy(heap *h, slice key, key_ref *ref)
     if (!block)
         return false;
     atomic_init(&block->owners, 1);
-    block->size = (uint16_t)key.size;
-    memcpy(block->bytes, key.bytes, key.size);
+    block->size = (uint8_t)smaller(key.size, LONG_KEY);
+    unsigned char *bytes = block->bytes;
+    if (block->size == LONG_KEY) {
+        memcpy(bytes, &(uint16_t){(uint16_t)key.size}, sizeof(uint16_t));
+        bytes += sizeof(uint16_t);
+    }
+    memcpy(bytes, key.bytes, key.size);
     ref->word = (uintptr_t)block;
     return true;
 }
@@ -51,8 +58,13 @@ bool key_copy(heap *h, slice key, key_ref *ref)
 key_ref key_share(key_ref ref)
 {
     key_block *block = key_block_of(ref);
-    if (block)
-        atomic_fetch_add_explicit(&block->owners, 1, memory_order_relaxed);
+    if (!block)
+        return ref;
+    /* A key is at most one separator, unless the comparator contradicts itself. Then any will do.
+     */
+    if (atomic_load_explicit(&block->owners, memory_order_relaxed) == UINT8_MAX)
+        return NO_KEY;
+    atomic_fetch_add_explicit(&block->owners, 1, memory_order_relaxed);
     return ref;
 }
 
@@ -69,5 +81,5 @@ void key_drop(heap *h, key_ref ref)
             return;
     }
     detector_acquire(block);
-    heap_free(h, block, block_size(block->size));
+    heap_free(h, block, block_size(key_block_slice(block).size));
 }

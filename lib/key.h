@@ -45,7 +45,7 @@ typedef struct slice {
     size_t size;
 } slice;
 
-INTERNAL unsigned slice_hash(slice key);
+INTERNAL unsigned slice_hash(slice key, uint64_t tail);
 INTERNAL size_t slice_common(slice a, slice b);
 
 /* As memcmp, a prefix first. The first `same` bytes of both are known to be equal. */
@@ -61,22 +61,30 @@ static inline uint64_t slice_tail(slice key)
 {
     if (key.size >= 8)
         return load_big_endian(key.bytes + key.size - 8);
+    if (key.size >= 4) { /* two halves that overlap */
+        unsigned char ends[8];
+        memcpy(ends, key.bytes, 4);
+        memcpy(ends + 4, key.bytes + key.size - 4, 4);
+        uint64_t both = load_big_endian(ends);
+        return both >> 32 << 8 * (key.size - 4) | (uint32_t)both;
+    }
     uint64_t tail = 0;
     for (size_t i = 0; i < key.size; i++)
         tail = tail << 8 | key.bytes[i];
     return tail;
 }
 
-/* prefix is at most key.size. Reads nothing past the key. */
-static inline int64_t slice_head(slice key, size_t prefix, unsigned hash)
+/* prefix is at most key.size, and tail is slice_tail(key). Reads nothing past the key. Whether a
+ * key is complete changes from one lookup to the next, so that is a mask, not a branch. */
+static inline int64_t slice_head(slice key, uint64_t tail, size_t prefix, unsigned hash)
 {
+    static const unsigned char unread[8];
     size_t rest = key.size - prefix;
-    uint64_t head;
-    if (rest > HEAD_BYTES)
-        head = (load_big_endian(key.bytes + prefix) & ~(uint64_t)MARK_MASK) | hash;
-    else
-        head = slice_tail(key) << 8 << 8 * (HEAD_BYTES - rest) | rest;
-    return (int64_t)(head ^ SIGN_BIT);
+    uint64_t goes_on = -(uint64_t)(rest > HEAD_BYTES);
+    uintptr_t source = ((uintptr_t)(key.bytes + prefix) & goes_on) | ((uintptr_t)unread & ~goes_on);
+    uint64_t start = (load_big_endian((const unsigned char *)source) & ~(uint64_t)MARK_MASK) | hash;
+    uint64_t whole = tail << 8 << (8 * (HEAD_BYTES - rest) & 63) | rest;
+    return (int64_t)(((start & goes_on) | (whole & ~goes_on)) ^ SIGN_BIT);
 }
 
 static inline unsigned head_mark(int64_t head)
@@ -98,10 +106,21 @@ static inline int64_t head_with_mark(int64_t head, unsigned mark)
 
 /* Never changed once made. A leaf and a separator share it, so a borrow needs no memory. */
 typedef struct key_block {
-    _Atomic uint16_t owners;
-    uint16_t size;
+    _Atomic uint8_t owners;
+    uint8_t size; /* or LONG_KEY: then bytes starts with the size, as a uint16_t */
     unsigned char bytes[];
 } key_block;
+
+enum { LONG_KEY = UINT8_MAX };
+
+static inline slice key_block_slice(const key_block *block)
+{
+    if (likely(block->size != LONG_KEY))
+        return (slice){block->bytes, block->size};
+    uint16_t size;
+    memcpy(&size, block->bytes, sizeof size);
+    return (slice){block->bytes + sizeof size, size};
+}
 
 /* The address of a key_block; or, with its lowest bit set, a key of up to 7 bytes itself. */
 typedef union key_ref {
@@ -122,8 +141,7 @@ static inline slice key_slice(const key_ref *ref)
 {
     if (ref->word & 1)
         return (slice){ref->bytes + SHORT_KEY_START, (ref->word & 0xFF) >> 1};
-    const key_block *block = (const key_block *)(uintptr_t)ref->word;
-    return (slice){block->bytes, block->size};
+    return key_block_slice((const key_block *)(uintptr_t)ref->word);
 }
 
 /* Asks for a key's size and for its bytes at offset. */
@@ -137,6 +155,7 @@ ALWAYS_INLINE void key_prefetch(key_ref ref, size_t offset)
 
 /* False if there is no memory. */
 INTERNAL bool key_copy(heap *h, slice key, key_ref *ref);
+/* Adds an owner to a key that is in a leaf, which the caller holds exclusively. */
 INTERNAL key_ref key_share(key_ref ref);
 INTERNAL void key_drop(heap *h, key_ref ref);
 

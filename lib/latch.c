@@ -13,10 +13,10 @@
 #define TUNE_OVERTAKES 8 /* times that a writer is overtaken before it counts as starved */
 #endif
 #ifndef TUNE_RUN_PER_THREAD
-#define TUNE_RUN_PER_THREAD 16 /* reads that pay for looking at one thread's slots */
+#define TUNE_RUN_PER_THREAD 4 /* reads that pay for looking at one thread's slots */
 #endif
 
-enum { RARELY_WRITTEN_STEP = 8 };
+enum { RARELY_WRITTEN_STEP = 6 };
 
 static void note(const latch_user *user, counter event)
 {
@@ -175,20 +175,22 @@ static uint64_t enter(latch *l, const latch_user *user, entry_rule *entered)
     return enter_by_ticket(l, user, entered);
 }
 
-NEVER_INLINE bool latch_try_count(latch *l)
+bool latch_try_count(latch *l)
 {
     uint64_t word = latch_peek(l);
     return !shut_to_newcomers(word) && latch_change(l, &word, with_reader(word));
 }
 
-NEVER_INLINE void latch_wait_shared(latch *l, const latch_user *user)
+NEVER_INLINE void latch_wait_shared(latch *l, latch_group *group)
 {
+    const latch_user *user = &(latch_user){.group = group};
     enter(l, user, with_reader);
     detector_acquire(WRITERS_EDGE(l));
 }
 
-NEVER_INLINE void latch_wait_exclusive(latch *l, const latch_user *user)
+NEVER_INLINE void latch_wait_exclusive(latch *l, latch_group *group)
 {
+    const latch_user *user = &(latch_user){.group = group};
     if (enter(l, user, with_claim) & LATCH_BIASED) {
         note(user, COUNT_REVOCATIONS);
         slots_wait_for_readers(l);

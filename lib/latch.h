@@ -30,6 +30,7 @@ typedef struct latch_group {
 typedef struct latch_user {
     latch_group *group;
     thread_slots *slots; /* NULL: hold everything through the counts */
+    bool watched;        /* by a race detector in the host program */
 } latch_user;
 
 /* How a reader holds a latch: the number of its slot, or NO_SLOT for the count. */
@@ -67,8 +68,8 @@ static inline void latch_destroy(latch *l)
 
 /* The slow halves of the inline functions below. */
 INTERNAL bool latch_try_count(latch *l);
-INTERNAL void latch_wait_shared(latch *l, const latch_user *user);
-INTERNAL void latch_wait_exclusive(latch *l, const latch_user *user);
+INTERNAL void latch_wait_shared(latch *l, latch_group *group);
+INTERNAL void latch_wait_exclusive(latch *l, latch_group *group);
 
 /* Takes l shared, through the count, passing any writer that is waiting. */
 INTERNAL void latch_overtake(latch *l, const latch_user *user);
@@ -98,12 +99,28 @@ ALWAYS_INLINE bool latch_change(latch *l, uint64_t *seen, uint64_t word)
     return atomic_compare_exchange_strong(&l->word, seen, word);
 }
 
+/* A guess, unless l is held. */
+ALWAYS_INLINE bool latch_is_biased(latch *l)
+{
+    return latch_peek(l) & LATCH_BIASED;
+}
+
+/* The least that taking a latch can cost. It fails unless l is biased and the thread is listed, and
+ * tells the race detector nothing. */
+ALWAYS_INLINE bool latch_try_biased(latch *l, const latch_user *user, int slot)
+{
+    if (likely(slot_publish_listed(user->slots, slot, l) && latch_is_biased(l)))
+        return true;
+    slot_clear(user->slots, slot);
+    return false;
+}
+
 ALWAYS_INLINE bool latch_try_slot(latch *l, const latch_user *user, int slot)
 {
-    if (slot == NO_SLOT || unlikely(!user->slots) || !(latch_peek(l) & LATCH_BIASED))
+    if (slot == NO_SLOT || unlikely(!user->slots) || unlikely(!latch_is_biased(l)))
         return false;
     /* Look again: a writer that claimed l meanwhile may have walked past the slot. */
-    if (likely(slot_publish(user->slots, slot, l) && (latch_peek(l) & LATCH_BIASED)))
+    if (likely(slot_publish(user->slots, slot, l) && latch_is_biased(l)))
         return true;
     slot_clear(user->slots, slot);
     return false;
@@ -118,7 +135,8 @@ ALWAYS_INLINE bool latch_try_shared(latch *l, const latch_user *user, int slot, 
         *hold = NO_SLOT;
     else
         return false;
-    detector_acquire(WRITERS_EDGE(l));
+    if (user->watched)
+        detector_acquire(WRITERS_EDGE(l));
     return true;
 }
 
@@ -126,14 +144,15 @@ ALWAYS_INLINE latch_hold latch_shared(latch *l, const latch_user *user, int slot
 {
     latch_hold hold = NO_SLOT;
     if (unlikely(!latch_try_shared(l, user, slot, &hold)))
-        latch_wait_shared(l, user);
+        latch_wait_shared(l, user->group);
     return hold;
 }
 
 /* After the releasing step l is only an address: the next holder may free it. */
 ALWAYS_INLINE void latch_release_shared(latch *l, const latch_user *user, latch_hold hold)
 {
-    detector_release(READERS_EDGE(l));
+    if (user->watched)
+        detector_release(READERS_EDGE(l));
     if (likely(hold != NO_SLOT)) {
         slot_clear(user->slots, hold);
         return;
@@ -160,7 +179,7 @@ ALWAYS_INLINE bool latch_try_exclusive(latch *l)
 ALWAYS_INLINE void latch_exclusive(latch *l, const latch_user *user)
 {
     if (unlikely(!latch_try_exclusive(l)))
-        latch_wait_exclusive(l, user);
+        latch_wait_exclusive(l, user->group);
 }
 
 /* After the releasing step l is only an address: the next holder may free it. */

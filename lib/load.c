@@ -80,6 +80,7 @@ static bool fill_leaf(loader *job, node *leaf, unsigned count)
         for (unsigned i = 0; i < count; i++)
             leaf->heads[i] = number_head(tree->kind, keys[i].u64);
         leaf->count = (uint16_t)count;
+        node_refresh(tree, leaf, 0, count);
     }
     memcpy(node_values(tree, leaf), job->values + job->placed, count * sizeof(crab_value));
     job->placed += count;
@@ -96,7 +97,7 @@ static item separator_before(const crab_tree *tree, node *subtree)
     while (!is_leaf(n))
         n = node_children(tree, n)[0];
     item separator = node_item(tree, n, 0);
-    key_share(separator.ref);
+    separator.ref = key_share(separator.ref);
     separator.child = subtree;
     return separator;
 }
@@ -159,6 +160,7 @@ static bool install(const call *c, const loader *job, node *top)
         tree_count(tree, COUNT_LEAVES, (int64_t)job->nodes[0] - 1);
         for (unsigned level = 1; level <= top->level; level++)
             tree_count(tree, COUNT_INNER_NODES, (int64_t)job->nodes[level]);
+        tree_gauge(tree);
     }
     drop_exclusive(tree->root);
     return empty;

@@ -15,13 +15,23 @@ static shape plan_shape(const crab_tree *tree, bool leaf, unsigned capacity, uns
 {
     shape s = {.capacity = capacity, .minimum = minimum, .size = sizeof(node)};
     s.span = capacity < RANK_WINDOW ? RANK_WINDOW : (unsigned)round_up(capacity, 4);
+    /* A leaf changes too often to keep a summary if it can do without. */
+    bool summary =
+        s.span > RANK_WINDOW && !(leaf && s.span > 7 * RANK_WINDOW && s.span <= 8 * RANK_WINDOW);
+    if (summary)
+        s.span = (unsigned)round_up(s.span, RANK_WINDOW);
     add_column(&s, s.span);
+    if (summary)
+        s.summary = add_column(&s, RANK_WINDOW);
     if (!leaf)
         s.children = add_column(&s, capacity + 1);
     if (tree->kind == CRAB_KEY_BYTES)
         s.refs = add_column(&s, capacity);
     if (leaf || tree->duplicates)
         s.values = add_column(&s, capacity);
+    if (!leaf && tree->byte_heads && !tree->duplicates)
+        s.hints = add_column(&s, capacity * (unsigned)(sizeof(hint) / sizeof(uint64_t)));
+    s.found = !leaf ? s.children : s.refs ? s.refs : s.values;
     s.size = (unsigned)round_up(s.size, CACHE_LINE);
     return s;
 }
@@ -48,7 +58,10 @@ void node_reset(const crab_tree *tree, node *n, unsigned level)
     n->count = n->prefix = 0;
     n->level = (uint16_t)level;
     n->prev = n->next = NULL;
-    pad(n, 0, shape_of(tree, n)->span);
+    const shape *s = shape_of(tree, n);
+    pad(n, 0, s->span);
+    for (unsigned i = 0; s->summary && i < RANK_WINDOW; i++)
+        node_summary(s, n)[i] = HEAD_PADDING;
 }
 
 static node *create_sized(crab_tree *tree, unsigned level, size_t size)
@@ -88,15 +101,35 @@ void node_free_subtree(crab_tree *tree, node *n, bool release_values)
     node_free(tree, n);
 }
 
-/* ---- Heads of byte keys ---- */
+/* ---- What is derived from the keys ---- */
+
+/* The last window is left out, so that the summary never points past it. */
+static void summarise(const shape *s, node *n, unsigned from)
+{
+    int64_t *summary = node_summary(s, n);
+    for (unsigned i = from / RANK_WINDOW; i + 1 < s->span / RANK_WINDOW; i++)
+        if (summary[i] != n->heads[(i + 1) * RANK_WINDOW - 1]) /* readers keep a clean line */
+            summary[i] = n->heads[(i + 1) * RANK_WINDOW - 1];
+}
+
+void node_refresh(const crab_tree *tree, node *n, unsigned from, unsigned to)
+{
+    const shape *s = shape_of(tree, n);
+    if (s->summary)
+        summarise(s, n, from);
+    /* A hint depends on the key before its own too. */
+    for (unsigned i = from; s->hints && i <= to && i < n->count; i++)
+        node_hints(tree, n)[i] = hint_of(node_refs(tree, n), i, n->prefix);
+}
 
 static int64_t head_in(const node *n, const key_ref *ref, int64_t old_head)
 {
     slice key = key_slice(ref);
     unsigned hash = head_mark(old_head);
     if (hash < FIRST_HASH && key.size - n->prefix > HEAD_BYTES)
-        hash = slice_hash(key);
-    return slice_head(key, n->prefix, hash);
+        hash = slice_hash(key, slice_tail(key));
+    return slice_head(key, key.size - n->prefix > HEAD_BYTES ? 0 : slice_tail(key), n->prefix,
+                      hash);
 }
 
 static void remake_heads(const crab_tree *tree, node *n, unsigned from, unsigned to)
@@ -114,6 +147,7 @@ void node_set_prefix(const crab_tree *tree, node *n, size_t prefix)
         return;
     n->prefix = (uint16_t)prefix;
     remake_heads(tree, n, 0, n->count);
+    node_refresh(tree, n, 0, n->count);
 }
 
 void node_narrow(const crab_tree *tree, node *n, const key_ref *low, const key_ref *high)
@@ -149,6 +183,7 @@ void node_set(const crab_tree *tree, node *n, unsigned at, item what)
         node_values(tree, n)[at] = what.value;
     if (s->children)
         node_children(tree, n)[at + 1] = what.child;
+    node_refresh(tree, n, at, at + 1);
 }
 
 /* Copies items between nodes of one level, or within one, column by column. */
@@ -168,6 +203,9 @@ static void copy_items(const crab_tree *tree, node *to, unsigned to_at, const no
     if (s->children)
         memmove(node_children(tree, to) + to_at + 1, node_children(tree, from) + from_at + 1,
                 count * sizeof(node *));
+    if (s->hints)
+        memmove(node_hints(tree, to) + to_at, node_hints(tree, from) + from_at,
+                count * sizeof(hint));
 }
 
 static void open_gap(const crab_tree *tree, node *n, unsigned at, unsigned count)
@@ -188,6 +226,7 @@ void node_erase(const crab_tree *tree, node *n, unsigned at, unsigned count)
     copy_items(tree, n, at, n, at + count, left - at);
     pad(n, left, n->count);
     n->count = (uint16_t)left;
+    node_refresh(tree, n, at, at);
 }
 
 void node_move(const crab_tree *tree, node *to, unsigned to_at, node *from, unsigned from_at,
@@ -197,6 +236,7 @@ void node_move(const crab_tree *tree, node *to, unsigned to_at, node *from, unsi
     copy_items(tree, to, to_at, from, from_at, count);
     if (to->prefix != from->prefix)
         remake_heads(tree, to, to_at, to_at + count);
+    node_refresh(tree, to, to_at, to_at + count);
     node_erase(tree, from, from_at, count);
 }
 

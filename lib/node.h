@@ -3,6 +3,7 @@
 #ifndef CRAB_NODE_H
 #define CRAB_NODE_H
 
+#include "hint.h"
 #include "tree.h"
 
 /* One key and what goes with it, outside a node. */
@@ -36,6 +37,21 @@ static inline key_ref *node_refs(const crab_tree *tree, const node *n)
 static inline crab_value *node_values(const crab_tree *tree, const node *n)
 {
     return (crab_value *)((char *)n + shape_of(tree, n)->values);
+}
+
+static inline crab_value *leaf_values(const crab_tree *tree, const node *leaf)
+{
+    return (crab_value *)((char *)leaf + tree->leaf.values);
+}
+
+static inline hint *node_hints(const crab_tree *tree, const node *n)
+{
+    return (hint *)((char *)n + tree->inner.hints);
+}
+
+static inline int64_t *node_summary(const shape *s, const node *n)
+{
+    return (int64_t *)((char *)n + s->summary);
 }
 
 static inline slice node_slice(const crab_tree *tree, const node *n, unsigned at)
@@ -76,6 +92,10 @@ INTERNAL void node_free(crab_tree *tree, node *n);
 INTERNAL void node_free_subtree(crab_tree *tree, node *n, bool release_values);
 /* Makes n an empty node of this level, forgetting what it held. */
 INTERNAL void node_reset(const crab_tree *tree, node *n, unsigned level);
+
+/* Brings the summary and the hints up to date, after the keys from `from` up to `to` were set. The
+ * functions below do that themselves. */
+INTERNAL void node_refresh(const crab_tree *tree, node *n, unsigned from, unsigned to);
 
 /* An item owns its key only if the caller then shares it or takes it out of the node. */
 INTERNAL item node_item(const crab_tree *tree, const node *n, unsigned at);

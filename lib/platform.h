@@ -46,12 +46,30 @@ static inline size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-/* A hint to the cache, not a read: no value reaches the program, so it needs no latch. */
+/* Prefetches are hints to the cache, not reads: no value reaches the program, so they need no
+ * latch, and may run past the end of a block. */
+ALWAYS_INLINE void prefetch_lines(const void *start, unsigned lines)
+{
+#pragma GCC unroll 32
+    for (unsigned i = 0; i < lines; i++)
+        __builtin_prefetch((const void *)((uintptr_t)start + (size_t)i * CACHE_LINE));
+}
+
+/* At least size bytes, four lines at a time. */
 ALWAYS_INLINE void prefetch(const void *start, size_t size)
 {
-#pragma GCC unroll 4
-    for (size_t at = 0; at < size; at += CACHE_LINE)
-        __builtin_prefetch((const char *)start + at);
+    for (size_t at = 0; at < size; at += 4 * CACHE_LINE)
+        prefetch_lines((const void *)((uintptr_t)start + at), 4);
+}
+
+/* Reading a line that another core has written, and then writing it, would cost two transfers. */
+ALWAYS_INLINE void prefetch_to_write(const void *address)
+{
+#ifdef __x86_64__ /* where compilers leave the instruction out unless told of the processor */
+    __asm__("prefetchw (%0)" : : "r"(address));
+#else
+    __builtin_prefetch(address, 1);
+#endif
 }
 
 static inline void cpu_relax(void)

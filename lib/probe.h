@@ -19,6 +19,7 @@ typedef struct probe {
     bool after;       /* as an edge, it lies just after an equal entry, not just before */
     int64_t head;     /* of a number; of a byte key in the default order, its hash */
     slice key;        /* of a byte key */
+    uint64_t tail;    /* its slice_tail */
     crab_value value; /* compared only under CRAB_DUPLICATES */
 } probe;
 
@@ -61,7 +62,8 @@ ALWAYS_INLINE probe probe_of(const crab_tree *tree, crab_key key, crab_value val
     } else {
         p.method = tree->compare ? BY_COMPARATOR : BY_BYTES;
         p.key = slice_of(key);
-        p.head = tree->compare ? 0 : slice_hash(p.key);
+        p.tail = slice_tail(p.key);
+        p.head = tree->compare ? 0 : slice_hash(p.key, p.tail);
     }
     return p;
 }

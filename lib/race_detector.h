@@ -14,6 +14,7 @@
 
 #if defined(__SANITIZE_THREAD__) || defined(CRAB_INSTRUMENTED) || !defined(__ELF__)
 
+#define detector_present() false
 #define detector_acquire(address) ((void)(address))
 #define detector_release(address) ((void)(address))
 
@@ -21,6 +22,11 @@
 
 void __tsan_acquire(void *address) __attribute__((weak, visibility("default")));
 void __tsan_release(void *address) __attribute__((weak, visibility("default")));
+
+ALWAYS_INLINE bool detector_present(void)
+{
+    return __tsan_acquire;
+}
 
 ALWAYS_INLINE void detector_acquire(void *address)
 {

@@ -1,43 +1,28 @@
-/* The search kernel: how many of a node's heads are less than a given one, without a branch that
- * depends on them. Unused heads hold HEAD_PADDING, so the kernel needs no count. */
+/* The search kernel: how many of 16 heads are less than a given one, with no branch. */
 #ifndef CRAB_RANK_H
 #define CRAB_RANK_H
 
 #include "platform.h"
 
+enum { RANK_WINDOW = 16 };
+
+/* The heads are in order, at least as far as being less than head goes. */
+static inline size_t rank_portable(const int64_t *heads, int64_t head)
+{
+    unsigned at = 4 * ((heads[3] < head) + (heads[7] < head) + (heads[11] < head));
+    heads += at;
+    return at + (heads[0] < head) + (heads[1] < head) + (heads[2] < head) + (heads[3] < head);
+}
+
 #if defined(__x86_64__) && !defined(CRAB_PORTABLE_SEARCH)
-#define HAVE_AVX2_RANK
+
 #include <immintrin.h>
-#endif
 
-enum { RANK_WINDOW = 16 }; /* a node has at least this many heads */
+#define USES_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
 
-/* The start of the window of heads in which those less than head end. */
-ALWAYS_INLINE unsigned rank_window(const int64_t *heads, unsigned span, int64_t head)
+USES_AVX2 static inline size_t rank_avx2(const int64_t *heads, int64_t head)
 {
-    unsigned start = 0;
-    for (unsigned last = RANK_WINDOW - 1; last < span; last += RANK_WINDOW)
-        start += heads[last] < head;
-    return (unsigned)smaller(start * RANK_WINDOW, span - RANK_WINDOW);
-}
-
-static inline unsigned rank_portable(const int64_t *heads, unsigned span, int64_t head)
-{
-    unsigned start = rank_window(heads, span, head);
-    const int64_t *window = heads + start;
-    unsigned at = 4 * ((window[3] < head) + (window[7] < head) + (window[11] < head));
-    window += at;
-    return start + at + (window[0] < head) + (window[1] < head) + (window[2] < head) +
-           (window[3] < head);
-}
-
-#ifdef HAVE_AVX2_RANK
-
-__attribute__((target("avx2,popcnt"))) static inline unsigned rank_avx2(const int64_t *heads,
-                                                                        unsigned span, int64_t head)
-{
-    unsigned start = rank_window(heads, span, head);
-    const __m256i *window = (const __m256i *)(heads + start);
+    const __m256i *window = (const __m256i *)heads;
     __m256i wanted = _mm256_set1_epi64x(head);
     __m256i a = _mm256_cmpgt_epi64(wanted, _mm256_loadu_si256(window));
     __m256i b = _mm256_cmpgt_epi64(wanted, _mm256_loadu_si256(window + 1));
@@ -45,17 +30,19 @@ __attribute__((target("avx2,popcnt"))) static inline unsigned rank_avx2(const in
     __m256i d = _mm256_cmpgt_epi64(wanted, _mm256_loadu_si256(window + 3));
     /* Packing leaves two mask bits for each head. It shuffles them, but we only count. */
     __m256i less = _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d));
-    return start + (unsigned)__builtin_popcount((unsigned)_mm256_movemask_epi8(less)) / 2;
+    return (size_t)__builtin_popcountll((unsigned)_mm256_movemask_epi8(less)) / 2;
 }
 
 static inline bool rank_has_avx2(void)
 {
     __builtin_cpu_init();
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt");
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+           __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
 }
 
 #else
 
+#define USES_AVX2
 #define rank_avx2 rank_portable
 
 static inline bool rank_has_avx2(void)
@@ -64,4 +51,14 @@ static inline bool rank_has_avx2(void)
 }
 
 #endif
+
+/* A hot path in such a function becomes one piece of code, with the kernel inlined. Call it only
+ * if rank_has_avx2. */
+#define AVX2_PATH USES_AVX2 __attribute__((flatten, noinline))
+
+ALWAYS_INLINE size_t rank(const int64_t *heads, int64_t head, bool avx2)
+{
+    return likely(avx2) ? rank_avx2(heads, head) : rank_portable(heads, head);
+}
+
 #endif

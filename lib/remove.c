@@ -61,6 +61,8 @@ static void merge(const call *c, node *parent, unsigned at)
     node_free(tree, right);
     tree_count(tree, leaves ? COUNT_LEAVES : COUNT_INNER_NODES, -1);
     tree_count(tree, leaves ? COUNT_LEAF_MERGES : COUNT_INNER_MERGES, 1);
+    if (!leaves)
+        tree_gauge(tree);
 
     if (parent == tree->root && parent->count == 0)
         collapse_root(tree, left);

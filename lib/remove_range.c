@@ -17,7 +17,8 @@ static void resume_after(crab_tree *tree, sweep *s, const node *leaf, unsigned a
     if (tree->kind == CRAB_KEY_BYTES) {
         key_drop(&tree->heap, s->last_key);
         s->last_key = key_share(last.ref);
-        key.data = key_slice(&s->last_key).bytes;
+        slice kept = key_slice(&s->last_key);
+        key = crab_bytes(kept.bytes, kept.size);
     }
     s->edges.low = probe_of(tree, key, last.value);
     s->edges.low.after = true;

@@ -1,4 +1,5 @@
 /* The atomic scans. */
+#include "plain.h"
 #include "walk.h"
 
 /* False if the visitor stopped. Entry and return: holds the walk's leaves. */
@@ -25,7 +26,7 @@ crab_status crab_scan(crab_tree *tree, crab_range range, crab_direction directio
     if (status != CRAB_OK)
         return status;
     walk w;
-    walk_open(&w, &c, &edges, direction, false);
+    walk_open(&w, &c, &edges, direction, 0);
     while (visit_leaf(&w, visitor, context) && walk_step(&w))
         continue;
     walk_close(&w);
@@ -49,20 +50,32 @@ static size_t copy_values(const walk *w, crab_value *out, size_t room)
     return count;
 }
 
+static bool is_plain_scan(const crab_tree *tree, const crab_range *range, crab_direction direction,
+                          size_t capacity)
+{
+    return range->low_edge == CRAB_INCLUSIVE && range->high_edge == CRAB_UNBOUNDED &&
+           direction == CRAB_ASCENDING && is_plain(tree, range->low) && capacity > 0 &&
+           capacity <= 2 * (size_t)tree->leaf.capacity;
+}
+
 crab_status crab_scan_values(crab_tree *tree, crab_range range, crab_direction direction,
                              crab_value *values, size_t capacity, size_t *count)
 {
     if ((!values && capacity > 0) || !is_direction(direction))
         return CRAB_INVALID;
+    size_t copied = 0;
+    if (is_plain_scan(tree, &range, direction, capacity) &&
+        plain_scan(tree, range.low, values, capacity, count ? count : &copied))
+        return CRAB_OK;
     call c;
     interval edges;
     crab_status status = call_begin_on_range(&c, tree, &range, &edges);
     if (status != CRAB_OK)
         return status;
-    size_t copied = 0;
+    copied = 0;
     if (capacity > 0) {
         walk w;
-        walk_open(&w, &c, &edges, direction, true);
+        walk_open(&w, &c, &edges, direction, capacity);
         do
             copied += copy_values(&w, values + copied, capacity - copied);
         while (copied < capacity && walk_step(&w));
@@ -83,7 +96,7 @@ crab_status crab_count(crab_tree *tree, crab_range range, size_t *count)
         return status;
     size_t entries = 0;
     walk w;
-    walk_open(&w, &c, &edges, CRAB_ASCENDING, true);
+    walk_open(&w, &c, &edges, CRAB_ASCENDING, 1);
     do
         entries += walk_size(&w);
     while (walk_step(&w));

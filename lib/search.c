@@ -72,12 +72,13 @@ static spot bisect(const crab_tree *tree, const node *n, unsigned low, unsigned 
 /* For a head that stands for a whole key: only values are left to compare. */
 static spot search_complete(const crab_tree *tree, const node *n, const probe *p, int64_t head)
 {
-    unsigned low = heads_below(tree, n, head);
+    unsigned low = heads_below(shape_of(tree, n), n, head, tree->avx2);
     if (low == n->count || n->heads[low] != head)
         return (spot){low, false};
     if (!tree->duplicates)
         return (spot){low, true};
-    unsigned high = head < INT64_MAX ? heads_below(tree, n, head + 1) : n->count;
+    unsigned high =
+        head < INT64_MAX ? heads_below(shape_of(tree, n), n, head + 1, tree->avx2) : n->count;
     const crab_value *values = node_values(tree, n);
     for (unsigned end = high; low < end;) {
         unsigned middle = (low + end) / 2;
@@ -91,15 +92,16 @@ static spot search_complete(const crab_tree *tree, const node *n, const probe *p
 
 static spot search_bytes(const crab_tree *tree, const node *n, const probe *p)
 {
-    int64_t head = slice_head(p->key, n->prefix, FIRST_HASH);
+    int64_t head = slice_head(p->key, p->tail, n->prefix, FIRST_HASH);
     if (head_is_complete(head))
         return search_complete(tree, n, p, head);
     /* Hashes are in no order, so heads that differ only in them tie. */
     int64_t past_ties = head_with_mark(head, MARK_MASK);
-    unsigned low = heads_below(tree, n, head);
+    unsigned low = heads_below(shape_of(tree, n), n, head, tree->avx2);
     if (low == n->count || n->heads[low] > past_ties)
         return (spot){low, false};
-    return bisect(tree, n, low, heads_below(tree, n, past_ties), p, n->prefix + HEAD_BYTES);
+    return bisect(tree, n, low, heads_below(shape_of(tree, n), n, past_ties, tree->avx2), p,
+                  n->prefix + HEAD_BYTES);
 }
 
 spot search_any(const crab_tree *tree, const node *n, const probe *p)
@@ -119,21 +121,61 @@ spot search_any(const crab_tree *tree, const node *n, const probe *p)
     }
 }
 
+unsigned search_by_hints(const crab_tree *tree, const node *inner, const probe *p)
+{
+    const shape *s = &tree->inner;
+    int64_t head = slice_head(p->key, p->tail, inner->prefix, FIRST_HASH);
+    int64_t past_ties = head_with_mark(head, MARK_MASK);
+    /* A complete head passes its equal; any other stops at its ties. */
+    unsigned low = heads_below(s, inner, head + head_is_complete(head), tree->avx2);
+    if (low == inner->count || inner->heads[low] > past_ties || head_is_complete(head))
+        return low;
+    const hint *hints = node_hints(tree, inner);
+    prefetch_lines(hints + low, 4);
+    unsigned high = heads_below(s, inner, past_ties, tree->avx2);
+    prefetch(hints + low, (high - low) * sizeof(hint));
+    return hints_search(hints, node_refs(tree, inner), low, high, p->key);
+}
+
+/* The place of the next head that equals this one, hash and all, or the leaf's count. */
+static unsigned next_match(const node *leaf, unsigned at, int64_t head)
+{
+    for (; at < leaf->count && leaf->heads[at] < head_with_mark(head, MARK_MASK); at++)
+        if (leaf->heads[at] == head)
+            return at;
+    return leaf->count;
+}
+
+ALWAYS_INLINE unsigned first_match(const crab_tree *tree, const node *leaf, int64_t head)
+{
+    int64_t first_tie = head_with_mark(head, (unsigned)smaller(head_mark(head), FIRST_HASH));
+    return next_match(leaf, heads_below(&tree->leaf, leaf, first_tie, tree->avx2), head);
+}
+
+ALWAYS_INLINE void prefetch_entry(const crab_tree *tree, const node *leaf, unsigned at, slice key)
+{
+    key_prefetch(node_refs(tree, leaf)[at], key.size - 1);
+    prefetch_lines(&leaf_values(tree, leaf)[at], 1);
+}
+
+void search_prefetch_key(const crab_tree *tree, const node *leaf, const probe *p)
+{
+    unsigned at =
+        first_match(tree, leaf, slice_head(p->key, p->tail, leaf->prefix, (unsigned)p->head));
+    if (at < leaf->count)
+        prefetch_entry(tree, leaf, at, p->key);
+}
+
 spot search_by_hash(const crab_tree *tree, const node *leaf, const probe *p)
 {
-    int64_t head = slice_head(p->key, leaf->prefix, (unsigned)p->head);
-    if (head_is_complete(head))
-        return search_complete(tree, leaf, p, head);
-    int64_t past_ties = head_with_mark(head, MARK_MASK);
-    unsigned at = heads_below(tree, leaf, head_with_mark(head, FIRST_HASH));
-    for (; at < leaf->count && leaf->heads[at] < past_ties; at++) {
-        if (leaf->heads[at] != head)
-            continue;
-        key_prefetch(node_refs(tree, leaf)[at], p->key.size - 1);
+    int64_t head = slice_head(p->key, p->tail, leaf->prefix, (unsigned)p->head);
+    unsigned at = first_match(tree, leaf, head);
+    for (; at < leaf->count && !head_is_complete(head); at = next_match(leaf, at + 1, head)) {
+        prefetch_entry(tree, leaf, at, p->key);
         if (slice_compare(node_slice(tree, leaf, at), p->key, leaf->prefix + HEAD_BYTES) == 0)
-            return (spot){at, true};
+            break;
     }
-    return (spot){0, false};
+    return (spot){at, at < leaf->count};
 }
 
 unsigned search_edge(const crab_tree *tree, const node *leaf, const probe *edge)
@@ -143,5 +185,5 @@ unsigned search_edge(const crab_tree *tree, const node *leaf, const probe *edge)
     if (search_order(tree, leaf, 0, edge) > 0)
         return 0;
     /* It lies between two of the leaf's keys, so it has their prefix. */
-    return spot_as_edge(search_node(tree, leaf, edge), edge);
+    return spot_as_edge(search_leaf(tree, leaf, edge), edge);
 }

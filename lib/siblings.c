@@ -30,7 +30,7 @@ static item replace_separator(const crab_tree *tree, const siblings *pair, node 
 {
     item old = node_item(tree, pair->parent, pair->at), new = node_item(tree, giver, at);
     if (is_leaf(giver))
-        key_share(new.ref);
+        new.ref = key_share(new.ref);
     new.child = pair->right;
     node_set(tree, pair->parent, pair->at, new);
     node_widen(tree, giver == pair->left ? pair->right : pair->left, &old.ref, &new.ref);

@@ -17,9 +17,8 @@ enum { BLOCK_THREADS = 64 };
 
 /* Blocks are only ever added, and nothing here takes a lock, so fork needs no care. */
 typedef struct slot_block {
-    _Atomic uint64_t listed; /* a bit for each thread */
+    _Atomic uint64_t taken, listed; /* a bit for each thread */
     _Atomic(struct slot_block *) next;
-    _Alignas(CACHE_LINE) _Atomic uint64_t taken;
     thread_slots threads[BLOCK_THREADS];
 } slot_block;
 

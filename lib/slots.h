@@ -12,7 +12,7 @@
 enum {
     NO_SLOT = -1,
     NEAR_SLOTS = 7, /* in the first cache line: enough for all but a batch of lookups */
-    ALL_SLOTS = 31
+    ALL_SLOTS = 39
 };
 
 typedef enum listing {
@@ -42,6 +42,7 @@ typedef struct thread_state {
         size_t count, room;
     } held;
 #endif
+    bool leaf_was_counted; /* the last leaf that it read was not biased; the next may be alike */
 } thread_state;
 
 INTERNAL THREAD_LOCAL thread_state this_thread;
@@ -61,14 +62,19 @@ INTERNAL void slots_reset(void);
 
 /* True if every writer that starts its walk from now on will find the latch in this slot. Either
  * way the caller clears the slot. */
-ALWAYS_INLINE bool slot_publish(thread_slots *own, int slot, const void *latch)
+ALWAYS_INLINE bool slot_publish_listed(thread_slots *own, int slot, const void *latch)
 {
     /* seq_cst: we write the slot and then read; a writer or a sweep writes and then reads the slot.
      * One of the two must see the other. */
     HOOK_STEP(&own->slot[slot]);
     atomic_exchange(&own->slot[slot], latch);
     HOOK_STEP(&own->listing);
-    return likely(atomic_load(&own->listing) == LISTED) || slots_relist(own);
+    return likely(atomic_load(&own->listing) == LISTED);
+}
+
+ALWAYS_INLINE bool slot_publish(thread_slots *own, int slot, const void *latch)
+{
+    return slot_publish_listed(own, slot, latch) || slots_relist(own);
 }
 
 ALWAYS_INLINE void slot_clear(thread_slots *own, int slot)

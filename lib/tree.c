@@ -1,11 +1,12 @@
 /* A tree's life cycle. */
 #include "call.h"
 #include "node.h"
+#include "plain.h"
 #include "rank.h"
 
-/* With its header, a node of 60 numbers is 1,024 bytes and one of 60 byte keys 1,536: both are
- * size classes of jemalloc. */
-enum { DEFAULT_FANOUT = 60, DEFAULT_LEAF_CAPACITY = 60 };
+/* With its header, a leaf of 124 numbers is 2,048 bytes and one of 124 byte keys 3,072: both are
+ * size classes of jemalloc. An inner node of byte keys carries hints, and so fewer children. */
+enum { DEFAULT_LEAF_CAPACITY = 124, DEFAULT_NUMBER_FANOUT = 256, DEFAULT_BYTES_FANOUT = 124 };
 
 /* A later release's options are welcome while the fields that we do not know are zero. */
 static bool read_options(const crab_options *given, crab_options *options)
@@ -52,8 +53,10 @@ static void configure(crab_tree *tree, const crab_options *o, allocator source)
     tree->heap.source = source;
     tree->heap.counters = &tree->latches.counters;
     tree->heap.limit = o->memory_limit;
-    shapes_plan(tree, o->fanout ? o->fanout : DEFAULT_FANOUT,
+    unsigned fanout = o->key_kind == CRAB_KEY_BYTES ? DEFAULT_BYTES_FANOUT : DEFAULT_NUMBER_FANOUT;
+    shapes_plan(tree, o->fanout ? o->fanout : fanout,
                 o->leaf_capacity ? o->leaf_capacity : DEFAULT_LEAF_CAPACITY);
+    tree->plain_tag = plain_tag_of(tree);
 }
 
 crab_status crab_create(const crab_options *options, crab_tree **tree)

@@ -10,9 +10,11 @@ enum { MAX_CAPACITY = 256, MAX_HEIGHT = 64 /* each level at least doubles the no
 /* A header, then parallel columns, which the node's shape places:
  *
  *     heads     one for each key, then padding
+ *     summary   the last head of each window of 16, to choose the window by; see search.h
  *     children  inner nodes: one more than keys. Child i + 1 holds the keys from separator i on.
  *     refs      byte keys: the whole keys
  *     values    leaves; under CRAB_DUPLICATES separators too, as part of the sort key
+ *     hints     separators of byte keys: see hint.h
  *
  * The node's latch guards all of it. */
 typedef struct node {
@@ -25,19 +27,24 @@ typedef struct node {
 } node;
 
 typedef struct shape {
-    unsigned capacity, minimum;      /* of keys */
-    unsigned span;                   /* heads, with their padding */
-    unsigned children, refs, values; /* where each column starts in the node; 0 if there is none */
+    unsigned capacity, minimum; /* of keys */
+    unsigned span;              /* heads, with their padding */
+    /* Where each column starts in the node; 0 if there is none. */
+    unsigned summary, children, refs, values, hints;
+    unsigned found; /* the one of those that is read after a search */
     unsigned size;
 } shape;
 
-/* Only the heap's account and the latch group change after crab_create. */
+/* Only `large`, the heap's account and the latch group change after crab_create. */
 struct crab_tree {
     node *root; /* always this node, so nothing above it needs a latch */
     shape leaf, inner;
     crab_key_kind kind;
     bool duplicates, merge_first, avx2;
     bool byte_heads; /* byte keys in the default order; under a comparator all heads are 0 */
+    /* The tag of this tree's keys if they may take the plain path of plain.h; otherwise none's. */
+    size_t plain_tag;
+    _Atomic bool large; /* a guess: its leaves do not fit in a core's own cache */
     void *context;
     int (*compare)(void *context, crab_key a, crab_key b);
     void (*retain)(void *context, crab_value value);
@@ -54,6 +61,19 @@ static inline void tree_count(crab_tree *tree, counter which, int64_t amount)
 static inline uint64_t tree_counted(crab_tree *tree, counter which)
 {
     return counter_read(&tree->latches.counters, which);
+}
+
+static inline bool tree_is_large(const crab_tree *tree)
+{
+    return atomic_load_explicit(&tree->large, memory_order_relaxed);
+}
+
+/* Called as inner nodes come and go, which is often enough for a guess. */
+static inline void tree_gauge(crab_tree *tree)
+{
+    bool large = tree_counted(tree, COUNT_LEAVES) * tree->leaf.size > (size_t)1 << 20;
+    if (large != tree_is_large(tree))
+        atomic_store_explicit(&tree->large, large, memory_order_relaxed);
 }
 
 static inline void value_retain(const crab_tree *tree, crab_value value)

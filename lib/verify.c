@@ -78,8 +78,25 @@ static const char *fault_in_heads(const crab_tree *tree, const node *n, bound lo
         return "the prefix is longer than the bounds share";
     for (unsigned i = 0; tree->byte_heads && i < n->count; i++) {
         slice key = node_slice(tree, n, i);
-        if (n->heads[i] != slice_head(key, n->prefix, slice_hash(key)))
+        uint64_t tail = slice_tail(key);
+        if (n->heads[i] != slice_head(key, tail, n->prefix, slice_hash(key, tail)))
             return "a head does not match its key";
+    }
+    return NULL;
+}
+
+static const char *fault_in_guides(const crab_tree *tree, const node *n)
+{
+    const shape *s = shape_of(tree, n);
+    for (unsigned i = 0; s->summary && i < RANK_WINDOW; i++) {
+        unsigned end = (i + 1) * RANK_WINDOW;
+        if (node_summary(s, n)[i] != (end < s->span ? n->heads[end - 1] : HEAD_PADDING))
+            return "the summary does not match the heads";
+    }
+    for (unsigned i = 0; s->hints && i < n->count; i++) {
+        hint right = hint_of(node_refs(tree, n), i, n->prefix);
+        if (memcmp(&right, &node_hints(tree, n)[i], sizeof right) != 0)
+            return "a hint does not match its separator";
     }
     return NULL;
 }
@@ -101,7 +118,7 @@ static bool check_subtree(audit *a, const node *n, unsigned level, bound low, bo
     a->seen[level]++;
     const char *fault = fault_in_size(tree, n, level);
     if (fault || (fault = fault_in_order(tree, n, low, high)) ||
-        (fault = fault_in_heads(tree, n, low, high)))
+        (fault = fault_in_heads(tree, n, low, high)) || (fault = fault_in_guides(tree, n)))
         return broken(a, level, fault);
     if (level == 0)
         return check_leaf(a, n);
@@ -125,7 +142,7 @@ static bool check_tree(audit *a)
         return broken(a, top, "the tree is too high");
     if (!check_subtree(a, tree->root, top, (bound){0}, (bound){0}))
         return false;
-    if (a->last_leaf->next)
+    if (a->last_leaf && a->last_leaf->next)
         return broken(a, 0, "the last leaf links to another");
 
     uint64_t inner_nodes = 0;

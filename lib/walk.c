@@ -29,18 +29,21 @@ static held_node descend_counted(const call *c, const probe *p)
 {
     call counted = *c;
     counted.user.slots = NULL;
-    held_node above = descend_shared(c, p, 1);
+    unsigned height;
+    held_node above = descend_to_level(c, p, 1, &height);
     if (is_leaf(above.n)) {
         drop_shared(c, above.n, above.hold);
         return descend_shared(&counted, p, 0);
     }
     node *leaf = child_toward(c->tree, above.n, p);
+    prefetch_leaf(c->tree, leaf, true);
     take_shared(c, above.n, leaf, NO_SLOT);
     drop_shared(c, above.n, above.hold);
     return (held_node){leaf, NO_SLOT};
 }
 
-void walk_open(walk *w, const call *c, const interval *edges, crab_direction direction, bool brief)
+void walk_open(walk *w, const call *c, const interval *edges, crab_direction direction,
+               size_t brief)
 {
     w->call = c;
     w->ascending = direction == CRAB_ASCENDING;
@@ -51,8 +54,9 @@ void walk_open(walk *w, const call *c, const interval *edges, crab_direction dir
         latch_defer_to_starved(&c->user);
 
     const probe *start = w->ascending ? &edges->low : &edges->high;
-    held_node first = brief ? descend_shared(c, start, 0) : descend_counted(c, start);
-    unsigned cut = spot_as_edge(search_node(c->tree, first.n, start), start);
+    held_node first =
+        brief ? descend_shared(c, start, w->ascending ? brief : 0) : descend_counted(c, start);
+    unsigned cut = spot_as_edge(search_leaf(c->tree, first.n, start), start);
     w->holds[0] = first.hold;
     arrive(w, first.n, w->ascending ? cut : 0, w->ascending ? first.n->count : cut);
 }
@@ -62,7 +66,7 @@ bool walk_step(walk *w)
     if (w->finished)
         return false;
     node *leaf = w->ascending ? w->leaf->next : w->leaf->prev;
-    prefetch(leaf, w->call->tree->leaf.size);
+    prefetch_ahead(w->call->tree, leaf, w->brief ? w->brief : SIZE_MAX);
     w->steps++;
     int slot = w->brief && w->steps < WALK_HOLDS ? DESCENT_SLOTS - 1 + (int)w->steps : NO_SLOT;
     latch_hold hold = w->ascending ? take_shared(w->call, w->leaf, leaf, slot)

@@ -14,16 +14,17 @@ typedef struct walk {
 
     const call *call;
     const probe *end;
-    bool ascending, brief;
-    bool finished;
+    bool ascending, finished;
+    size_t brief;
     size_t steps; /* leaves held, less one */
     latch_hold holds[NEAR_SLOTS - DESCENT_SLOTS + 1];
 } walk;
 
-/* A brief walk runs no visitor, so it may hold its first leaves by slots, whose release wakes
- * nobody. Entry: holds nothing. Return: holds the first leaf shared. */
+/* brief is the most entries that the caller expects to read, or 0 if it will run a visitor. A brief
+ * walk may hold its first leaves by slots, whose release wakes nobody.
+ * Entry: holds nothing. Return: holds the first leaf shared. */
 INTERNAL void walk_open(walk *w, const call *c, const interval *edges, crab_direction direction,
-                        bool brief);
+                        size_t brief);
 /* Takes one more leaf, or returns false at the end of the range. */
 INTERNAL bool walk_step(walk *w);
 /* Steps until a leaf has entries in range; false if none has. */

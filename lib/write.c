@@ -1,6 +1,7 @@
 /* The calls that change one entry, found by its key. Each takes effect under its leaf's latch. */
 #include "ends.h"
 #include "insert.h"
+#include "plain.h"
 #include "remove.h"
 
 /* Entry: holds the path to where the probe's entry belongs. Return: holds nothing. */
@@ -36,8 +37,11 @@ ALWAYS_INLINE crab_status begin_on_unique_key(call *c, crab_tree *tree, crab_key
 
 crab_status crab_insert(crab_tree *tree, crab_key key, crab_value value)
 {
+    crab_status status;
+    if (is_plain(tree, key) && plain_insert(tree, key, value, &status))
+        return status;
     call c;
-    crab_status status = call_begin_on_key(&c, tree, key);
+    status = call_begin_on_key(&c, tree, key);
     if (status != CRAB_OK)
         return status;
     probe p = probe_of(tree, key, value);
@@ -52,8 +56,11 @@ crab_status crab_insert(crab_tree *tree, crab_key key, crab_value value)
 
 crab_status crab_put(crab_tree *tree, crab_key key, crab_value value, crab_value *old)
 {
+    crab_status status;
+    if (is_plain(tree, key) && plain_put(tree, key, value, old, &status))
+        return status;
     call c;
-    crab_status status = begin_on_unique_key(&c, tree, key);
+    status = begin_on_unique_key(&c, tree, key);
     if (status != CRAB_OK)
         return status;
     probe p = probe_of(tree, key, value);
@@ -119,6 +126,9 @@ static crab_status remove_one(crab_tree *tree, crab_key key, const crab_value *o
 
 crab_status crab_remove(crab_tree *tree, crab_key key, crab_value *old)
 {
+    crab_status status;
+    if (is_plain(tree, key) && plain_remove(tree, key, old, &status))
+        return status;
     return remove_one(tree, key, NULL, old);
 }
 

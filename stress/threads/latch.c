@@ -117,7 +117,7 @@ TEST(latch, a_run_of_reads_biases_it_and_then_readers_leave_it_unwritten)
     rig_drop(r, BY_SLOT, hold);
     REQUIRE_EQ(latch_peek(&r->latch), word);
 
-    latch_user without_slots = {&r->group, NULL};
+    latch_user without_slots = {.group = &r->group};
     REQUIRE(latch_shared(&r->latch, &without_slots, 0) == NO_SLOT);
     latch_release_shared(&r->latch, &without_slots, NO_SLOT);
     rig_close(r);

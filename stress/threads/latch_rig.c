@@ -37,7 +37,7 @@ latch_user rig_user(rig *r)
     if (!this_thread.enrolled)
         slots_enrol();
     REQUIRE(this_thread.slots != NULL);
-    return (latch_user){&r->group, this_thread.slots};
+    return (latch_user){.group = &r->group, .slots = this_thread.slots};
 }
 
 latch_hold rig_take(rig *r, manner how)

@@ -1,6 +1,5 @@
 /* The AVX2 search and its portable twin give the answers of a plain count. */
-#include "rank.h"
-#include "tree.h"
+#include "search.h"
 
 #include "support/key_pool.h"
 #include "support/mirror.h"
@@ -8,62 +7,69 @@
 #include <criterion/criterion.h>
 #include <stdlib.h>
 
-typedef unsigned (*kernel)(const int64_t *heads, unsigned span, int64_t head);
-
 static int ascending(const void *a, const void *b)
 {
     return compare_keys(CRAB_KEY_I64, crab_i64(*(const int64_t *)a), crab_i64(*(const int64_t *)b));
 }
 
-static void require_rank(kernel rank, const int64_t *heads, unsigned span, int64_t head)
+static void require_rank(const crab_tree *tree, const node *n, int64_t head)
 {
     unsigned less = 0;
-    while (less < span && heads[less] < head)
+    while (less < n->count && n->heads[less] < head)
         less++;
-    REQUIRE_EQ(rank(heads, span, head), less);
+    REQUIRE_EQ(heads_below(shape_of(tree, n), n, head, tree->avx2), less);
 }
 
 /* Heads are extreme, or tie, or differ in one half only: what a lane of the wrong width or sign
- * gets wrong. The block has just span heads, so AddressSanitizer sees a read past them. */
-static void require_ranks(kernel rank, unsigned span, unsigned count, rng *random)
+ * gets wrong. */
+static void require_ranks(crab_tree *tree, unsigned level, unsigned count, rng *random)
 {
     static const int64_t landmarks[] = {INT64_MIN, INT32_MIN, -1, 0, INT32_MAX, INT64_MAX};
-    int64_t *heads = must_allocate(span * sizeof *heads);
-    for (unsigned i = 0; i < span; i++) {
+    node *n = node_create(tree, level);
+    for (unsigned i = 0; i < count; i++) {
         uint64_t bits = rng_next(random);
         int64_t choices[] = {landmarks[bits % COUNT_OF(landmarks)], (int64_t)bits,
                              (int64_t)(bits >> 32), (int64_t)(bits << 32)};
-        heads[i] = i < count ? choices[rng_below(random, COUNT_OF(choices))] : HEAD_PADDING;
+        n->heads[i] = choices[rng_below(random, COUNT_OF(choices))];
     }
-    qsort(heads, count, sizeof *heads, ascending);
-    set_scene("%u heads of %u", count, span);
+    qsort(n->heads, count, sizeof *n->heads, ascending);
+    n->count = (uint16_t)count;
+    node_refresh(tree, n, 0, count);
+    set_scene("%u heads of %u, level %u", count, shape_of(tree, n)->capacity, level);
     for (size_t i = 0; i < COUNT_OF(landmarks); i++)
-        require_rank(rank, heads, span, landmarks[i]);
+        require_rank(tree, n, landmarks[i]);
     for (unsigned i = 0; i < count; i++) {
-        require_rank(rank, heads, span, heads[i]);
-        require_rank(rank, heads, span, (int64_t)((uint64_t)heads[i] + 1));
+        require_rank(tree, n, n->heads[i]);
+        require_rank(tree, n, (int64_t)((uint64_t)n->heads[i] + 1));
     }
-    free(heads);
+    node_free(tree, n);
 }
 
-static void require_counts(kernel rank)
+static void require_counts(bool avx2)
 {
     rng random = rng_seeded(0);
-    for (unsigned span = RANK_WINDOW; span <= MAX_CAPACITY; span++)
-        for (unsigned count = span % 7; count <= span; count += span - count > 20 ? 7 : 1)
-            require_ranks(rank, span, count, &random);
+    crab_options options = default_options(CRAB_KEY_I64);
+    for (unsigned size = 3; size <= MAX_CAPACITY; size++) {
+        options.fanout = options.leaf_capacity = size;
+        crab_tree *tree = new_tree(&options);
+        tree->avx2 = avx2;
+        for (unsigned count = size % 7; count <= size; count += size - count > 5 ? 5 : 1)
+            require_ranks(tree, count < size ? count % 2 : 0, count, &random);
+        require_ranks(tree, 1, size - 1, &random);
+        crab_destroy(tree);
+    }
 }
 
 Test(search, the_portable_kernel_counts_the_lesser_heads)
 {
-    require_counts(rank_portable);
+    require_counts(false);
 }
 
 Test(search, the_avx2_kernel_counts_the_lesser_heads)
 {
     if (!rank_has_avx2())
         cr_skip_test("this build or processor has no AVX2");
-    require_counts(rank_avx2);
+    require_counts(true);
 }
 
 Test(search, a_tree_may_change_kernels_between_any_two_calls)

@@ -140,6 +140,22 @@ static bool spoil_a_head(const victim *v)
     return v->tree->byte_heads;
 }
 
+static bool spoil_the_summary(const victim *v)
+{
+    const shape *s = shape_of(v->tree, v->n);
+    if (s->summary)
+        node_summary(s, v->n)[0] ^= 1;
+    return s->summary;
+}
+
+static bool spoil_a_hint(const victim *v)
+{
+    if (!shape_of(v->tree, v->n)->hints)
+        return false;
+    node_hints(v->tree, v->n)[v->n->count - 1].start++;
+    return true;
+}
+
 static bool spoil_the_link_back(const victim *v)
 {
     v->n->prev = v->n->prev ? v->n->prev->prev : v->n;
@@ -271,6 +287,8 @@ Test(verify, key_storage)
     require_caught(disown_a_key, "no owner");
     require_caught(lengthen_the_prefix, "the prefix is longer");
     require_caught(spoil_a_head, "does not match its key");
+    require_caught(spoil_the_summary, "the summary does not match");
+    require_caught(spoil_a_hint, "a hint does not match");
 }
 
 Test(verify, leaf_links)
