@@ -317,6 +317,7 @@ static bool make(request *r)
     bool useful = calls[r->kind].make(r);
     watch_end_call();
     r->w->useful_calls[r->kind] += useful;
+    r->w->routes[r->kind][watch_route()]++;
     return useful;
 }
 
@@ -328,6 +329,12 @@ bool worker_call(worker *w, call_kind kind, unsigned low, unsigned high)
         r.op.high = high;
     }
     if ((calls[kind].traits & MAY_STOP) && one_in(&w->random, 3)) {
+        r.op.limited = true;
+        r.op.limit = 1 + random_below(&w->random, 8);
+    }
+    if (kind == CALL_VALUES_UP && one_in(&w->random, 2)) { /* the form that has a plain path */
+        r.range = crab_at_least(r.key);
+        r.op.high = w->stage->keys.count - 1;
         r.op.limited = true;
         r.op.limit = 1 + random_below(&w->random, 8);
     }

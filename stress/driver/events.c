@@ -1,5 +1,6 @@
 #include "events.h"
 
+#include "rank.h"
 #include "tree.h"
 
 #include <inttypes.h>
@@ -30,6 +31,26 @@ static const struct {
 _Static_assert(COUNT_OF(events) == EVENT_KINDS && EVENT_KINDS == ALL_COUNTERS - COUNT_LEAF_SPLITS,
                "each event that the library counts needs a row");
 
+/* get_many has a plain path too, but one that the hooks cannot tell from the other. */
+static const call_kind plain_calls[] = {CALL_GET, CALL_INSERT, CALL_PUT, CALL_REMOVE,
+                                        CALL_VALUES_UP};
+static const char *const route_names[ROUTES] = {"general", "plain", "both"};
+
+static const char *route_missing(const tally *t)
+{
+    static char name[64];
+    for (size_t i = 0; rank_has_avx2() && i < COUNT_OF(plain_calls); i++) {
+        for (route way = 0; way < ROUTES; way++) {
+            if (t->routes[plain_calls[i]][way] == 0) {
+                snprintf(name, sizeof name, "%s (path: %s)", call_name(plain_calls[i]),
+                         route_names[way]);
+                return name;
+            }
+        }
+    }
+    return NULL;
+}
+
 void events_add(tally *t, crab_tree *tree)
 {
     for (unsigned i = 0; i < EVENT_KINDS; i++)
@@ -44,7 +65,7 @@ const char *events_missing(const tally *t)
     for (call_kind kind = 0; kind < CALL_KINDS; kind++)
         if (t->calls[kind] == 0)
             return call_name(kind);
-    return NULL;
+    return route_missing(t);
 }
 
 void events_print(const tally *t, FILE *out)
@@ -52,6 +73,13 @@ void events_print(const tally *t, FILE *out)
     fputs("Calls that stored, removed or found something\n", out);
     for (call_kind kind = 0; kind < CALL_KINDS; kind++)
         fprintf(out, "  %-28s %12" PRIu64 "\n", call_name(kind), t->calls[kind]);
+    fprintf(out, "%-30s %12s %12s %12s\n", "Calls by path", route_names[ROUTE_GENERAL],
+            route_names[ROUTE_PLAIN], route_names[ROUTE_BOTH]);
+    for (size_t i = 0; i < COUNT_OF(plain_calls); i++) {
+        const uint64_t *by = t->routes[plain_calls[i]];
+        fprintf(out, "  %-28s %12" PRIu64 " %12" PRIu64 " %12" PRIu64 "\n",
+                call_name(plain_calls[i]), by[ROUTE_GENERAL], by[ROUTE_PLAIN], by[ROUTE_BOTH]);
+    }
     fputs("Events\n", out);
     for (unsigned i = 0; i < EVENT_KINDS; i++)
         fprintf(out, "  %-28s %12" PRIu64 "\n", events[i].name, t->events[i]);

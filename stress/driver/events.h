@@ -10,12 +10,13 @@ enum { EVENT_KINDS = 17 };
 typedef struct tally {
     uint64_t rounds, operations;
     uint64_t calls[CALL_KINDS]; /* that stored, removed or found something */
+    uint64_t routes[CALL_KINDS][ROUTES];
     uint64_t events[EVENT_KINDS];
 } tally;
 
 /* Adds what has happened in the tree since it was created. */
 void events_add(tally *t, crab_tree *tree);
-/* The name of a call or an event that has not happened, or NULL. */
+/* The name of a call, a route or an event that has not happened, or NULL. */
 const char *events_missing(const tally *t);
 void events_print(const tally *t, FILE *out);
 

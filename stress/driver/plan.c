@@ -74,10 +74,22 @@ static void choose_tree(plan *p, generator *g)
     }
 }
 
-/* Two rounds in each cycle are staged, for events that chance would not bring to two threads on
+/* A tree that has a plain path, and mostly the calls that take it. */
+static void favour_the_plain_path(plan *p, generator *g)
+{
+    p->key_style = RANDOM_ITEM(g, KEYS_U64, KEYS_I64);
+    p->duplicates = p->counts_references = false;
+    p->nap_odds = 64;
+    p->weights[CALL_INSERT] = p->weights[CALL_PUT] = p->weights[CALL_GET_MANY] = 256;
+    p->weights[CALL_REMOVE] = p->weights[CALL_GET] = 512;
+    p->weights[CALL_VALUES_UP] = 1024;
+}
+
+/* Three rounds in each cycle are staged, for events that chance would not bring to two threads on
  * one core. In one, threads crowd on a few leaves and nap every few steps, so that scans
- * overtake waiting writers. In the other they hog a lone leaf, so that waiters take tickets. */
-enum { CYCLE = 12, CROWDED_ROUND = 4, HOGGING_ROUND = 8 };
+ * overtake waiting writers. In another they hog a lone leaf, so that waiters take tickets. The
+ * third keeps to the plain path. */
+enum { CYCLE = 12, PLAIN_ROUND = 2, CROWDED_ROUND = 4, HOGGING_ROUND = 8 };
 
 plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
 {
@@ -103,6 +115,8 @@ plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
         p.nap_odds = 0;
         p.hogs = true;
         calls_in_phase = 100;
+    } else if (number % CYCLE == PLAIN_ROUND) {
+        favour_the_plain_path(&p, &g);
     }
     p.hot_key = random_below(&g, p.key_count);
     p.calls = calls_in_phase / p.threads + 4;

@@ -38,6 +38,14 @@ typedef enum call_kind {
     CALL_KINDS
 } call_kind;
 
+/* The ways through the library of a call that has a plain path. */
+typedef enum route {
+    ROUTE_GENERAL,
+    ROUTE_PLAIN,
+    ROUTE_BOTH, /* it took a latch on the plain path, gave up, and started over */
+    ROUTES
+} route;
+
 typedef enum skew {
     SKEW_UNIFORM,
     SKEW_HOT_SPOT,

@@ -61,8 +61,11 @@ static void run_workers(stage *s, tally *t)
         give_up("cannot start a thread: %s", strerror(error));
     for (worker *w = workers; w < workers + count; w++) {
         pthread_join(w->thread, NULL);
-        for (call_kind kind = 0; kind < CALL_KINDS; kind++)
+        for (call_kind kind = 0; kind < CALL_KINDS; kind++) {
             t->calls[kind] += w->useful_calls[kind];
+            for (route way = 0; way < ROUTES; way++)
+                t->routes[kind][way] += w->routes[kind][way];
+        }
         free(w->pairs);
         free(w->values);
     }

@@ -42,6 +42,7 @@ static _Thread_local struct {
     crab_tree *tree;
     uint64_t instant;
     bool has_removed;
+    bool went_plain, went_general;
 } self;
 
 void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed)
@@ -122,6 +123,9 @@ void watch_hold(const void *address, bool exclusive, unsigned level)
     POKE(s->awaited.address, NULL);
     claim_set(&s->held[count], address, exclusive, level);
     POKE(s->held_count, count + 1);
+    /* Only the plain path takes a latch with no call on record. */
+    self.went_plain |= !this_thread.call;
+    self.went_general |= this_thread.call != NULL;
     if (exclusive && level == 0)
         took_leaf();
 }
@@ -151,8 +155,13 @@ void watch_begin_call(crab_tree *tree, const char *name)
 {
     self.tree = tree;
     self.instant = 0;
-    self.has_removed = false;
+    self.has_removed = self.went_plain = self.went_general = false;
     POKE(self.seat->call, name);
+}
+
+route watch_route(void)
+{
+    return !self.went_plain ? ROUTE_GENERAL : self.went_general ? ROUTE_BOTH : ROUTE_PLAIN;
 }
 
 void watch_end_call(void)

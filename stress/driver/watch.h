@@ -4,7 +4,7 @@
 #ifndef STRESS_WATCH_H
 #define STRESS_WATCH_H
 
-#include "options.h"
+#include "plan.h"
 
 #include <crabtree.h>
 
@@ -16,6 +16,8 @@ void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed);
 void watch_begin_call(crab_tree *tree, const char *name);
 /* When the call took effect, if it has stored or removed an entry. */
 uint64_t watch_instant(void);
+/* How the call went, once it has returned. */
+route watch_route(void);
 /* The run fails if the thread still holds a latch. */
 void watch_end_call(void);
 

@@ -30,6 +30,7 @@ typedef struct worker {
     bool has_seen;
     int64_t growth; /* entries that its calls said they added, less those that they removed */
     uint64_t useful_calls[CALL_KINDS];
+    uint64_t routes[CALL_KINDS][ROUTES];
 
     /* The entries of the call in progress. There is room for every value of the round. */
     history_pair *pairs;

@@ -1,5 +1,6 @@
 #include "calls.h"
 
+#include "events.h"
 #include "failure.h"
 #include "scheduler.h"
 
@@ -183,6 +184,16 @@ static history_outcome call_on_range(const subject *on, const action *a, record 
     return HISTORY_PAIRS;
 }
 
+static history_outcome call_values_from(const subject *on, const action *a, record *r)
+{
+    key_space low;
+    r->op.high = UINT64_MAX;
+    r->op.limit = a->arguments[1];
+    r->op.limited = true;
+    read_values(on->tree, crab_at_least(key_for(on, r->op.key, &low)), CRAB_ASCENDING, r);
+    return HISTORY_PAIRS;
+}
+
 /* ---- Many keys ---- */
 
 static history_outcome call_load(const subject *on, const action *a, record *r)
@@ -233,7 +244,9 @@ static void call_verify(const subject *on)
 
 static history_kind kind_of(int verb)
 {
-    return verb == VERB_VALUES ? HISTORY_SCAN : verb == VERB_RVALUES ? HISTORY_RSCAN : verb;
+    if (verb == VERB_VALUES || verb == VERB_VALUES_FROM)
+        return HISTORY_SCAN;
+    return verb == VERB_RVALUES ? HISTORY_RSCAN : verb;
 }
 
 void perform(const subject *on, const action *a, journal *log)
@@ -253,9 +266,12 @@ void perform(const subject *on, const action *a, journal *log)
     scheduler_time_call(&op->call);
     if (op->kind == HISTORY_LOAD)
         op->outcome = call_load(on, a, r);
+    else if (a->verb == VERB_VALUES_FROM)
+        op->outcome = call_values_from(on, a, r);
     else if (op->kind < HISTORY_SCAN)
         op->outcome = call_on_key(on, a, op);
     else
         op->outcome = call_on_range(on, a, r);
     op->ret = scheduler_time_return();
+    events_note_return(op->kind);
 }

@@ -95,30 +95,40 @@ static const play plays[] = {
       {"insert-lowest", "insert 20 0", 20, 10, ""}}},
 };
 
+enum {
+    CENTRAL = 1,     /* a lookup or a scan: the search goes further with it */
+    UNIQUE_ONLY = 2, /* the call is invalid under CRAB_DUPLICATES */
+    PLAIN_TOO = 4,   /* it runs in the plain climate as well as in the others */
+    PLAIN_ONLY = 8   /* elsewhere it would repeat another rival */
+};
+
 typedef struct rival {
-    const char *name, *program;
-    bool central;     /* a lookup or a scan: the search goes further with it */
-    bool unique_only; /* the call is invalid under CRAB_DUPLICATES */
+    const char *name, *program; /* a NULL program leaves the change alone */
+    unsigned traits;
 } rival;
 
 static const rival rivals[] = {
-    {"get", "get K; get N", true, false},
-    {"scan", "scan", true, false},
-    {"rscan", "rscan", true, false},
-    {"count", "count", false, false},
-    {"values", "values N 999 3", false, false},
-    {"rvalues", "rvalues", false, false},
-    {"first", "first K 999", false, false},
-    {"last", "last 0 K", false, false},
-    {"get-many", "get_many K N 10", false, false},
-    {"cursor", "cursor N 999 3", false, false},
-    {"rcursor", "rcursor 0 K 3", false, false},
-    {"verify", "verify", false, false},
-    {"insert", "insert K", false, false},
-    {"remove-pair", "remove_pair N 0", false, false},
-    {"put", "put N", false, true},
-    {"cas", "cas N 0", false, true},
-    {"update", "update_keep K", false, true},
+    {"alone", NULL, PLAIN_TOO},
+    {"get", "get K; get N", CENTRAL | PLAIN_TOO},
+    {"scan", "scan", CENTRAL},
+    {"rscan", "rscan", CENTRAL},
+    {"count", "count", 0},
+    {"values", "values N 999 3", 0},
+    {"values-from", "values_from K 4", PLAIN_ONLY},
+    {"values-from-near", "values_from N 4", PLAIN_ONLY},
+    {"rvalues", "rvalues", 0},
+    {"first", "first K 999", 0},
+    {"last", "last 0 K", 0},
+    {"get-many", "get_many K N 10", PLAIN_TOO},
+    {"cursor", "cursor N 999 3", 0},
+    {"rcursor", "rcursor 0 K 3", 0},
+    {"verify", "verify", 0},
+    {"insert", "insert K", PLAIN_TOO},
+    {"remove", "remove N", PLAIN_ONLY},
+    {"remove-pair", "remove_pair N 0", 0},
+    {"put", "put N", UNIQUE_ONLY | PLAIN_TOO},
+    {"cas", "cas N 0", UNIQUE_ONLY},
+    {"update", "update_keep K", UNIQUE_ONLY},
 };
 
 typedef struct tour {
@@ -127,10 +137,22 @@ typedef struct tour {
     const change *change;
 } tour;
 
-/* In each climate. A NULL program leaves the change alone. */
-static void meet(const tour *t, const char *name, const char *program, bool central)
+static bool suits(const rival *r, const stage *tree, unsigned climate_number)
 {
+    bool unique = !(tree->flags & CRAB_DUPLICATES);
+    if (climate_number == PLAIN)
+        return unique && (r->traits & (PLAIN_TOO | PLAIN_ONLY));
+    return !(r->traits & PLAIN_ONLY) && (unique || !(r->traits & UNIQUE_ONLY));
+}
+
+/* In each climate that suits the rival. */
+static void meet(const tour *t, const rival *r)
+{
+    const char *name = r->name, *program = r->program;
+    bool central = r->traits & CENTRAL;
     for (unsigned i = 0; i < CLIMATES; i++) {
+        if (!suits(r, &t->play->stage, i))
+            continue;
         scenario s = {.stage = t->play->stage,
                       .climate = climates[i],
                       .threads = program ? 2 : 1,
@@ -156,14 +178,12 @@ void visit_changes(scenario_visitor *visit)
         while (end < t.play->changes + MAX_CHANGES && end->name)
             end++;
         for (t.change = t.play->changes; t.change < end; t.change++) {
-            meet(&t, "alone", NULL, false);
             for (const rival *r = rivals; r < rivals + COUNT_OF(rivals); r++)
-                if (!r->unique_only || !(t.play->stage.flags & CRAB_DUPLICATES))
-                    meet(&t, r->name, r->program, r->central);
+                meet(&t, r);
             for (const change *other = t.change; other < end; other++) {
                 char name[32];
                 snprintf(name, sizeof name, "and-%s", other->name);
-                meet(&t, name, other->program, true);
+                meet(&t, &(rival){name, other->program, CENTRAL | PLAIN_TOO});
             }
         }
     }

@@ -1,10 +1,10 @@
-/* The three states of the latches in which the fixed scenarios run. */
+/* The states of the latches in which the fixed scenarios run. */
 #ifndef EXPLORE_CLIMATES_H
 #define EXPLORE_CLIMATES_H
 
 #include "scenario.h"
 
-enum { COUNTED, BIASED, HARSH, CLIMATES };
+enum { COUNTED, BIASED, HARSH, PLAIN, CLIMATES };
 
 enum { OUT_OF_REACH = 1 << 16 };
 
@@ -31,6 +31,14 @@ static const climate climates[CLIMATES] = {
                .tuning = {.overtakes = 1},
                .biased = true,
                .standings = {STARTS_UNLISTED, STARTS_DOUBTED, STARTS_UNLISTED, STARTS_DOUBTED}},
+    /* As the biased one, but with integer keys: each call that has a plain path starts on it. */
+    [PLAIN] = {.name = "plain",
+               .tuning = {.patience = 4,
+                          .overtakes = 8,
+                          .run_per_thread = OUT_OF_REACH,
+                          .sweep_after = OUT_OF_REACH},
+               .biased = true,
+               .standings = {STARTS_LISTED, STARTS_LISTED, STARTS_LISTED, STARTS_LISTED}},
 };
 
 #endif

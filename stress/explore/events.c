@@ -1,12 +1,27 @@
 #include "events.h"
 
 #include "failure.h"
-#include "tree.h"
+#include "plain.h"
+#include "scheduler.h"
 
 #include <inttypes.h>
 
 /* These follow on from the library's counters. */
-enum { SIDESTEP = ALL_COUNTERS, NAP, GATE, LISTING, UNLISTING, ALL_EVENTS };
+enum {
+    SIDESTEP = ALL_COUNTERS,
+    NAP,
+    GATE,
+    LISTING,
+    UNLISTING,
+    PLAIN_GET,
+    PLAIN_INSERT,
+    PLAIN_PUT,
+    PLAIN_REMOVE,
+    PLAIN_SCAN,
+    PLAIN_RETREAT,
+    OUT_OF_SLOTS,
+    ALL_EVENTS
+};
 
 static const struct {
     const char *name;
@@ -34,12 +49,20 @@ static const struct {
     [GATE] = {"gate", false}, /* a descending scan slept for the sake of a starved writer */
     [LISTING] = {"listing", false},
     [UNLISTING] = {"unlisting", false},
+    [PLAIN_GET] = {"plain-get", false}, /* the plain path did the whole call */
+    [PLAIN_INSERT] = {"plain-insert", false},
+    [PLAIN_PUT] = {"plain-put", false},
+    [PLAIN_REMOVE] = {"plain-remove", false},
+    [PLAIN_SCAN] = {"plain-scan", false},
+    [PLAIN_RETREAT] = {"plain-retreat", false}, /* it held a leaf, and gave up */
+    [OUT_OF_SLOTS] = {"out-of-slots", false},   /* a scan did so for want of a slot */
 };
 
 static crab_tree *watched;
 static uint64_t counted_before[ALL_COUNTERS], totals[ALL_EVENTS];
 static event_set happened;
 static unsigned listed;
+static unsigned plain_leaves[MAX_THREADS + 1]; /* that each thread's call has taken on that path */
 
 static void note(int event)
 {
@@ -102,6 +125,29 @@ void events_note_sidestep(void)
     note(SIDESTEP);
 }
 
+/* Only the plain path takes a latch with no call on record. */
+void events_note_hold(bool leaf)
+{
+    unsigned *leaves = &plain_leaves[running];
+    if (!this_thread.call) {
+        *leaves += leaf;
+    } else if (*leaves > 0) {
+        note(*leaves == NEAR_SLOTS - DESCENT_SLOTS ? OUT_OF_SLOTS : PLAIN_RETREAT);
+        *leaves = 0;
+    }
+}
+
+void events_note_return(history_kind kind)
+{
+    static const int plain[HISTORY_KINDS] = {
+        [HISTORY_GET] = PLAIN_GET,       [HISTORY_INSERT] = PLAIN_INSERT, [HISTORY_PUT] = PLAIN_PUT,
+        [HISTORY_REMOVE] = PLAIN_REMOVE, [HISTORY_SCAN] = PLAIN_SCAN,
+    };
+    if (plain_leaves[running] > 0)
+        note(plain[kind]);
+    plain_leaves[running] = 0;
+}
+
 static int event_named(const char *name, size_t size)
 {
     for (int i = 0; i < ALL_EVENTS; i++)
@@ -124,6 +170,11 @@ event_set events_of_structure(void)
     for (int i = 0; i < ALL_EVENTS; i++)
         events |= (event_set)kinds[i].structural << i;
     return events;
+}
+
+event_set events_out_of_reach(void)
+{
+    return rank_has_avx2() ? 0 : ~(event_set)0 << PLAIN_GET;
 }
 
 const char *events_text(event_set events)

@@ -2,6 +2,8 @@
 #ifndef EXPLORE_EVENTS_H
 #define EXPLORE_EVENTS_H
 
+#include "history.h"
+
 #include <crabtree.h>
 
 typedef uint64_t event_set; /* a bit for each */
@@ -16,10 +18,14 @@ event_set events_end(void);
 void events_sample(void);
 void events_note_sleep(const void *address);
 void events_note_nap(void);
+void events_note_hold(bool leaf);
+void events_note_return(history_kind kind);
 
 /* Names are separated by spaces. */
 event_set events_named(const char *names);
 event_set events_of_structure(void);
+/* Those that this processor cannot bring about: the plain path needs AVX2. */
+event_set events_out_of_reach(void);
 /* In static storage. */
 const char *events_text(event_set events);
 /* In how many schedules each event happened. */

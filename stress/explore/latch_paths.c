@@ -11,6 +11,10 @@ static const stage three_leaves = {"three-leaves", "load 10 60", 2, 3, 0};
 static const stage thin = {"thin", "load 10 60; remove 20; remove 40; remove 60", 2, 3, 0};
 /* ([10 20] [30 40]) ([50 60] [70 80]) */
 static const stage tall = {"tall", "load 10 80", 2, 3, 0};
+/* ([10] [30] [50]) ([70] [90] [110]) */
+static const stage sparse = {
+    "sparse", "load 10 120; remove 20; remove 40; remove 60; remove 80; remove 100; remove 120", 2,
+    3, 0};
 
 /* Tickets and starvation, with no slots to lengthen the schedules. */
 static const climate impatient = {.name = "impatient",
@@ -40,6 +44,7 @@ typedef struct latch_path {
 #define COUNTS (&climates[COUNTED])
 #define SLOTS (&climates[BIASED])
 #define SWEEPS (&climates[HARSH])
+#define PLAINLY (&climates[PLAIN])
 
 static const latch_path paths[] = {
     {"writers-sleep", &lone_leaf, COUNTS, {"put 10", "put 10", "put 10"}, "sleep", 3, 4},
@@ -136,6 +141,43 @@ static const latch_path paths[] = {
      "gate leaf-merge",
      2,
      2},
+
+    {"plain-split",
+     &thin,
+     PLAINLY,
+     {"insert 15", "put 12", "get 15"},
+     "plain-insert plain-put plain-get plain-retreat leaf-split",
+     2,
+     2},
+    {"plain-merge",
+     &two_leaves,
+     PLAINLY,
+     {"remove 10; remove 30", "remove 20", "values_from 10 4"},
+     "plain-remove plain-scan plain-retreat leaf-merge",
+     2,
+     2},
+    {"plain-overtaken",
+     &two_leaves,
+     PLAINLY,
+     {"put 10", "get 10", "rvalues"},
+     "plain-put overtake",
+     2,
+     2},
+    {"plain-wide-slots",
+     &tall,
+     PLAINLY,
+     {"get_many 10 20 30 50 70", "put 70; put 10"},
+     "plain-put nap",
+     2,
+     3},
+    /* Its slots suffice for sound leaves. This scan finds one empty, and yet to be mended. */
+    {"plain-out-of-slots",
+     &sparse,
+     PLAINLY,
+     {"values_from 15 4", "remove 70"},
+     "plain-scan out-of-slots",
+     2,
+     3},
 };
 
 void visit_latch_paths(scenario_visitor *visit)

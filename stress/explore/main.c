@@ -63,7 +63,7 @@ static bool is_chosen(const char *name)
 
 static void check_reach(const scenario *s, event_set happened)
 {
-    event_set wanted = events_named(s->reaches);
+    event_set wanted = events_named(s->reaches) & ~events_out_of_reach();
     event_set extra = s->exactly ? happened & events_of_structure() & ~wanted : 0;
     scheduler_clear();
     if (wanted & ~happened)

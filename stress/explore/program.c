@@ -28,6 +28,7 @@ static const char *const verbs[ALL_VERBS] = {
     [HISTORY_REMOVE_RANGE] = "remove_range",
     [VERB_VALUES] = "values",
     [VERB_RVALUES] = "rvalues",
+    [VERB_VALUES_FROM] = "values_from",
     [VERB_GET_MANY] = "get_many",
     [VERB_VERIFY] = "verify",
 };

@@ -6,7 +6,7 @@
 
 enum { MOST_CALLS = 4, MOST_THINNINGS = 14 };
 
-typedef enum form { KEY, PAIR, RANGE, LIMITED_RANGE, NARROW_RANGE, MANY_KEYS, BARE } form;
+typedef enum form { KEY, PAIR, RANGE, LIMITED_RANGE, PAGE, NARROW_RANGE, MANY_KEYS, BARE } form;
 
 static const struct {
     const char *verb;
@@ -34,6 +34,7 @@ static const struct {
     {"scan", LIMITED_RANGE, 2, false},
     {"rscan", LIMITED_RANGE, 4, false},
     {"values", LIMITED_RANGE, 1, false},
+    {"values_from", PAGE, 3, false},
     {"rvalues", LIMITED_RANGE, 2, false},
     {"cursor", LIMITED_RANGE, 1, false},
     {"rcursor", LIMITED_RANGE, 1, false},
@@ -82,6 +83,7 @@ static void append_call(char *program, dice *d, const char *verb, form shape)
         [PAIR] = {2, {key, d->duplicates ? small : 0}},
         [RANGE] = {2, {low, high}},
         [LIMITED_RANGE] = {3, {low, high, small}},
+        [PAGE] = {2, {low, 1 + small}},
         [NARROW_RANGE] = {2, {key, key + 10 * (small % 3)}},
         [MANY_KEYS] = {5, {key, key, other, other, third}},
         [BARE] = {0, {0}},

@@ -1,6 +1,7 @@
 #include "watch.h"
 
 #include "chunks.h"
+#include "events.h"
 #include "failure.h"
 #include "node.h"
 #include "scheduler.h"
@@ -61,6 +62,7 @@ static bool is_leaf_chunk(const chunk *b)
 void watch_hold(const void *n, bool exclusive)
 {
     chunk *b = live_node(n);
+    events_note_hold(is_leaf(n));
     if (tracing && running != DIRECTOR)
         printf("       %*s  holds %s%s\n", 4 * running, "", watch_name(n),
                exclusive ? " exclusively" : "");
