@@ -42,4 +42,5 @@ crab_add_unit_tests(crab-unit-tests crabtree_static
   out_of_memory.c ownership.c ranges.c reentry.c worked_example.c)
 
 crab_add_unit_tests(crab-white-box-tests crabtree_checked
-  white_box/latch_order.c white_box/search.c white_box/verify.c)
+  white_box/latch_order.c white_box/owners.c white_box/search.c white_box/verify.c
+  white_box/wide_nodes.c)

@@ -138,16 +138,18 @@ static void read_something(run *r)
     crab_range range = any_range(r, roll(r, 2) * 20);
     crab_direction direction = (crab_direction)roll(r, 2);
     size_t limit = 1 + roll(r, roll(r, 16) ? 12 : 300);
-    size_t call = roll(r, 12);
+    size_t call = roll(r, 13);
     if (call == 0)
         get_many(r);
     else if (call == 1)
         mirror_cursor(r->m, range, direction, limit);
     else if (call < 4)
         mirror_count(r->m, range);
-    else if (call < 6)
+    else if (call == 4) /* the form that has a plain path */
+        mirror_scan_values(r->m, crab_at_least(range.low), CRAB_ASCENDING, limit);
+    else if (call < 7)
         mirror_scan_values(r->m, range, direction, limit);
-    else if (call < 9)
+    else if (call < 10)
         mirror_scan(r->m, range, direction, limit);
     else
         mirror_end(r->m, range, direction);
@@ -268,6 +270,8 @@ MODEL_TEST(binary_keys, SHAPE_BINARY, NULL)
 MODEL_TEST(long_shared_prefixes, SHAPE_PREFIXED, NULL)
 MODEL_TEST(paths, SHAPE_PATHS, NULL)
 MODEL_TEST(nested_keys, SHAPE_NESTED, NULL)
+MODEL_TEST(keys_that_tie_past_a_hint, SHAPE_TIED, NULL)
+MODEL_TEST(keys_of_253_to_257_bytes, SHAPE_BORDERLINE, NULL)
 MODEL_TEST(mixed_sizes, SHAPE_MIXED, NULL)
 MODEL_TEST(huge_keys, SHAPE_HUGE, NULL)
 MODEL_TEST(mixed_sizes_backwards, SHAPE_MIXED, backwards)

@@ -12,8 +12,9 @@ typedef struct draft {
 
 const char *shape_name(key_shape shape)
 {
-    static const char *const names[KEY_SHAPES] = {"u64",      "i64",   "f64",    "short", "binary",
-                                                  "prefixed", "paths", "nested", "mixed", "huge"};
+    static const char *const names[KEY_SHAPES] = {"u64",    "i64",        "f64",   "short",
+                                                  "binary", "prefixed",   "paths", "nested",
+                                                  "tied",   "borderline", "mixed", "huge"};
     return names[shape];
 }
 
@@ -105,6 +106,30 @@ static void draft_nested(draft *key, const key_pool *earlier)
         add_binary(key, change <= 5 ? 2 : 24);
 }
 
+/* A path through a trie with long edges, which may stop or stray partway along the last. */
+static void draft_tied(draft *key)
+{
+    static const size_t edges[] = {0, 8, 26, 27, 28, 29, 45};
+    size_t edge = 0;
+    for (size_t depth = 2 + rng_below(key->random, 7); depth > 0; depth--) {
+        size_t branch = rng_below(key->random, 4);
+        edge = edges[(key->size + branch) % COUNT_OF(edges)];
+        add_run(key, "\0ab\xFF"[branch], 1);
+        add_run(key, 'm', edge);
+    }
+    key->size -= rng_below(key->random, 2) * rng_below(key->random, edge + 1);
+    add_some(key, "lmn", 3, 2);
+}
+
+static void draft_borderline(draft *key)
+{
+    size_t size = 253 + rng_below(key->random, 5);
+    add_some(key, "ab", 2, 2);
+    add_run(key, 'k', 249 - key->size);
+    while (key->size < size)
+        add_binary(key, 1);
+}
+
 static void draft_mixed(draft *key)
 {
     add_some(key, "abc", 3, 5);
@@ -130,6 +155,10 @@ static crab_key random_bytes(key_shape shape, const key_pool *earlier, rng *rand
         draft_path(&key);
     } else if (shape == SHAPE_NESTED) {
         draft_nested(&key, earlier);
+    } else if (shape == SHAPE_TIED) {
+        draft_tied(&key);
+    } else if (shape == SHAPE_BORDERLINE) {
+        draft_borderline(&key);
     } else if (shape == SHAPE_MIXED) {
         draft_mixed(&key);
     } else {

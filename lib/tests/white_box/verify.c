@@ -1,5 +1,5 @@
 /* crab_verify against each kind of damage that it knows, done in turn to every node that it can be
- * done to. This is the one test file that knows the fields of a node. */
+ * done to. */
 #include "node.h"
 
 #include "support/basics.h"
