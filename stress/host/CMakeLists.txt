@@ -52,6 +52,9 @@ function(add_host allocator)
 endfunction()
 
 add_host(libc ${scenarios})
+# These start 100,000 threads each.
+set_property(TEST host.brief_threads.shared.libc host.brief_threads.static.libc
+             APPEND PROPERTY LABELS slow)
 if(CRAB_JEMALLOC_LIBRARY AND NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   add_host(jemalloc forks exit_destructors)
   target_link_libraries(host-jemalloc PRIVATE crab_jemalloc)
