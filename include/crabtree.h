@@ -209,7 +209,8 @@ typedef struct crab_options {
     crab_key_kind key_kind;
     unsigned flags;
     unsigned fanout;        /* most children of an inner node: 3 to 256 */
-    unsigned leaf_capacity; /* most entries of a leaf: 2 to 256 */
+    unsigned leaf_capacity; /* most entries of a leaf: 2 to 256. From 8, a full leaf shares with a
+                               sibling before it splits */
     size_t memory_limit;    /* most bytes, as crab_stats counts them */
     void *context;          /* first argument of the five callbacks below */
 
@@ -239,7 +240,7 @@ typedef struct crab_options {
 /* OK, NO_MEMORY. NULL options mean all defaults: byte keys, one value a key. */
 CRAB_API crab_status crab_create(const crab_options *options, crab_tree **tree);
 /* Releases every value and frees the tree. No call may be running on it, and its cursors must be
- * closed; from one of its own callbacks this does nothing. Accepts NULL. */
+ * closed. So none of its callbacks may call this, not even release. Accepts NULL. */
 CRAB_API void crab_destroy(crab_tree *tree);
 
 /* ---- One key ----
@@ -288,7 +289,9 @@ CRAB_API crab_status crab_pop_last(crab_tree *tree, crab_range range, crab_entry
 
 /* ---- Atomic scans ----
  * What a scan sees is the range at one instant; until it returns, it holds up writers of the leaves
- * that it has read. All three return OK also when the range is empty. */
+ * that it has read, and readers queue behind those. A descending scan passes waiting writers; when
+ * one has been passed 8 times, new ones that need more than one leaf let it go first.
+ * All three return OK also when the range is empty. */
 
 /* Returns false to stop. The key and the value are lent until it returns. */
 typedef bool (*crab_visitor)(void *context, crab_key key, crab_value value);
@@ -310,10 +313,12 @@ CRAB_API crab_status crab_count(crab_tree *tree, crab_range range, size_t *count
 CRAB_API crab_status crab_cursor_open(crab_tree *tree, crab_range range, crab_direction direction,
                                       crab_cursor **cursor);
 /* OK, or NOT_FOUND at the end and ever after. Key and value are lent until the next call on this
- * cursor; either pointer may be NULL. A key longer than any before it may need memory: after
+ * cursor; either pointer may be NULL. A key of more than 2,048 bytes may need memory: after
  * NO_MEMORY the cursor is where it was. */
 CRAB_API crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *value);
-/* Accepts NULL. */
+/* Accepts NULL. It releases the values that the cursor still holds, so from a callback it would run
+ * release under that callback's latches. A release that a cursor runs cannot use that cursor: next
+ * gives REENTERED, and close does nothing. */
 CRAB_API void crab_cursor_close(crab_cursor *cursor);
 
 /* ---- Many keys ---- */
@@ -327,7 +332,8 @@ CRAB_API crab_status crab_get_many(crab_tree *tree, const crab_key *keys, size_t
 CRAB_API crab_status crab_load(crab_tree *tree, const crab_key *keys, const crab_value *values,
                                size_t n);
 /* Works a leaf at a time: each entry goes atomically, the range as a whole need not. An entry that
- * is in the range from start to return is removed. OK. */
+ * is in the range from start to return is removed. OK. It runs release between leaves, and the
+ * range's keys must outlive that. */
 CRAB_API crab_status crab_remove_range(crab_tree *tree, crab_range range, size_t *removed);
 
 /* ---- Looking inside ----

@@ -43,6 +43,7 @@ ALWAYS_INLINE bool try_biased(const call *c, const node *from, node *n, int slot
     return true;
 }
 
+/* Entry: holds n shared. Return: does not, and n may be gone. */
 ALWAYS_INLINE void drop_shared(const call *c, node *n, latch_hold hold)
 {
     order_drops(n, false);
@@ -68,6 +69,7 @@ static inline void take_unshared(const call *c, node *n)
     order_holds(c->tree, NULL, n, true);
 }
 
+/* Entry: holds n exclusively. Return: does not, and n may be gone. */
 ALWAYS_INLINE void drop_exclusive(node *n)
 {
     order_drops(n, true);

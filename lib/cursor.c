@@ -19,6 +19,7 @@ struct crab_cursor {
     unsigned text;
 
     unsigned count, next;
+    bool releasing; /* release is running, and may call the tree but must leave us alone */
     bool exhausted; /* there is no batch after this one */
     crab_key keys[CURSOR_BATCH];
     crab_value values[CURSOR_BATCH]; /* retained */
@@ -106,7 +107,8 @@ static void copy_batch(crab_cursor *cursor, const walk *w, buffer *text)
     size_t used = 0;
     for (unsigned i = 0; i < smaller(walk_size(w), CURSOR_BATCH); i++) {
         unsigned at = walk_place(w, i);
-        crab_key key = node_key(tree, w->leaf, at);
+        key_room room;
+        crab_key key = node_key(tree, w->leaf, at, &room);
         if (tree->kind == CRAB_KEY_BYTES) {
             if (key.size > text->size - used && (i > 0 || !buffer_reserve(tree, text, key.size)))
                 return;
@@ -157,11 +159,15 @@ static void release_batch(crab_cursor *cursor, const call *c)
 {
     unsigned count = cursor->count;
     cursor->count = cursor->next = 0;
+    cursor->releasing = true;
     call_release_values(c, cursor->values, count);
+    cursor->releasing = false;
 }
 
 crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *value)
 {
+    if (cursor && cursor->releasing)
+        return CRAB_REENTERED;
     call c;
     crab_status status = cursor ? call_begin(&c, cursor->tree) : CRAB_INVALID;
     if (status != CRAB_OK)
@@ -183,8 +189,9 @@ crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *val
 
 void crab_cursor_close(crab_cursor *cursor)
 {
-    if (!cursor)
+    if (!cursor || cursor->releasing)
         return;
+    cursor->releasing = true;
     for (unsigned i = 0; i < cursor->count; i++)
         value_move_out(cursor->tree, cursor->values[i], NULL);
     /* It takes no latch and cannot report an error, so it goes ahead even inside a callback. */

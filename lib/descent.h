@@ -17,6 +17,13 @@ ALWAYS_INLINE int other_slot(latch_hold hold)
     return hold == 0;
 }
 
+/* A search by hints has several steps. Just above the leaves each would be a miss of its own. */
+ALWAYS_INLINE void prefetch_inner(const crab_tree *tree, const node *n, unsigned level)
+{
+    if (tree->inner.hints && level == 1 && tree_is_large(tree))
+        prefetch(n, tree->inner.refs);
+}
+
 /* Asks at once for all that a search of the leaf may read, so that the misses overlap. A small tree
  * is in the cache already, and there this would only pull in lines that other cores are writing. */
 ALWAYS_INLINE void prefetch_leaf(const crab_tree *tree, const node *leaf, bool latch_changes)
@@ -25,6 +32,15 @@ ALWAYS_INLINE void prefetch_leaf(const crab_tree *tree, const node *leaf, bool l
         prefetch_to_write(leaf);
     if (tree_is_large(tree))
         prefetch(leaf, tree->leaf.size);
+}
+
+/* For an insert or a removal, which writes half the leaf's lines. */
+ALWAYS_INLINE void prefetch_leaf_to_shift(const crab_tree *tree, const node *leaf)
+{
+    size_t size = tree_is_large(tree) ? tree->leaf.size : CACHE_LINE;
+#pragma GCC unroll 4
+    for (size_t at = 0; at < size; at += CACHE_LINE)
+        prefetch_to_write((const char *)leaf + at);
 }
 
 /* For a scan of so many values, which may go on into this leaf. */
@@ -60,7 +76,7 @@ ALWAYS_INLINE held_node descend_to_level(const call *c, const probe *p, unsigned
     *height = at.n->level;
     for (unsigned above = at.n->level; above > level; above--) {
         node *child = child_toward(c->tree, at.n, p);
-        prefetch_lines(node_summary(&c->tree->inner, child), 2);
+        prefetch_inner(c->tree, child, above - 1);
         at = crab_shared(c, at, child);
     }
     return at;
@@ -98,7 +114,7 @@ ALWAYS_INLINE node *descend_exclusive(const call *c, const probe *p, unsigned le
     }
     node *n = child_toward(c->tree, parent.n, p);
     if (level == 0)
-        prefetch_leaf(c->tree, n, true);
+        prefetch_leaf_to_shift(c->tree, n);
     take_exclusive(c, parent.n, n);
     drop_shared(c, parent.n, parent.hold);
     return n;

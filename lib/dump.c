@@ -2,6 +2,7 @@
 #include "freeze.h"
 #include "node.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -63,11 +64,13 @@ static void print_bytes(const printer *p, slice key)
 static void print_double(FILE *out, double number)
 {
     char text[40];
+    int saved = errno; /* strtod sets it for the smallest numbers */
     for (int digits = 15; digits <= 17; digits++) {
         snprintf(text, sizeof text, "%.*g", digits, number);
         if (strtod(text, NULL) == number)
             break;
     }
+    errno = saved;
     size_t whole = strspn(text, "0123456789+-einf");
     fwrite(text, 1, whole, out);
     if (text[whole])
@@ -76,7 +79,8 @@ static void print_double(FILE *out, double number)
 
 static void print_key(const printer *p, const node *n, unsigned at)
 {
-    crab_key key = node_key(p->tree, n, at);
+    key_room room;
+    crab_key key = node_key(p->tree, n, at, &room);
     if (p->tree->kind == CRAB_KEY_BYTES)
         print_bytes(p, slice_of(key));
     else if (p->tree->kind == CRAB_KEY_U64)

@@ -56,7 +56,8 @@ run path_to_end(path *way, const call *c, const interval *edges, crab_direction 
 /* Fills in all but the value. Entry and return: holds the leaf. */
 static crab_status copy_key(const crab_tree *tree, const node *leaf, unsigned at, crab_entry *entry)
 {
-    crab_key key = node_key(tree, leaf, at);
+    key_room room;
+    crab_key key = node_key(tree, leaf, at, &room);
     if (tree->kind != CRAB_KEY_BYTES) {
         entry->key = key;
         return CRAB_OK;
@@ -71,6 +72,7 @@ static crab_status copy_key(const crab_tree *tree, const node *leaf, unsigned at
     return CRAB_OK;
 }
 
+/* Entry and return: holds nothing. */
 static crab_status peek(crab_tree *tree, const crab_range *range, crab_direction direction,
                         crab_entry *entry)
 {
@@ -90,6 +92,7 @@ static crab_status peek(crab_tree *tree, const crab_range *range, crab_direction
     return status;
 }
 
+/* Entry and return: holds nothing. */
 static crab_status pop(crab_tree *tree, const crab_range *range, crab_direction direction,
                        crab_entry *entry)
 {

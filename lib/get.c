@@ -49,25 +49,38 @@ NEVER_INLINE static crab_status get_general(crab_tree *tree, crab_key key, crab_
 }
 
 /* Entry and return: holds nothing. */
-AVX2_PATH static crab_status get_plain(crab_tree *tree, crab_key key, crab_value *value)
+ALWAYS_INLINE crab_status get_plain(crab_tree *tree, crab_key key, crab_value *value,
+                                    probe_method method)
 {
     call c = plain_call(tree);
-    int64_t head = plain_head(tree, key);
+    probe p = plain_probe(tree, key, method);
     held_node parent;
-    node **child = plain_descend(&c, head, &parent);
+    node **child = plain_descend(&c, &p, &parent);
     if (unlikely(!child))
         return get_general(tree, key, value);
     held_node leaf = {.n = *child};
-    if (unlikely(!plain_crab(&c, parent, &leaf)))
+    if (unlikely(!plain_crab(&c, &p, parent, &leaf)))
         return get_general(tree, key, value);
-    spot s = plain_search(tree, leaf.n, head);
+    spot s = plain_search(tree, leaf.n, &p);
     if (s.found && value)
         *value = leaf_values(tree, leaf.n)[s.at];
     drop_shared(&c, leaf.n, leaf.hold);
     return s.found ? CRAB_OK : CRAB_NOT_FOUND;
 }
 
+AVX2_PATH static crab_status get_integer(crab_tree *tree, crab_key key, crab_value *value)
+{
+    return get_plain(tree, key, value, BY_NUMBER);
+}
+
+AVX2_PATH static crab_status get_bytes(crab_tree *tree, crab_key key, crab_value *value)
+{
+    return get_plain(tree, key, value, BY_BYTES);
+}
+
 crab_status crab_get(crab_tree *tree, crab_key key, crab_value *value)
 {
-    return is_plain(tree, key) ? get_plain(tree, key, value) : get_general(tree, key, value);
+    if (is_plain(tree, key))
+        return get_integer(tree, key, value);
+    return is_plain_bytes(tree, key) ? get_bytes(tree, key, value) : get_general(tree, key, value);
 }

@@ -45,8 +45,7 @@ ALWAYS_INLINE void prefetch_outline(const shape *s, const node *n)
 ALWAYS_INLINE void choose_children(const crab_tree *tree, batch *b, const probe *probes,
                                    const shape *below)
 {
-    FOR_EACH_LOOKUP(b, l)
-    {
+    FOR_EACH_LOOKUP (b, l) {
         const node *n = l->at.n;
         size_t child = probes ? search_child(tree, n, &probes[l - b->lookups])
                               : l->place + rank_avx2(n->heads + l->place, l->head + 1);
@@ -60,8 +59,7 @@ ALWAYS_INLINE void choose_children(const crab_tree *tree, batch *b, const probe 
 ALWAYS_INLINE void move_down(const call *c, batch *b, const probe *probes, const shape *below)
 {
     const crab_tree *tree = c->tree;
-    FOR_EACH_LOOKUP(b, l)
-    {
+    FOR_EACH_LOOKUP (b, l) {
         held_node parent = l->at;
         int slot = b->spare_slot;
         node *n = try_shared(c, parent.n, l->child, slot, &l->at.hold) ? l->child : NULL;
@@ -80,16 +78,27 @@ ALWAYS_INLINE void move_down(const call *c, batch *b, const probe *probes, const
     }
 }
 
+/* What entry_by_hash will read besides the heads. Entry and return: holds the leaf. */
+static void prefetch_entry(const crab_tree *tree, const node *leaf, const probe *p)
+{
+    unsigned at = first_match(tree, leaf, hashed_head(leaf, p), tree->avx2);
+    if (at < leaf->count) {
+        key_prefetch(node_refs(tree, leaf)[at], p->key.size);
+        prefetch_lines(&leaf_values(tree, leaf)[at], 1);
+    }
+}
+
 /* Entry: holds each lookup's leaf. Return: holds none of them. */
 ALWAYS_INLINE void read_leaves(const call *c, batch *b, const probe *probes, crab_value *values,
                                bool *found)
 {
     const crab_tree *tree = c->tree;
-    if (probes && tree->byte_heads)
-        FOR_EACH_LOOKUP(b, l)
-    search_prefetch_key(tree, l->at.n, &probes[l - b->lookups]);
-    FOR_EACH_LOOKUP(b, l)
-    {
+    if (probes && tree->byte_heads) {
+        FOR_EACH_LOOKUP (b, l) {
+            prefetch_entry(tree, l->at.n, &probes[l - b->lookups]);
+        }
+    }
+    FOR_EACH_LOOKUP (b, l) {
         size_t i = (size_t)(l - b->lookups);
         const node *leaf = l->at.n;
         spot s;
@@ -141,6 +150,7 @@ ALWAYS_INLINE void get_batch(const call *c, const crab_key *keys, const probe *p
             found[i] = get_one(c, keys[i], values ? &values[i] : NULL);
 }
 
+/* For both of these, entry and return: holds nothing. */
 AVX2_PATH static void get_plain_batch(crab_tree *tree, const crab_key *keys, unsigned count,
                                       crab_value *values, bool *found)
 {

@@ -5,10 +5,9 @@ static slice slice_from(slice key, size_t start)
     return (slice){key.bytes + start, key.size - start};
 }
 
-hint hint_of(const key_ref *separators, unsigned at, size_t prefix)
+hint hint_of(slice before, slice key, size_t prefix)
 {
-    slice key = key_slice(&separators[at]);
-    size_t start = at > 0 ? slice_common(key_slice(&separators[at - 1]), key) : 0;
+    size_t start = slice_common(before, key);
     if (start < prefix + HEAD_BYTES)
         start = smaller(prefix + HEAD_BYTES, key.size);
     hint made = {.start = (uint16_t)start, .rest = (uint16_t)(key.size - start)};
@@ -21,24 +20,26 @@ unsigned hints_search(const hint *hints, const key_ref *separators, unsigned low
                       slice key)
 {
     size_t same = hints[low].start;
-    for (unsigned at = low; at < high; at++) {
+    for (unsigned at = low;; at++) {
+        /* Pass those that follow the last beyond where the key parts from it, or part there with a
+         * lesser byte. One comparison says both. */
+        size_t parting = same << 8 | (0xFFU - key.bytes[same]);
+        while (at < high && ((size_t)hints[at].start << 8 | (0xFFU - hints[at].bytes[0])) > parting)
+            at++;
         const hint *h = &hints[at];
-        if (h->start > same) /* it follows the last one past where the key parted upward */
-            continue;
-        if (h->start < same || same == key.size) /* it parts upward where the key did not */
+        if (at == high || h->start < same) /* it parts upward where the key did not */
             return at;
-        if (h->bytes[0] < key.bytes[same])
-            continue;
 
         slice rest = slice_from(key, same), known = {h->bytes, smaller(h->rest, HINT_BYTES)};
         size_t more = slice_common(rest, known);
         if (more == HINT_BYTES && h->rest > HINT_BYTES) {
-            known = slice_from(key_slice(&separators[at]), same);
+            known = slice_from(key_block_slice((const key_block *)(uintptr_t)separators[at]), same);
             more = slice_common(rest, known);
         }
         if (more < known.size && (more == rest.size || known.bytes[more] > rest.bytes[more]))
             return at;
         same += more;
+        if (same == key.size) /* the key equals this one */
+            return at + 1;
     }
-    return high;
 }

@@ -9,6 +9,7 @@
 #include "key.h"
 
 enum { HINT_BYTES = 28 };
+_Static_assert((int)HINT_BYTES >= SHORT_KEY_SIZE, "a key that outruns its hint has a block");
 
 typedef struct hint {
     uint16_t start; /* where bytes lie in the separator; never inside its head */
@@ -16,8 +17,8 @@ typedef struct hint {
     unsigned char bytes[HINT_BYTES];
 } hint;
 
-/* The hint of separator `at`, in a node with this prefix. */
-INTERNAL hint hint_of(const key_ref *separators, unsigned at, size_t prefix);
+/* The hint of a separator that follows `before`, in a node with this prefix. */
+INTERNAL hint hint_of(slice before, slice key, size_t prefix);
 /* The first separator from low up to high that is greater than the key, or high. All of them have
  * the key's head, which is not complete. */
 INTERNAL unsigned hints_search(const hint *hints, const key_ref *separators, unsigned low,

@@ -18,7 +18,7 @@ static unsigned spill_size(const call *c, const node *parent, unsigned sibling, 
     unsigned room = capacity - sibling_count(c, parent, sibling);
     if (room <= share)
         return 0;
-    return distance + 2 * share >= capacity ? room : room / 2;
+    return distance > room && distance + 2 * share >= capacity ? room : room / 2;
 }
 
 /* Entry: holds the path, with a full leaf and its parent. Return: true, and holds only the leaf in
@@ -64,7 +64,7 @@ static void free_plan(crab_tree *tree, insertion *plan)
 {
     while (plan->spares > 0)
         node_free(tree, plan->spare[--plan->spares]);
-    key_drop(&tree->heap, plan->entry.ref);
+    key_drop(&tree->heap, plan->entry.key.ref);
 }
 
 static bool add_spare(crab_tree *tree, insertion *plan, unsigned level)
@@ -78,10 +78,10 @@ static bool add_spare(crab_tree *tree, insertion *plan, unsigned level)
 bool insert_prepare(path *way, const probe *p, unsigned at, insertion *plan)
 {
     crab_tree *tree = way->call->tree;
-    plan->entry = (item){.head = p->head, .ref = NO_KEY};
+    plan->entry = (item){.head = p->head, .key = EMPTY_KEY};
     plan->at = at;
     plan->spares = 0;
-    if (tree->kind == CRAB_KEY_BYTES && !key_copy(&tree->heap, p->key, &plan->entry.ref))
+    if (tree->kind == CRAB_KEY_BYTES && !key_copy(&tree->heap, p->key, &plan->entry.key))
         return false;
     if (way->top > 0 && tree->leaf.capacity >= LEAST_CAPACITY_TO_SPILL && spill(way, &plan->at))
         return true;
@@ -139,8 +139,8 @@ static void deal(const crab_tree *tree, node *left, node *right, unsigned keep, 
         node_insert(tree, right, at - keep, extra);
 }
 
-/* Returns the separator: a copy of the new leaf's first key. Entry and return: holds leaf and its
- * parent. Meanwhile it takes the next leaf, whose link changes. */
+/* Returns the separator: a copy of the new leaf's first key. Meanwhile it takes the next leaf,
+ * whose link changes. Entry: holds leaf and its parent. Return: holds right as well. */
 static item split_leaf(const call *c, node *leaf, node *right, unsigned at, item entry)
 {
     crab_tree *tree = c->tree;
@@ -158,7 +158,7 @@ static item split_leaf(const call *c, node *leaf, node *right, unsigned at, item
     tree_count(tree, COUNT_LEAF_SPLITS, 1);
 
     item separator = node_item(tree, right, 0);
-    separator.ref = key_share(separator.ref);
+    separator.key = key_share(separator.key);
     return separator;
 }
 
@@ -184,8 +184,8 @@ static item split(path *way, unsigned level, node *right, unsigned at, item extr
     item separator = level == 0 ? split_leaf(way->call, n, right, at, extra)
                                 : split_inner(tree, n, right, at, extra);
     separator.child = right;
-    node_narrow(tree, n, child_low(tree, parent, way->child[level + 1]), &separator.ref);
-    node_narrow(tree, right, &separator.ref, child_high(tree, parent, way->child[level + 1]));
+    node_narrow(tree, n, child_low(tree, parent, way->child[level + 1]), separator.key);
+    node_narrow(tree, right, separator.key, child_high(tree, parent, way->child[level + 1]));
     if (level == 0)
         drop_exclusive(right);
     return separator;

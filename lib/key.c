@@ -15,10 +15,12 @@ unsigned slice_hash(slice key, uint64_t tail)
 size_t slice_common(slice a, slice b)
 {
     size_t shorter = smaller(a.size, b.size), same = 0;
-    for (; same + 8 <= shorter; same += 8) {
+    for (; shorter >= 8; same = smaller(same + 8, shorter - 8)) { /* the last word may overlap */
         uint64_t differ = load_big_endian(a.bytes + same) ^ load_big_endian(b.bytes + same);
         if (differ)
             return same + (size_t)__builtin_clzll(differ) / 8;
+        if (same + 8 == shorter)
+            return shorter;
     }
     while (same < shorter && a.bytes[same] == b.bytes[same])
         same++;
@@ -33,11 +35,12 @@ static size_t block_size(size_t key_size)
     return round_up(header + key_size, KEY_ALIGNMENT);
 }
 
-bool key_copy(heap *h, slice key, key_ref *ref)
+bool key_copy(heap *h, slice key, stored_key *copy)
 {
+    uint64_t tail = slice_tail(key);
+    copy->start = (uint64_t)slice_head(key, tail, 0, 0) ^ SIGN_BIT;
     if (key.size <= SHORT_KEY_SIZE) {
-        ref->word = key.size << 1 | 1;
-        memcpy(ref->bytes + SHORT_KEY_START, key.bytes, key.size);
+        copy->ref = short_key_ref(key.size, tail);
         return true;
     }
     key_block *block = heap_allocate(h, block_size(key.size), KEY_ALIGNMENT);
@@ -51,21 +54,21 @@ bool key_copy(heap *h, slice key, key_ref *ref)
         bytes += sizeof(uint16_t);
     }
     memcpy(bytes, key.bytes, key.size);
-    ref->word = (uintptr_t)block;
+    copy->ref = (uintptr_t)block;
     return true;
 }
 
-key_ref key_share(key_ref ref)
+stored_key key_share(stored_key key)
 {
-    key_block *block = key_block_of(ref);
+    key_block *block = key_block_of(key.ref);
     if (!block)
-        return ref;
+        return key;
     /* A key is at most one separator, unless the comparator contradicts itself. Then any will do.
      */
     if (atomic_load_explicit(&block->owners, memory_order_relaxed) == UINT8_MAX)
-        return NO_KEY;
+        return EMPTY_KEY;
     atomic_fetch_add_explicit(&block->owners, 1, memory_order_relaxed);
-    return ref;
+    return key;
 }
 
 void key_drop(heap *h, key_ref ref)

@@ -122,41 +122,61 @@ static inline slice key_block_slice(const key_block *block)
     return (slice){block->bytes + sizeof size, size};
 }
 
-/* The address of a key_block; or, with its lowest bit set, a key of up to 7 bytes itself. */
-typedef union key_ref {
-    uint64_t word;
-    unsigned char bytes[8];
-} key_ref;
+/* What a node keeps of a byte key besides its head: the address of a key_block; or, for a short
+ * key, its last 7 bytes, its size, and a lowest bit that is set. A short key has no block: its
+ * first 7 bytes are in its node's stem and its head. */
+typedef uint64_t key_ref;
 
-enum { SHORT_KEY_SIZE = 7, SHORT_KEY_START = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ };
-#define NO_KEY ((key_ref){.word = 1}) /* the empty key: it owns nothing */
+enum { SHORT_KEY_SIZE = 14 };
+
+/* A byte key outside a node. */
+typedef struct stored_key {
+    key_ref ref;
+    uint64_t start; /* its first 7 bytes, at the top */
+} stored_key;
+
+#define EMPTY_KEY ((stored_key){.ref = 1})
+
+/* Where a short key is put together. */
+typedef struct key_room {
+    unsigned char bytes[HEAD_BYTES + SHORT_KEY_SIZE + 1];
+} key_room;
+
+static inline key_ref short_key_ref(size_t size, uint64_t tail)
+{
+    return tail << 8 | size << 1 | 1;
+}
 
 static inline key_block *key_block_of(key_ref ref)
 {
-    return ref.word & 1 ? NULL : (key_block *)(uintptr_t)ref.word;
+    return ref & 1 ? NULL : (key_block *)(uintptr_t)ref;
 }
 
-/* A short key's bytes are in *ref, and last only as long as it stays where it is. */
-static inline slice key_slice(const key_ref *ref)
+/* The bytes last as long as both the key and the room. */
+static inline slice key_slice(stored_key key, key_room *room)
 {
-    if (ref->word & 1)
-        return (slice){ref->bytes + SHORT_KEY_START, (ref->word & 0xFF) >> 1};
-    return key_block_slice((const key_block *)(uintptr_t)ref->word);
+    if (!(key.ref & 1))
+        return key_block_slice((const key_block *)(uintptr_t)key.ref);
+    size_t size = (key.ref & 0xFF) >> 1;
+    unsigned char *bytes = room->bytes + HEAD_BYTES;
+    store_big_endian(bytes, key.start);
+    store_big_endian(bytes + size - HEAD_BYTES, key.ref);
+    return (slice){bytes, size};
 }
 
 /* Asks for a key's size and for its bytes at offset. */
 ALWAYS_INLINE void key_prefetch(key_ref ref, size_t offset)
 {
-    if (ref.word & 1)
+    if (ref & 1)
         return;
-    __builtin_prefetch((const void *)(uintptr_t)ref.word);
-    __builtin_prefetch((const void *)(uintptr_t)(ref.word + sizeof(key_block) + offset));
+    __builtin_prefetch((const void *)(uintptr_t)ref);
+    __builtin_prefetch((const void *)(uintptr_t)(ref + sizeof(key_block) + offset));
 }
 
 /* False if there is no memory. */
-INTERNAL bool key_copy(heap *h, slice key, key_ref *ref);
+INTERNAL bool key_copy(heap *h, slice key, stored_key *copy);
 /* Adds an owner to a key that is in a leaf, which the caller holds exclusively. */
-INTERNAL key_ref key_share(key_ref ref);
+INTERNAL stored_key key_share(stored_key key);
 INTERNAL void key_drop(heap *h, key_ref ref);
 
 #endif

@@ -250,7 +250,8 @@ void latch_defer_to_starved(const latch_user *user)
     HOOK_STEP(starved);
     if (likely(atomic_load(starved) == 0))
         return;
-    /* One wake is enough: it says that those writers got in, even if others starve by now. */
+    /* Go on after one wake, or other writers could keep us here for ever. A wake that was meant for
+     * another address costs the starved writer one more scan. */
     do {
         note(user, COUNT_SLEEPS);
         park_sleep(starved, token);

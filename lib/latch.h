@@ -66,19 +66,26 @@ static inline void latch_destroy(latch *l)
     (void)l;
 }
 
-/* The slow halves of the inline functions below. */
+/* The slow halves of the inline functions below. Return: holds l, unless it returns false. */
 INTERNAL bool latch_try_count(latch *l);
 INTERNAL void latch_wait_shared(latch *l, latch_group *group);
 INTERNAL void latch_wait_exclusive(latch *l, latch_group *group);
 
 /* Takes l shared, through the count, passing any writer that is waiting. */
 INTERNAL void latch_overtake(latch *l, const latch_user *user);
-/* Entry and return: holds no latch of the group. Call it before a walk that may overtake. */
+/* Entry and return: holds no latch of the group. If latch_has_starved, call it before a walk
+ * that may overtake. */
 INTERNAL void latch_defer_to_starved(const latch_user *user);
 /* Entry: holds l exclusively, and has changed nothing under it. Return: l is ajar. */
 INTERNAL void latch_set_ajar(latch *l);
 /* Entry: l is ours, and ajar. Return: holds l exclusively. */
 INTERNAL void latch_shut(latch *l, const latch_user *user);
+
+static inline bool latch_has_starved(const latch_user *user)
+{
+    HOOK_STEP(&user->group->starved);
+    return atomic_load(&user->group->starved) > 0;
+}
 
 /* For the race detector, readers and writers release at different addresses: a reader is ordered
  * after earlier writers, but not after earlier readers. */
@@ -115,6 +122,7 @@ ALWAYS_INLINE bool latch_try_biased(latch *l, const latch_user *user, int slot)
     return false;
 }
 
+/* Return: holds l shared, through the slot, unless it returns false. */
 ALWAYS_INLINE bool latch_try_slot(latch *l, const latch_user *user, int slot)
 {
     if (slot == NO_SLOT || unlikely(!user->slots) || unlikely(!latch_is_biased(l)))
@@ -140,6 +148,7 @@ ALWAYS_INLINE bool latch_try_shared(latch *l, const latch_user *user, int slot, 
     return true;
 }
 
+/* Return: holds l shared. */
 ALWAYS_INLINE latch_hold latch_shared(latch *l, const latch_user *user, int slot)
 {
     latch_hold hold = NO_SLOT;
@@ -164,7 +173,7 @@ ALWAYS_INLINE void latch_release_shared(latch *l, const latch_user *user, latch_
         park_wake_all(l);
 }
 
-/* Fails also on a biased latch, whose readers it cannot see. */
+/* Takes l exclusively if nobody holds it or is next. A biased latch may have readers unseen. */
 ALWAYS_INLINE bool latch_try_exclusive(latch *l)
 {
     uint64_t word = latch_peek(l);
@@ -176,6 +185,7 @@ ALWAYS_INLINE bool latch_try_exclusive(latch *l)
     return true;
 }
 
+/* Return: holds l exclusively. */
 ALWAYS_INLINE void latch_exclusive(latch *l, const latch_user *user)
 {
     if (unlikely(!latch_try_exclusive(l)))

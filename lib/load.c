@@ -23,8 +23,24 @@ static int compare_keys(const crab_tree *tree, crab_key a, crab_key b)
     return slice_compare(x, y, 0);
 }
 
+/* The usual case, in a loop that runs at the speed of memory. */
+static bool are_ascending_integers(const loader *job)
+{
+    crab_key_kind kind = job->tree->kind;
+    if (kind != CRAB_KEY_U64 && kind != CRAB_KEY_I64)
+        return false;
+    uint64_t flip = kind == CRAB_KEY_I64 ? SIGN_BIT : 0;
+    for (size_t i = 0; i < job->entries; i++)
+        if (job->keys[i].size != CRAB_NUMBER_TAG(kind) ||
+            (i > 0 && (job->keys[i - 1].u64 ^ flip) >= (job->keys[i].u64 ^ flip)))
+            return false;
+    return true;
+}
+
 static crab_status check_entries(const loader *job)
 {
+    if (are_ascending_integers(job))
+        return CRAB_OK;
     for (size_t i = 0; i < job->entries; i++) {
         crab_status status = key_check(job->tree, job->keys[i]);
         if (status != CRAB_OK)
@@ -72,7 +88,7 @@ static bool fill_leaf(loader *job, node *leaf, unsigned count)
     if (tree->kind == CRAB_KEY_BYTES) {
         for (unsigned i = 0; i < count; i++) {
             item entry = {0};
-            if (!key_copy(&tree->heap, slice_of(keys[i]), &entry.ref))
+            if (!key_copy(&tree->heap, slice_of(keys[i]), &entry.key))
                 return false;
             node_insert(tree, leaf, i, entry);
         }
@@ -97,7 +113,7 @@ static item separator_before(const crab_tree *tree, node *subtree)
     while (!is_leaf(n))
         n = node_children(tree, n)[0];
     item separator = node_item(tree, n, 0);
-    separator.ref = key_share(separator.ref);
+    separator.key = key_share(separator.key);
     separator.child = subtree;
     return separator;
 }

@@ -56,6 +56,7 @@ static void pad(node *n, unsigned from, unsigned to)
 void node_reset(const crab_tree *tree, node *n, unsigned level)
 {
     n->count = n->prefix = 0;
+    n->stem = 0;
     n->level = (uint16_t)level;
     n->prev = n->next = NULL;
     const shape *s = shape_of(tree, n);
@@ -112,6 +113,13 @@ static void summarise(const shape *s, node *n, unsigned from)
             summary[i] = n->heads[(i + 1) * RANK_WINDOW - 1];
 }
 
+hint node_hint(const crab_tree *tree, const node *n, unsigned at)
+{
+    key_room rooms[2];
+    slice before = key_slice(at > 0 ? node_stored(tree, n, at - 1) : EMPTY_KEY, &rooms[0]);
+    return hint_of(before, node_slice(tree, n, at, &rooms[1]), n->prefix);
+}
+
 void node_refresh(const crab_tree *tree, node *n, unsigned from, unsigned to)
 {
     const shape *s = shape_of(tree, n);
@@ -119,47 +127,59 @@ void node_refresh(const crab_tree *tree, node *n, unsigned from, unsigned to)
         summarise(s, n, from);
     /* A hint depends on the key before its own too. */
     for (unsigned i = from; s->hints && i <= to && i < n->count; i++)
-        node_hints(tree, n)[i] = hint_of(node_refs(tree, n), i, n->prefix);
+        node_hints(tree, n)[i] = node_hint(tree, n, i);
 }
 
-static int64_t head_in(const node *n, const key_ref *ref, int64_t old_head)
+static void set_head(node *n, unsigned at, stored_key stored, int64_t old_head)
 {
-    slice key = key_slice(ref);
+    key_room room;
+    slice key = key_slice(stored, &room);
     unsigned hash = head_mark(old_head);
-    if (hash < FIRST_HASH && key.size - n->prefix > HEAD_BYTES)
-        hash = slice_hash(key, slice_tail(key));
-    return slice_head(key, key.size - n->prefix > HEAD_BYTES ? 0 : slice_tail(key), n->prefix,
-                      hash);
+    bool goes_on = key.size - n->prefix > HEAD_BYTES;
+    uint64_t tail = goes_on && hash >= FIRST_HASH ? 0 : slice_tail(key);
+    if (goes_on && hash < FIRST_HASH)
+        hash = slice_hash(key, tail);
+    n->heads[at] = slice_head(key, tail, n->prefix, hash);
+    n->stem = stored.start;
 }
 
-static void remake_heads(const crab_tree *tree, node *n, unsigned from, unsigned to)
+/* For heads that were made under another stem and prefix. */
+static void remake_heads(const crab_tree *tree, node *n, unsigned from, unsigned to, uint64_t stem,
+                         size_t prefix)
 {
     const key_ref *refs = node_refs(tree, n);
     for (unsigned i = from; i < to; i++)
         key_prefetch(refs[i], n->prefix);
     for (unsigned i = from; i < to; i++)
-        n->heads[i] = head_in(n, &refs[i], n->heads[i]);
+        set_head(n, i, (stored_key){refs[i], key_start(stem, prefix, n->heads[i])}, n->heads[i]);
 }
 
 void node_set_prefix(const crab_tree *tree, node *n, size_t prefix)
 {
-    if (prefix == n->prefix)
+    size_t old = n->prefix;
+    if (prefix == old)
         return;
     n->prefix = (uint16_t)prefix;
-    remake_heads(tree, n, 0, n->count);
+    remake_heads(tree, n, 0, n->count, n->stem, old);
     node_refresh(tree, n, 0, n->count);
 }
 
-void node_narrow(const crab_tree *tree, node *n, const key_ref *low, const key_ref *high)
+static size_t keys_common(stored_key a, stored_key b)
 {
-    if (tree->byte_heads && low && high)
-        node_set_prefix(tree, n, slice_common(key_slice(low), key_slice(high)));
+    key_room rooms[2];
+    return slice_common(key_slice(a, &rooms[0]), key_slice(b, &rooms[1]));
 }
 
-void node_widen(const crab_tree *tree, node *n, const key_ref *was, const key_ref *now)
+void node_narrow(const crab_tree *tree, node *n, stored_key low, stored_key high)
+{
+    if (tree->byte_heads && low.ref && high.ref)
+        node_set_prefix(tree, n, keys_common(low, high));
+}
+
+void node_widen(const crab_tree *tree, node *n, stored_key was, stored_key now)
 {
     if (n->prefix > 0)
-        node_set_prefix(tree, n, smaller(n->prefix, slice_common(key_slice(was), key_slice(now))));
+        node_set_prefix(tree, n, smaller(n->prefix, keys_common(was, now)));
 }
 
 /* ---- Items ---- */
@@ -168,7 +188,7 @@ item node_item(const crab_tree *tree, const node *n, unsigned at)
 {
     const shape *s = shape_of(tree, n);
     return (item){.head = n->heads[at],
-                  .ref = s->refs ? node_refs(tree, n)[at] : NO_KEY,
+                  .key = s->refs ? node_stored(tree, n, at) : EMPTY_KEY,
                   .value = s->values ? node_values(tree, n)[at] : 0,
                   .child = s->children ? node_children(tree, n)[at + 1] : NULL};
 }
@@ -176,9 +196,12 @@ item node_item(const crab_tree *tree, const node *n, unsigned at)
 void node_set(const crab_tree *tree, node *n, unsigned at, item what)
 {
     const shape *s = shape_of(tree, n);
-    n->heads[at] = tree->byte_heads ? head_in(n, &what.ref, what.head) : what.head;
-    if (s->refs)
-        node_refs(tree, n)[at] = what.ref;
+    if (s->refs) {
+        set_head(n, at, what.key, what.head);
+        node_refs(tree, n)[at] = what.key.ref;
+    } else {
+        n->heads[at] = what.head;
+    }
     if (s->values)
         node_values(tree, n)[at] = what.value;
     if (s->children)
@@ -235,7 +258,9 @@ void node_move(const crab_tree *tree, node *to, unsigned to_at, node *from, unsi
     open_gap(tree, to, to_at, count);
     copy_items(tree, to, to_at, from, from_at, count);
     if (to->prefix != from->prefix)
-        remake_heads(tree, to, to_at, to_at + count);
+        remake_heads(tree, to, to_at, to_at + count, from->stem, from->prefix);
+    else if (count > 0)
+        to->stem = from->stem;
     node_refresh(tree, to, to_at, to_at + count);
     node_erase(tree, from, from_at, count);
 }

@@ -9,7 +9,7 @@
 /* One key and what goes with it, outside a node. */
 typedef struct item {
     int64_t head; /* of a byte key only the mark counts: it saves hashing the key again */
-    key_ref ref;
+    stored_key key;
     crab_value value;
     node *child; /* of a separator: the child to its right */
 } item;
@@ -54,17 +54,29 @@ static inline int64_t *node_summary(const shape *s, const node *n)
     return (int64_t *)((char *)n + s->summary);
 }
 
-static inline slice node_slice(const crab_tree *tree, const node *n, unsigned at)
+/* A key's first 7 bytes: the stem as far as the prefix goes, and then the head. */
+static inline uint64_t key_start(uint64_t stem, size_t prefix, int64_t head)
 {
-    return key_slice(&node_refs(tree, n)[at]);
+    size_t bits = 8 * smaller(prefix, HEAD_BYTES);
+    return (stem & ~(UINT64_MAX >> bits)) | ((uint64_t)head ^ SIGN_BIT) >> bits;
 }
 
-/* The key as users see it, lent while the node is held. */
-static inline crab_key node_key(const crab_tree *tree, const node *n, unsigned at)
+static inline stored_key node_stored(const crab_tree *tree, const node *n, unsigned at)
+{
+    return (stored_key){node_refs(tree, n)[at], key_start(n->stem, n->prefix, n->heads[at])};
+}
+
+/* In both, a byte key is lent while the node is held and the room lasts. */
+static inline slice node_slice(const crab_tree *tree, const node *n, unsigned at, key_room *room)
+{
+    return key_slice(node_stored(tree, n, at), room);
+}
+
+static inline crab_key node_key(const crab_tree *tree, const node *n, unsigned at, key_room *room)
 {
     if (tree->kind != CRAB_KEY_BYTES)
         return number_key(tree->kind, n->heads[at]);
-    slice key = node_slice(tree, n, at);
+    slice key = node_slice(tree, n, at, room);
     return crab_bytes(key.bytes, key.size);
 }
 
@@ -97,6 +109,9 @@ INTERNAL void node_reset(const crab_tree *tree, node *n, unsigned level);
  * functions below do that themselves. */
 INTERNAL void node_refresh(const crab_tree *tree, node *n, unsigned from, unsigned to);
 
+/* What the hint of separator `at` should be. */
+INTERNAL hint node_hint(const crab_tree *tree, const node *n, unsigned at);
+
 /* An item owns its key only if the caller then shares it or takes it out of the node. */
 INTERNAL item node_item(const crab_tree *tree, const node *n, unsigned at);
 INTERNAL void node_set(const crab_tree *tree, node *n, unsigned at, item what);
@@ -113,20 +128,22 @@ INTERNAL void node_move_all(const crab_tree *tree, node *to, node *from);
  * one bound is out of reach, and it may be less. ---- */
 
 INTERNAL void node_set_prefix(const crab_tree *tree, node *n, size_t prefix);
-/* n's range has shrunk to lie between low and high; either is NULL if it is out of reach. */
-INTERNAL void node_narrow(const crab_tree *tree, node *n, const key_ref *low, const key_ref *high);
+/* n's range has shrunk to lie between low and high. */
+INTERNAL void node_narrow(const crab_tree *tree, node *n, stored_key low, stored_key high);
 /* One of n's bounds is moving outward, from was to now. */
-INTERNAL void node_widen(const crab_tree *tree, node *n, const key_ref *was, const key_ref *now);
+INTERNAL void node_widen(const crab_tree *tree, node *n, stored_key was, stored_key now);
 
-/* The bounds of child `at`, as far as its parent knows them. */
-static inline const key_ref *child_low(const crab_tree *tree, const node *parent, unsigned at)
+/* The bounds of child `at`, or OUT_OF_REACH where its parent does not know them. */
+#define OUT_OF_REACH ((stored_key){.ref = 0})
+
+static inline stored_key child_low(const crab_tree *tree, const node *parent, unsigned at)
 {
-    return tree->byte_heads && at > 0 ? &node_refs(tree, parent)[at - 1] : NULL;
+    return tree->byte_heads && at > 0 ? node_stored(tree, parent, at - 1) : OUT_OF_REACH;
 }
 
-static inline const key_ref *child_high(const crab_tree *tree, const node *parent, unsigned at)
+static inline stored_key child_high(const crab_tree *tree, const node *parent, unsigned at)
 {
-    return tree->byte_heads && at < parent->count ? &node_refs(tree, parent)[at] : NULL;
+    return tree->byte_heads && at < parent->count ? node_stored(tree, parent, at) : OUT_OF_REACH;
 }
 
 #endif

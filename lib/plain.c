@@ -17,15 +17,26 @@ ALWAYS_INLINE bool add_if_safe(crab_tree *tree, node *leaf, unsigned at, int64_t
     return true;
 }
 
+/* Entry and return: holds the leaf exclusively. */
+ALWAYS_INLINE void replace(const crab_tree *tree, node *leaf, unsigned at, crab_value value,
+                           crab_value *old)
+{
+    crab_value *cell = &leaf_values(tree, leaf)[at];
+    prefetch_to_write(cell);
+    if (old)
+        *old = *cell;
+    *cell = value;
+}
+
 AVX2_PATH bool plain_insert(crab_tree *tree, crab_key key, crab_value value, crab_status *status)
 {
     call c = plain_call(tree);
-    int64_t head = plain_head(tree, key);
-    node *leaf = plain_leaf_to_write(&c, head);
+    probe p = plain_probe(tree, key, BY_NUMBER);
+    node *leaf = plain_leaf_to_write(&c, &p, true);
     if (!leaf)
         return false;
-    spot s = plain_search(tree, leaf, head);
-    bool done = s.found || add_if_safe(tree, leaf, s.at, head, value);
+    spot s = plain_search(tree, leaf, &p);
+    bool done = s.found || add_if_safe(tree, leaf, s.at, p.head, value);
     drop_exclusive(leaf);
     *status = s.found ? CRAB_EXISTS : CRAB_OK;
     return done;
@@ -35,32 +46,41 @@ AVX2_PATH bool plain_put(crab_tree *tree, crab_key key, crab_value value, crab_v
                          crab_status *status)
 {
     call c = plain_call(tree);
-    int64_t head = plain_head(tree, key);
-    node *leaf = plain_leaf_to_write(&c, head);
+    probe p = plain_probe(tree, key, BY_NUMBER);
+    node *leaf = plain_leaf_to_write(&c, &p, false);
     if (!leaf)
         return false;
-    spot s = plain_search(tree, leaf, head);
-    if (s.found) {
-        crab_value *cell = &leaf_values(tree, leaf)[s.at];
-        prefetch_to_write(cell);
-        if (old)
-            *old = *cell;
-        *cell = value;
-    }
-    bool done = s.found || add_if_safe(tree, leaf, s.at, head, value);
+    spot s = plain_search(tree, leaf, &p);
+    if (s.found)
+        replace(tree, leaf, s.at, value, old);
+    bool done = s.found || add_if_safe(tree, leaf, s.at, p.head, value);
     drop_exclusive(leaf);
     *status = s.found ? CRAB_REPLACED : CRAB_OK;
     return done;
 }
 
+AVX2_PATH bool plain_put_bytes(crab_tree *tree, crab_key key, crab_value value, crab_value *old)
+{
+    call c = plain_call(tree);
+    probe p = plain_probe(tree, key, BY_BYTES);
+    node *leaf = plain_leaf_to_write(&c, &p, false);
+    if (!leaf)
+        return false;
+    spot s = plain_search(tree, leaf, &p);
+    if (s.found)
+        replace(tree, leaf, s.at, value, old);
+    drop_exclusive(leaf);
+    return s.found;
+}
+
 AVX2_PATH bool plain_remove(crab_tree *tree, crab_key key, crab_value *old, crab_status *status)
 {
     call c = plain_call(tree);
-    int64_t head = plain_head(tree, key);
-    node *leaf = plain_leaf_to_write(&c, head);
+    probe p = plain_probe(tree, key, BY_NUMBER);
+    node *leaf = plain_leaf_to_write(&c, &p, true);
     if (!leaf)
         return false;
-    spot s = plain_search(tree, leaf, head);
+    spot s = plain_search(tree, leaf, &p);
     bool removes = s.found && leaf->count > tree->leaf.minimum;
     if (removes) {
         crab_value *values = leaf_values(tree, leaf);
@@ -68,7 +88,7 @@ AVX2_PATH bool plain_remove(crab_tree *tree, crab_key key, crab_value *old, crab
         if (old)
             *old = values[s.at];
         tree_count(tree, COUNT_REMOVED, 1);
-        memmove(leaf->heads + s.at, leaf->heads + s.at + 1, after * sizeof head);
+        memmove(leaf->heads + s.at, leaf->heads + s.at + 1, after * sizeof p.head);
         memmove(values + s.at, values + s.at + 1, after * sizeof *values);
         leaf->heads[leaf->count] = HEAD_PADDING;
     }
@@ -82,21 +102,21 @@ AVX2_PATH bool plain_scan(crab_tree *tree, crab_key low, crab_value *values, siz
                           size_t *count)
 {
     call c = plain_call(tree);
-    int64_t head = plain_head(tree, low);
+    probe p = plain_probe(tree, low, BY_NUMBER);
     held_node parent, held[NEAR_SLOTS - DESCENT_SLOTS];
-    node **child = plain_descend(&c, head, &parent);
+    node **child = plain_descend(&c, &p, &parent);
     if (!child)
         return false;
     held[0].n = *child;
     if (child < node_children(tree, parent.n) + parent.n->count)
         prefetch_ahead(tree, child[1], capacity);
-    if (!plain_crab(&c, parent, &held[0]))
+    if (!plain_crab(&c, &p, parent, &held[0]))
         return false;
 
     size_t copied = 0;
     unsigned last = 0;
     bool done = false;
-    for (unsigned at = plain_search(tree, held[0].n, head).at;; at = 0) {
+    for (unsigned at = plain_search(tree, held[0].n, &p).at;; at = 0) {
         const node *leaf = held[last].n;
         size_t some = smaller(leaf->count - at, capacity - copied);
         memcpy(values + copied, leaf_values(tree, leaf) + at, some * sizeof *values);

@@ -92,4 +92,10 @@ static inline uint64_t load_big_endian(const unsigned char *bytes)
     return word;
 }
 
+static inline void store_big_endian(unsigned char *bytes, uint64_t word)
+{
+    word = load_big_endian((const unsigned char *)&word);
+    memcpy(bytes, &word, sizeof word);
+}
+
 #endif

@@ -1,4 +1,4 @@
-/* The search kernel: how many of 16 heads are less than a given one, with no branch. */
+/* The search kernels, on windows of 16 heads: each with AVX2, and a portable twin. */
 #ifndef CRAB_RANK_H
 #define CRAB_RANK_H
 
@@ -6,12 +6,21 @@
 
 enum { RANK_WINDOW = 16 };
 
-/* The heads are in order, at least as far as being less than head goes. */
+/* How many of 16 heads are less than this one, with no branch. Those that are come first. */
 static inline size_t rank_portable(const int64_t *heads, int64_t head)
 {
     unsigned at = 4 * ((heads[3] < head) + (heads[7] < head) + (heads[11] < head));
     heads += at;
     return at + (heads[0] < head) + (heads[1] < head) + (heads[2] < head) + (heads[3] < head);
+}
+
+/* The place of the first of 16 heads that equals this one, or 16. */
+static inline unsigned find_portable(const int64_t *heads, int64_t head)
+{
+    unsigned at = 0;
+    while (at < RANK_WINDOW && heads[at] != head)
+        at++;
+    return at;
 }
 
 #if defined(__x86_64__) && !defined(CRAB_PORTABLE_SEARCH)
@@ -33,6 +42,18 @@ USES_AVX2 static inline size_t rank_avx2(const int64_t *heads, int64_t head)
     return (size_t)__builtin_popcountll((unsigned)_mm256_movemask_epi8(less)) / 2;
 }
 
+USES_AVX2 static inline unsigned find_avx2(const int64_t *heads, int64_t head)
+{
+    __m256i wanted = _mm256_set1_epi64x(head);
+    unsigned equal = 1U << RANK_WINDOW;
+    for (unsigned at = 0; at < RANK_WINDOW; at += 4) {
+        __m256i same =
+            _mm256_cmpeq_epi64(wanted, _mm256_loadu_si256((const __m256i *)(heads + at)));
+        equal |= (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(same)) << at;
+    }
+    return (unsigned)__builtin_ctz(equal);
+}
+
 static inline bool rank_has_avx2(void)
 {
     __builtin_cpu_init();
@@ -44,6 +65,7 @@ static inline bool rank_has_avx2(void)
 
 #define USES_AVX2
 #define rank_avx2 rank_portable
+#define find_avx2 find_portable
 
 static inline bool rank_has_avx2(void)
 {
@@ -59,6 +81,11 @@ static inline bool rank_has_avx2(void)
 ALWAYS_INLINE size_t rank(const int64_t *heads, int64_t head, bool avx2)
 {
     return likely(avx2) ? rank_avx2(heads, head) : rank_portable(heads, head);
+}
+
+ALWAYS_INLINE unsigned find(const int64_t *heads, int64_t head, bool avx2)
+{
+    return likely(avx2) ? find_avx2(heads, head) : find_portable(heads, head);
 }
 
 #endif

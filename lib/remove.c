@@ -46,7 +46,7 @@ static void merge(const call *c, node *parent, unsigned at)
     node_erase(tree, parent, at, 1);
     node_set_prefix(tree, left, smaller(left->prefix, right->prefix));
     if (leaves) {
-        key_drop(&tree->heap, separator.ref);
+        key_drop(&tree->heap, separator.key.ref);
         left->next = next;
     } else {
         separator.child = node_children(tree, right)[0];

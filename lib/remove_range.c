@@ -4,7 +4,8 @@
 
 typedef struct sweep {
     interval edges;
-    key_ref last_key; /* the low edge's bytes, once it has moved; we own a share */
+    stored_key last_key; /* the low edge, once it has moved; we own a share */
+    key_room room;
     crab_value values[MAX_CAPACITY];
 } sweep;
 
@@ -13,11 +14,11 @@ typedef struct sweep {
 static void resume_after(crab_tree *tree, sweep *s, const node *leaf, unsigned at)
 {
     item last = node_item(tree, leaf, at);
-    crab_key key = node_key(tree, leaf, at);
+    crab_key key = node_key(tree, leaf, at, &s->room);
     if (tree->kind == CRAB_KEY_BYTES) {
-        key_drop(&tree->heap, s->last_key);
-        s->last_key = key_share(last.ref);
-        slice kept = key_slice(&s->last_key);
+        key_drop(&tree->heap, s->last_key.ref);
+        s->last_key = key_share(last.key);
+        slice kept = key_slice(s->last_key, &s->room);
         key = crab_bytes(kept.bytes, kept.size);
     }
     s->edges.low = probe_of(tree, key, last.value);
@@ -49,7 +50,7 @@ crab_status crab_remove_range(crab_tree *tree, crab_range range, size_t *removed
     crab_status status = call_begin_on_range(&c, tree, &range, &s.edges);
     if (status != CRAB_OK)
         return status;
-    s.last_key = NO_KEY;
+    s.last_key = EMPTY_KEY;
     size_t total = 0;
     run gone;
     do {
@@ -57,7 +58,7 @@ crab_status crab_remove_range(crab_tree *tree, crab_range range, size_t *removed
         total += gone.count;
         call_release_values(&c, s.values, gone.count);
     } while (!gone.ends_range);
-    key_drop(&tree->heap, s.last_key);
+    key_drop(&tree->heap, s.last_key.ref);
     call_end(&c);
     if (removed)
         *removed = total;

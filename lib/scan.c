@@ -9,7 +9,8 @@ static bool visit_leaf(const walk *w, crab_visitor visitor, void *context)
     const crab_value *values = node_values(tree, w->leaf);
     for (unsigned i = 0; i < walk_size(w); i++) {
         unsigned at = walk_place(w, i);
-        if (!visitor(context, node_key(tree, w->leaf, at), values[at]))
+        key_room room;
+        if (!visitor(context, node_key(tree, w->leaf, at, &room), values[at]))
             return false;
     }
     return true;
@@ -26,7 +27,7 @@ crab_status crab_scan(crab_tree *tree, crab_range range, crab_direction directio
     if (status != CRAB_OK)
         return status;
     walk w;
-    walk_open(&w, &c, &edges, direction, 0);
+    walk_open(&w, &c, &edges, direction, SIZE_MAX);
     while (visit_leaf(&w, visitor, context) && walk_step(&w))
         continue;
     walk_close(&w);
@@ -96,7 +97,7 @@ crab_status crab_count(crab_tree *tree, crab_range range, size_t *count)
         return status;
     size_t entries = 0;
     walk w;
-    walk_open(&w, &c, &edges, CRAB_ASCENDING, 1);
+    walk_open(&w, &c, &edges, CRAB_ASCENDING, SIZE_MAX);
     do
         entries += walk_size(&w);
     while (walk_step(&w));

@@ -14,6 +14,7 @@ static int compare_values(const crab_tree *tree, const node *n, unsigned at, con
 static int order_past(const crab_tree *tree, const node *n, unsigned at, const probe *p,
                       size_t same)
 {
+    key_room room;
     int order = 0;
     switch (p->method) {
     case BY_NUMBER:
@@ -21,14 +22,14 @@ static int order_past(const crab_tree *tree, const node *n, unsigned at, const p
         order = (n->heads[at] > p->head) - (n->heads[at] < p->head);
         break;
     case BY_BYTES:
-        order = slice_compare(node_slice(tree, n, at), p->key, same);
+        order = slice_compare(node_slice(tree, n, at, &room), p->key, same);
         break;
     case BY_COMPARATOR:
-        order = tree->compare(tree->context, node_key(tree, n, at),
+        order = tree->compare(tree->context, node_key(tree, n, at, &room),
                               crab_bytes(p->key.bytes, p->key.size));
         break;
     case PAST_PREFIX: {
-        slice start = node_slice(tree, n, at);
+        slice start = node_slice(tree, n, at, &room);
         start.size = smaller(start.size, p->key.size);
         return slice_compare(start, p->key, 0) > 0 ? 1 : -1;
     }
@@ -119,63 +120,6 @@ spot search_any(const crab_tree *tree, const node *n, const probe *p)
     default:
         return bisect(tree, n, 0, n->count, p, 0);
     }
-}
-
-unsigned search_by_hints(const crab_tree *tree, const node *inner, const probe *p)
-{
-    const shape *s = &tree->inner;
-    int64_t head = slice_head(p->key, p->tail, inner->prefix, FIRST_HASH);
-    int64_t past_ties = head_with_mark(head, MARK_MASK);
-    /* A complete head passes its equal; any other stops at its ties. */
-    unsigned low = heads_below(s, inner, head + head_is_complete(head), tree->avx2);
-    if (low == inner->count || inner->heads[low] > past_ties || head_is_complete(head))
-        return low;
-    const hint *hints = node_hints(tree, inner);
-    prefetch_lines(hints + low, 4);
-    unsigned high = heads_below(s, inner, past_ties, tree->avx2);
-    prefetch(hints + low, (high - low) * sizeof(hint));
-    return hints_search(hints, node_refs(tree, inner), low, high, p->key);
-}
-
-/* The place of the next head that equals this one, hash and all, or the leaf's count. */
-static unsigned next_match(const node *leaf, unsigned at, int64_t head)
-{
-    for (; at < leaf->count && leaf->heads[at] < head_with_mark(head, MARK_MASK); at++)
-        if (leaf->heads[at] == head)
-            return at;
-    return leaf->count;
-}
-
-ALWAYS_INLINE unsigned first_match(const crab_tree *tree, const node *leaf, int64_t head)
-{
-    int64_t first_tie = head_with_mark(head, (unsigned)smaller(head_mark(head), FIRST_HASH));
-    return next_match(leaf, heads_below(&tree->leaf, leaf, first_tie, tree->avx2), head);
-}
-
-ALWAYS_INLINE void prefetch_entry(const crab_tree *tree, const node *leaf, unsigned at, slice key)
-{
-    key_prefetch(node_refs(tree, leaf)[at], key.size - 1);
-    prefetch_lines(&leaf_values(tree, leaf)[at], 1);
-}
-
-void search_prefetch_key(const crab_tree *tree, const node *leaf, const probe *p)
-{
-    unsigned at =
-        first_match(tree, leaf, slice_head(p->key, p->tail, leaf->prefix, (unsigned)p->head));
-    if (at < leaf->count)
-        prefetch_entry(tree, leaf, at, p->key);
-}
-
-spot search_by_hash(const crab_tree *tree, const node *leaf, const probe *p)
-{
-    int64_t head = slice_head(p->key, p->tail, leaf->prefix, (unsigned)p->head);
-    unsigned at = first_match(tree, leaf, head);
-    for (; at < leaf->count && !head_is_complete(head); at = next_match(leaf, at + 1, head)) {
-        prefetch_entry(tree, leaf, at, p->key);
-        if (slice_compare(node_slice(tree, leaf, at), p->key, leaf->prefix + HEAD_BYTES) == 0)
-            break;
-    }
-    return (spot){at, at < leaf->count};
 }
 
 unsigned search_edge(const crab_tree *tree, const node *leaf, const probe *edge)

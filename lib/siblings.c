@@ -30,10 +30,10 @@ static item replace_separator(const crab_tree *tree, const siblings *pair, node 
 {
     item old = node_item(tree, pair->parent, pair->at), new = node_item(tree, giver, at);
     if (is_leaf(giver))
-        new.ref = key_share(new.ref);
+        new.key = key_share(new.key);
     new.child = pair->right;
     node_set(tree, pair->parent, pair->at, new);
-    node_widen(tree, giver == pair->left ? pair->right : pair->left, &old.ref, &new.ref);
+    node_widen(tree, giver == pair->left ? pair->right : pair->left, old.key, new.key);
     return old;
 }
 
@@ -47,7 +47,7 @@ void siblings_shift_left(crab_tree *tree, const siblings *pair, unsigned count)
 {
     node *left = pair->left, *right = pair->right;
     if (is_leaf(left)) {
-        key_drop(&tree->heap, replace_separator(tree, pair, right, count).ref);
+        key_drop(&tree->heap, replace_separator(tree, pair, right, count).key.ref);
         node_move(tree, left, left->count, right, 0, count);
     } else {
         node **children = node_children(tree, right);
@@ -67,7 +67,7 @@ void siblings_shift_right(crab_tree *tree, const siblings *pair, unsigned count)
     unsigned kept = left->count - count;
     item old = replace_separator(tree, pair, left, kept);
     if (is_leaf(left)) {
-        key_drop(&tree->heap, old.ref);
+        key_drop(&tree->heap, old.key.ref);
         node_move(tree, right, 0, left, kept, count);
     } else {
         node **children = node_children(tree, right);

@@ -15,7 +15,7 @@
 
 enum { BLOCK_THREADS = 64 };
 
-/* Blocks are only ever added, and nothing here takes a lock, so fork needs no care. */
+/* Blocks are only ever added, and nothing here takes a lock that a fork could leave held. */
 typedef struct slot_block {
     _Atomic uint64_t taken, listed; /* a bit for each thread */
     _Atomic(struct slot_block *) next;
@@ -45,8 +45,25 @@ static void slots_return(void *unused)
     atomic_fetch_and(&this_thread.block->taken, ~bit_of(this_thread.block, own));
 }
 
+/* In a child of fork the other threads are gone. A slot of theirs could name an address that a new
+ * tree comes to use, and its writers would wait for ever. */
+static void slots_forget_others(void)
+{
+    for (slot_block *block = &first_block; block; block = atomic_load(&block->next)) {
+        for (thread_slots *slots = block->threads; slots < block->threads + BLOCK_THREADS;
+             slots++) {
+            if (slots == this_thread.slots || !(atomic_load(&block->taken) & bit_of(block, slots)))
+                continue;
+            for (int i = 0; i < ALL_SLOTS; i++)
+                atomic_store(&slots->slot[i], NULL);
+            atomic_fetch_and(&block->taken, ~bit_of(block, slots));
+        }
+    }
+}
+
 __attribute__((constructor(101))) static void slots_load(void)
 {
+    pthread_atfork(NULL, NULL, slots_forget_others);
     have_exit_key = pthread_key_create(&exit_key, slots_return) == 0;
 }
 

@@ -5,7 +5,7 @@ size_t crab_size(crab_tree *tree)
 {
     if (!tree)
         return 0;
-    /* Removals first: beside writers, each one that we count then has its insert counted too. */
+    /* Beside writers the two sums are of different instants. */
     uint64_t removed = tree_counted(tree, COUNT_REMOVED);
     uint64_t inserted = tree_counted(tree, COUNT_INSERTED);
     return inserted > removed ? (size_t)(inserted - removed) : 0;

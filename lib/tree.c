@@ -56,7 +56,7 @@ static void configure(crab_tree *tree, const crab_options *o, allocator source)
     unsigned fanout = o->key_kind == CRAB_KEY_BYTES ? DEFAULT_BYTES_FANOUT : DEFAULT_NUMBER_FANOUT;
     shapes_plan(tree, o->fanout ? o->fanout : fanout,
                 o->leaf_capacity ? o->leaf_capacity : DEFAULT_LEAF_CAPACITY);
-    tree->plain_tag = plain_tag_of(tree);
+    plain_plan(tree);
 }
 
 crab_status crab_create(const crab_options *options, crab_tree **tree)
@@ -83,7 +83,7 @@ crab_status crab_create(const crab_options *options, crab_tree **tree)
     return CRAB_OK;
 }
 
-/* From one of the tree's own callbacks it does nothing: the call beneath still needs the tree. */
+/* From a callback under the tree's latches it does nothing: the call beneath needs the tree. */
 void crab_destroy(crab_tree *tree)
 {
     call c;

@@ -12,16 +12,17 @@ enum { MAX_CAPACITY = 256, MAX_HEIGHT = 64 /* each level at least doubles the no
  *     heads     one for each key, then padding
  *     summary   the last head of each window of 16, to choose the window by; see search.h
  *     children  inner nodes: one more than keys. Child i + 1 holds the keys from separator i on.
- *     refs      byte keys: the whole keys
+ *     refs      byte keys: the rest of each key
  *     values    leaves; under CRAB_DUPLICATES separators too, as part of the sort key
  *     hints     separators of byte keys: see hint.h
  *
  * The node's latch guards all of it. */
 typedef struct node {
     latch latch;
-    uint16_t count;           /* of keys: entries in a leaf, separators in an inner node */
-    uint16_t level;           /* 0 for a leaf */
-    uint16_t prefix;          /* leading bytes shared by every key that can be routed here */
+    uint16_t count;  /* of keys: entries in a leaf, separators in an inner node */
+    uint16_t level;  /* 0 for a leaf */
+    uint16_t prefix; /* leading bytes shared by every key that can be routed here */
+    uint64_t stem;   /* the first 7 of those, at the top; what lies past them means nothing */
     struct node *prev, *next; /* the chain of leaves */
     _Alignas(CACHE_LINE) int64_t heads[];
 } node;
@@ -41,9 +42,10 @@ struct crab_tree {
     shape leaf, inner;
     crab_key_kind kind;
     bool duplicates, merge_first, avx2;
-    bool byte_heads; /* byte keys in the default order; under a comparator all heads are 0 */
-    /* The tag of this tree's keys if they may take the plain path of plain.h; otherwise none's. */
+    bool byte_heads; /* byte keys in the default order; under a comparator heads are not searched */
+    /* The tag of this tree's keys if they may take the plain path of plain.h; otherwise 0. */
     size_t plain_tag;
+    bool plain_bytes;   /* the same for a tree of byte keys */
     _Atomic bool large; /* a guess: its leaves do not fit in a core's own cache */
     void *context;
     int (*compare)(void *context, crab_key a, crab_key b);

@@ -30,7 +30,8 @@ static bool broken(const audit *a, unsigned level, const char *rule)
 
 static int order_of(const crab_tree *tree, bound a, bound b)
 {
-    probe p = probe_of(tree, node_key(tree, b.n, b.at), node_item(tree, b.n, b.at).value);
+    key_room room;
+    probe p = probe_of(tree, node_key(tree, b.n, b.at, &room), node_item(tree, b.n, b.at).value);
     return search_order(tree, a.n, a.at, &p);
 }
 
@@ -55,7 +56,7 @@ static const char *fault_in_order(const crab_tree *tree, const node *n, bound lo
     for (unsigned i = 0; tree->kind == CRAB_KEY_BYTES && i < n->count; i++) {
         key_ref ref = node_refs(tree, n)[i];
         const key_block *block = key_block_of(ref);
-        if (ref.word == 0 || (block && atomic_load(&block->owners) == 0))
+        if (ref == 0 || (block && atomic_load(&block->owners) == 0))
             return "a key is missing or has no owner";
     }
     for (unsigned i = 1; i < n->count; i++)
@@ -68,19 +69,28 @@ static const char *fault_in_order(const crab_tree *tree, const node *n, bound lo
     return NULL;
 }
 
-/* The keys are in order and within their bounds. */
-static const char *fault_in_heads(const crab_tree *tree, const node *n, bound low, bound high)
+static const char *fault_in_prefix(const crab_tree *tree, const node *n, bound low, bound high)
 {
     size_t shared = 0;
+    key_room rooms[2];
     if (tree->byte_heads && low.n && high.n)
-        shared = slice_common(node_slice(tree, low.n, low.at), node_slice(tree, high.n, high.at));
-    if (n->prefix > shared)
-        return "the prefix is longer than the bounds share";
-    for (unsigned i = 0; tree->byte_heads && i < n->count; i++) {
-        slice key = node_slice(tree, n, i);
+        shared = slice_common(node_slice(tree, low.n, low.at, &rooms[0]),
+                              node_slice(tree, high.n, high.at, &rooms[1]));
+    return n->prefix > shared ? "the prefix is longer than the bounds share" : NULL;
+}
+
+/* The keys are within their bounds, and so have the prefix. */
+static const char *fault_in_heads(const crab_tree *tree, const node *n)
+{
+    for (unsigned i = 0; tree->kind == CRAB_KEY_BYTES && i < n->count; i++) {
+        key_room room;
+        slice key = node_slice(tree, n, i, &room);
         uint64_t tail = slice_tail(key);
+        uint64_t start = (uint64_t)slice_head(key, tail, 0, 0) ^ SIGN_BIT;
         if (n->heads[i] != slice_head(key, tail, n->prefix, slice_hash(key, tail)))
             return "a head does not match its key";
+        if (node_stored(tree, n, i).start >> 8 != start >> 8)
+            return "the stem does not match a key";
     }
     return NULL;
 }
@@ -94,7 +104,7 @@ static const char *fault_in_guides(const crab_tree *tree, const node *n)
             return "the summary does not match the heads";
     }
     for (unsigned i = 0; s->hints && i < n->count; i++) {
-        hint right = hint_of(node_refs(tree, n), i, n->prefix);
+        hint right = node_hint(tree, n, i);
         if (memcmp(&right, &node_hints(tree, n)[i], sizeof right) != 0)
             return "a hint does not match its separator";
     }
@@ -117,8 +127,9 @@ static bool check_subtree(audit *a, const node *n, unsigned level, bound low, bo
     const crab_tree *tree = a->tree;
     a->seen[level]++;
     const char *fault = fault_in_size(tree, n, level);
-    if (fault || (fault = fault_in_order(tree, n, low, high)) ||
-        (fault = fault_in_heads(tree, n, low, high)) || (fault = fault_in_guides(tree, n)))
+    if (fault || (fault = fault_in_prefix(tree, n, low, high)) ||
+        (fault = fault_in_order(tree, n, low, high)) || (fault = fault_in_heads(tree, n)) ||
+        (fault = fault_in_guides(tree, n)))
         return broken(a, level, fault);
     if (level == 0)
         return check_leaf(a, n);

@@ -1,5 +1,9 @@
 #include "walk.h"
 
+/* A walk for more entries than this holds its leaves through their counts: releasing a slot wakes
+ * nobody, and a writer should not poll for long. */
+enum { BRIEF_WALK = 1024 };
+
 enum { WALK_HOLDS = sizeof((walk *)0)->holds / sizeof(latch_hold) };
 
 bool clip_to_end(const crab_tree *tree, const node *leaf, const probe *end, bool ascending,
@@ -15,6 +19,7 @@ bool clip_to_end(const crab_tree *tree, const node *leaf, const probe *end, bool
     return ascending ? cut < leaf->count : cut > 0;
 }
 
+/* Entry and return: holds the leaf, which is the walk's latest. */
 static void arrive(walk *w, node *leaf, unsigned from, unsigned to)
 {
     w->leaf = leaf;
@@ -42,23 +47,35 @@ static held_node descend_counted(const call *c, const probe *p)
     return (held_node){leaf, NO_SLOT};
 }
 
+/* Entry: holds nothing. Return: holds the first leaf shared. */
+static void take_first_leaf(walk *w, const probe *start)
+{
+    const call *c = w->call;
+    held_node first = w->by_slots ? descend_shared(c, start, w->ascending ? w->wanted : 0)
+                                  : descend_counted(c, start);
+    unsigned cut = spot_as_edge(search_leaf(c->tree, first.n, start), start);
+    w->holds[0] = first.hold;
+    arrive(w, first.n, w->ascending ? cut : 0, w->ascending ? first.n->count : cut);
+}
+
 void walk_open(walk *w, const call *c, const interval *edges, crab_direction direction,
-               size_t brief)
+               size_t wanted)
 {
     w->call = c;
     w->ascending = direction == CRAB_ASCENDING;
     w->end = w->ascending ? &edges->high : &edges->low;
-    w->brief = brief;
+    w->wanted = wanted;
+    w->by_slots = wanted <= BRIEF_WALK;
     w->steps = 0;
-    if (!w->ascending)
-        latch_defer_to_starved(&c->user);
-
     const probe *start = w->ascending ? &edges->low : &edges->high;
-    held_node first =
-        brief ? descend_shared(c, start, w->ascending ? brief : 0) : descend_counted(c, start);
-    unsigned cut = spot_as_edge(search_leaf(c->tree, first.n, start), start);
-    w->holds[0] = first.hold;
-    arrive(w, first.n, w->ascending ? cut : 0, w->ascending ? first.n->count : cut);
+    take_first_leaf(w, start);
+
+    /* Only a walk that may step left can overtake, and it can give way only before it starts. */
+    if (!w->ascending && !w->finished && walk_size(w) < wanted && latch_has_starved(&c->user)) {
+        walk_close(w);
+        latch_defer_to_starved(&c->user);
+        take_first_leaf(w, start);
+    }
 }
 
 bool walk_step(walk *w)
@@ -66,9 +83,9 @@ bool walk_step(walk *w)
     if (w->finished)
         return false;
     node *leaf = w->ascending ? w->leaf->next : w->leaf->prev;
-    prefetch_ahead(w->call->tree, leaf, w->brief ? w->brief : SIZE_MAX);
+    prefetch_ahead(w->call->tree, leaf, w->wanted);
     w->steps++;
-    int slot = w->brief && w->steps < WALK_HOLDS ? DESCENT_SLOTS - 1 + (int)w->steps : NO_SLOT;
+    int slot = w->by_slots && w->steps < WALK_HOLDS ? DESCENT_SLOTS - 1 + (int)w->steps : NO_SLOT;
     latch_hold hold = w->ascending ? take_shared(w->call, w->leaf, leaf, slot)
                                    : step_left(w->call, w->leaf, slot);
     if (w->steps < WALK_HOLDS)

@@ -14,22 +14,21 @@ typedef struct walk {
 
     const call *call;
     const probe *end;
-    bool ascending, finished;
-    size_t brief;
+    bool ascending, finished, by_slots;
+    size_t wanted;
     size_t steps; /* leaves held, less one */
     latch_hold holds[NEAR_SLOTS - DESCENT_SLOTS + 1];
 } walk;
 
-/* brief is the most entries that the caller expects to read, or 0 if it will run a visitor. A brief
- * walk may hold its first leaves by slots, whose release wakes nobody.
+/* wanted is the most entries that the caller needs, or SIZE_MAX.
  * Entry: holds nothing. Return: holds the first leaf shared. */
 INTERNAL void walk_open(walk *w, const call *c, const interval *edges, crab_direction direction,
-                        size_t brief);
-/* Takes one more leaf, or returns false at the end of the range. */
+                        size_t wanted);
+/* Entry: holds the walk's leaves. Return: holds one more; or, with false, the range has ended. */
 INTERNAL bool walk_step(walk *w);
-/* Steps until a leaf has entries in range; false if none has. */
+/* Steps until a leaf has entries in range; false if none has. Holds as walk_step does. */
 INTERNAL bool walk_to_entries(walk *w);
-/* Return: holds nothing. */
+/* Entry: holds the walk's leaves. Return: holds nothing. */
 INTERNAL void walk_close(walk *w);
 
 static inline unsigned walk_size(const walk *w)

@@ -59,6 +59,8 @@ crab_status crab_put(crab_tree *tree, crab_key key, crab_value value, crab_value
     crab_status status;
     if (is_plain(tree, key) && plain_put(tree, key, value, old, &status))
         return status;
+    if (is_plain_bytes(tree, key) && plain_put_bytes(tree, key, value, old))
+        return CRAB_REPLACED;
     call c;
     status = begin_on_unique_key(&c, tree, key);
     if (status != CRAB_OK)

@@ -55,6 +55,7 @@ static inline void rwlock_exclusive(latch *l)
 #define latch_set_rarely_written(l, rarely_written) ((void)(l), (void)(rarely_written))
 #define latch_set_ajar(l) ((void)(l))
 #define latch_shut(l, user) ((void)(l), (void)(user))
+#define latch_has_starved(user) ((void)(user), false)
 #define latch_defer_to_starved(user) ((void)(user))
 #define latch_overtake(l, user) ((void)(l), (void)(user), abort())
 

@@ -25,10 +25,8 @@ static item item_at(const victim *v, unsigned at)
 static void set_key(const victim *v, unsigned at, item key)
 {
     key.child = item_at(v, at).child;
-    uint16_t prefix = v->n->prefix;
-    v->n->prefix = 0; /* a key from elsewhere may be shorter than it */
+    node_set_prefix(v->tree, v->n, 0); /* a key from elsewhere may not have it */
     node_set(v->tree, v->n, at, key);
-    v->n->prefix = prefix;
 }
 
 static bool change_level(const victim *v)
@@ -72,7 +70,7 @@ static bool lose_a_key(const victim *v)
 {
     if (v->tree->kind != CRAB_KEY_BYTES)
         return false;
-    node_refs(v->tree, v->n)[v->n->count - 1].word = 0;
+    node_refs(v->tree, v->n)[v->n->count - 1] = 0;
     return true;
 }
 
@@ -81,7 +79,7 @@ static bool disown_a_key(const victim *v)
     static _Alignas(8) key_block unowned;
     if (v->tree->kind != CRAB_KEY_BYTES)
         return false;
-    node_refs(v->tree, v->n)[0].word = (uintptr_t)&unowned;
+    node_refs(v->tree, v->n)[0] = (uintptr_t)&unowned;
     return true;
 }
 
@@ -138,6 +136,16 @@ static bool spoil_a_head(const victim *v)
 {
     v->n->heads[v->n->count - 1] ^= 1;
     return v->tree->byte_heads;
+}
+
+static bool spoil_the_stem(const victim *v)
+{
+    v->n->stem ^= SIGN_BIT;
+    /* Short keys would change with it, and be out of order. */
+    for (unsigned i = 0; v->n->prefix > 0 && i < v->n->count; i++)
+        if (!key_block_of(node_refs(v->tree, v->n)[i]))
+            return false;
+    return v->n->prefix > 0;
 }
 
 static bool spoil_the_summary(const victim *v)
@@ -287,6 +295,7 @@ Test(verify, key_storage)
     require_caught(disown_a_key, "no owner");
     require_caught(lengthen_the_prefix, "the prefix is longer");
     require_caught(spoil_a_head, "does not match its key");
+    require_caught(spoil_the_stem, "the stem does not match");
     require_caught(spoil_the_summary, "the summary does not match");
     require_caught(spoil_a_hint, "a hint does not match");
 }
