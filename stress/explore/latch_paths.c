@@ -93,8 +93,8 @@ static const latch_path paths[] = {
      "revocation nap ticket",
      2,
      3},
-    /* The last keys of the batch are past the near slots. */
-    {"wide-slots", &tall, SLOTS, {"get_many 10 20 30 50 70", "put 70; put 10"}, "nap", 2, 3},
+    /* A batch of six holds one of its leaves in a slot past the near ones. */
+    {"wide-slots", &tall, SLOTS, {"get_many 10 20 30 50 60 70", "put 70; put 10"}, "nap", 2, 3},
     {"batch-falls-back",
      &two_leaves,
      COUNTS,
@@ -133,7 +133,7 @@ static const latch_path paths[] = {
     {"overtake-merge", &thin, COUNTS, {"remove 10", "rscan", "scan"}, "overtake leaf-merge", 2, 3},
     {"overtake-cousin", &tall, COUNTS, {"insert 35", "rscan 30 50", "put 50"}, "overtake", 2, 2},
     {"gate", &two_leaves, &impatient, {"insert 15", "rscan", "rscan"}, "overtake gate", 2, 3},
-    {"gate-stray-wakes", &two_leaves, &restless, {"insert 15", "rscan", "last 0 25"}, "gate", 2, 2},
+    {"gate-stray-wakes", &two_leaves, &restless, {"insert 15", "rscan", "rscan"}, "gate", 2, 2},
     {"gate-two-starved",
      &thin,
      &impatient,
@@ -166,7 +166,7 @@ static const latch_path paths[] = {
     {"plain-wide-slots",
      &tall,
      PLAINLY,
-     {"get_many 10 20 30 50 70", "put 70; put 10"},
+     {"get_many 10 20 30 50 60 70", "put 70; put 10"},
      "plain-put nap",
      2,
      3},

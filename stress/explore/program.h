@@ -20,7 +20,7 @@
 #include "history.h"
 #include "scenario.h"
 
-enum { MAX_ACTIONS = 16, MAX_ARGUMENTS = 5, TAGS = 100 };
+enum { MAX_ACTIONS = 16, MAX_ARGUMENTS = 6, TAGS = 100 };
 
 /* These follow on from history_kind. */
 enum {

@@ -4,8 +4,8 @@
 #   bug NAME DETECTOR REPORT FILE OLD NEW [FILE OLD NEW]...
 #
 # OLD is an exact string that FILE has once. REPORT is a regular expression that the detector's
-# output must match. A detector is 'explore PATTERN', 'stress SECONDS' or
-# 'suite BUILD PROGRAM TEST'.
+# output must match. A detector is 'explore PATTERN', 'stress SECONDS', 'white_box SUITE'
+# or 'suite BUILD PROGRAM TEST'.
 
 # The assertions on latch order catch some bugs with no second thread. With this edit they are
 # silent, and the explorer has to find the schedule in which the bug does harm.
@@ -19,13 +19,13 @@ alone='explore change/*/alone/*'
 
 bug reader-drops-parent-first 'explore change/thin/*/get/*' 'FAILED, use after free' \
     "${unasserted[@]}" lib/descent.h \
-    'latch_hold hold = take_shared(c, at.n, child, other_slot(at.hold));
-        drop_shared(c, at.n, at.hold);' \
-    'drop_shared(c, at.n, at.hold);
-        latch_hold hold = take_shared(c, at.n, child, other_slot(at.hold));'
+    'latch_hold hold = take_shared(c, parent.n, child, other_slot(parent.hold));
+    drop_shared(c, parent.n, parent.hold);' \
+    'drop_shared(c, parent.n, parent.hold);
+    latch_hold hold = take_shared(c, parent.n, child, other_slot(parent.hold));'
 
 bug writer-drops-parent-first 'explore change/full-leaves/*/cas/*' 'FAILED, linearizability' \
-    "${unasserted[@]}" lib/descent.c \
+    "${unasserted[@]}" lib/descent.h \
     'take_exclusive(c, parent.n, n);
     drop_shared(c, parent.n, parent.hold);' \
     'drop_shared(c, parent.n, parent.hold);
@@ -74,6 +74,94 @@ bug root-growth-unnoticed 'explore change/lone-leaf/*/put/*' \
 bug load-does-not-look-again 'explore change/empty/*/insert/*' 'FAILED, invariant' \
     lib/load.c 'bool empty = tree->root->count == 0;' 'bool empty = true;'
 
+bug batch-drops-parent-first 'explore change/tall/*/get-many/biased' 'FAILED, use after free' \
+    "${unasserted[@]}" lib/get_many.c 'if (parent.n != tree->root)
+            drop_shared(c, parent.n, parent.hold);' '' \
+    lib/get_many.c 'int slot = b->spare_slot;' 'int slot = b->spare_slot;
+        if (parent.n != tree->root)
+            drop_shared(c, parent.n, parent.hold);'
+
+# ---- The plain path, which only a processor with AVX2 takes ----
+
+plain_bug() {
+    if grep -qsw avx2 /proc/cpuinfo; then bug "$@"; fi
+}
+
+plain_bug plain-descent-drops-parent-first 'explore change/tall/*/get/plain' \
+    'FAILED, use after free' "${unasserted[@]}" \
+    lib/plain.h 'if (unlikely(!try_biased(c, n, next, slot ^ 1)))
+            break;
+        drop_shared(c, n, slot);' 'drop_shared(c, n, slot);
+        if (unlikely(!try_biased(c, n, next, slot ^ 1)))
+            return NULL;'
+
+plain_bug plain-reader-drops-parent-first 'explore change/thin/*/get/plain' \
+    'FAILED, use after free' "${unasserted[@]}" \
+    lib/plain.h 'drop_shared(c, parent.n, parent.hold);
+    return held;' 'return held;' \
+    lib/plain.h 'leaf->hold = DESCENT_SLOTS;' 'leaf->hold = DESCENT_SLOTS;
+    drop_shared(c, parent.n, parent.hold);'
+
+plain_bug plain-writer-drops-parent-first 'explore change/full-leaves/*/remove/plain' \
+    'FAILED, linearizability' "${unasserted[@]}" \
+    lib/plain.h 'take_exclusive(c, parent.n, leaf);
+    drop_shared(c, parent.n, parent.hold);' 'drop_shared(c, parent.n, parent.hold);
+    take_exclusive(c, parent.n, leaf);'
+
+plain_bug plain-reader-ignores-bias 'explore change/thin/*/get/plain' 'FAILED, exclusion' \
+    lib/latch.h 'slot_publish_listed(user->slots, slot, l) && latch_is_biased(l)' \
+    'slot_publish_listed(user->slots, slot, l)'
+
+plain_bug plain-insert-safe-off-by-one 'explore change/*/alone/plain' 'FAILED, invariant.*overfull' \
+    lib/plain.c 'leaf->count == tree->leaf.capacity' 'leaf->count > tree->leaf.capacity'
+
+plain_bug plain-remove-safe-off-by-one 'explore change/*/alone/plain' 'FAILED, invariant.*underfull' \
+    lib/plain.c 'leaf->count > tree->leaf.minimum' 'leaf->count >= tree->leaf.minimum'
+
+plain_hand_over_hand=(lib/plain.c 'DESCENT_SLOTS + (int)last);' 'DESCENT_SLOTS + (int)last);
+        drop_shared(&c, held[last - 1].n, held[last - 1].hold);'
+    lib/plain.c 'i = last + 1; i-- > 0;' 'i = last + 1; i-- > last;')
+
+plain_bug plain-hand-over-hand-scan 'explore change/thin/*/values-from/plain' \
+    'FAILED, linearizability' "${plain_hand_over_hand[@]}"
+plain_bug plain-hand-over-hand-by-threads 'stress 10' 'not linearizable' \
+    "${plain_hand_over_hand[@]}"
+
+plain_bug plain-scan-stops-at-last-slot 'explore latch/plain-out-of-slots' \
+    'FAILED, linearizability' lib/plain.c '*count = copied;
+    return done;' '*count = copied;
+    return true;'
+
+# A key that is a separator is then sought to its left. The general batch does not run this line.
+plain_batch=(lib/get_many.c 'l->place, l->head + 1);' 'l->place, l->head);')
+
+plain_bug plain-batch-goes-left 'explore change/thin/*/get-many/plain' 'FAILED, linearizability' \
+    "${plain_batch[@]}"
+plain_bug plain-batch-goes-left-by-threads 'stress 10' 'not linearizable' "${plain_batch[@]}"
+
+# ---- Summaries, hints and stored keys ----
+
+wide='white_box wide_nodes'
+# A call may go to the wrong leaf before crab_verify next looks, and the tests run side by side.
+misled='the tree is corrupt[^(]*|is "[a-z ]*", not "[a-z ]*"|found\[i\] is .'
+
+bug erase-leaves-stale-summary "$wide" "$misled" \
+    lib/node.c 'node_refresh(tree, n, at, at);' 'if (shape_of(tree, n)->hints)
+        node_refresh(tree, n, at, at);'
+
+bug next-hint-left-stale "$wide" "$misled" \
+    lib/node.c 's->hints && i <= to &&' 's->hints && i < to &&'
+
+bug new-prefix-leaves-stale-hints "$wide" "$misled" \
+    lib/node.c 'node_refresh(tree, n, 0, n->count);' 'if (shape_of(tree, n)->summary)
+        summarise(shape_of(tree, n), n, 0);'
+
+bug hint-taken-for-whole-key "$wide" "$misled" \
+    lib/hint.c 'more == HINT_BYTES && h->rest > HINT_BYTES' 'more == HINT_BYTES && h->rest > HINT_BYTES + 1'
+
+bug owner-count-wraps 'white_box owners' 'owners\) is 0' \
+    lib/key.c 'memory_order_relaxed) == UINT8_MAX' 'memory_order_relaxed) == 0'
+
 # ---- Structural changes ----
 
 bug merge-leaves-link-unmended "$alone" 'FAILED, invariant.*link' \
@@ -85,7 +173,7 @@ bug merge-frees-before-release "$alone" 'FAILED, use after free' \
     drop_exclusive(right);'
 
 bug merge-leaks-separator "$alone" 'FAILED, leak' \
-    lib/remove.c 'key_drop(&tree->heap, separator.ref);' ''
+    lib/remove.c 'key_drop(&tree->heap, separator.key.ref);' ''
 
 bug borrow-leaves-stale-separator 'explore change/*/alone/counted' \
     'FAILED, invariant.*separator' \
@@ -153,7 +241,8 @@ bug writer-wakes-nobody 'explore latch/writers-sleep' 'FAILED, lost wake-up' \
     lib/latch.h 'unlikely(was & LATCH_SLEEPERS)' 'was & 0'
 
 bug reader-does-not-look-again 'explore latch/revoke' 'FAILED, exclusion' \
-    lib/latch.h 'slot, l) && (latch_peek(l) & LATCH_BIASED)' 'slot, l)'
+    lib/latch.h 'slot_publish(user->slots, slot, l) && latch_is_biased(l)' \
+    'slot_publish(user->slots, slot, l)'
 
 # ---- What only a sanitizer sees ----
 
