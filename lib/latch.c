@@ -4,7 +4,7 @@
 #ifndef CRAB_LATCH_HEADER
 
 #ifndef TUNE_LATCH_SPINS
-#define TUNE_LATCH_SPINS 256 /* a few microseconds: longer than a split, shorter than a sleep */
+#define TUNE_LATCH_SPINS 128 /* a few microseconds: longer than a split, shorter than a sleep */
 #endif
 #ifndef TUNE_PATIENCE
 #define TUNE_PATIENCE 4 /* times that a waiter is passed before it takes a ticket */
@@ -68,8 +68,7 @@ static bool has_running_writer(uint64_t word)
 /* Spins, then sleeps once, and returns the word: the caller may still be blocked. */
 static uint64_t wait_a_while(latch *l, const latch_user *user, blocked_test *blocked)
 {
-    for (unsigned spins = TUNE_LATCH_SPINS; spins > 0; spins--) {
-        cpu_relax();
+    for (unsigned pauses = 0; pause_briefly(&pauses, TUNE_LATCH_SPINS);) {
         uint64_t word = latch_peek(l);
         if (!blocked(word))
             return word;

@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 
 #ifndef TUNE_SLOT_SPINS
-#define TUNE_SLOT_SPINS 256
+#define TUNE_SLOT_SPINS 128
 #endif
 #ifndef TUNE_SWEEP_AFTER
 #define TUNE_SWEEP_AFTER 4096 /* threads looked at, which pays for a sweep many times over */
@@ -194,14 +194,10 @@ static void wait_for_thread(thread_slots *slots, const void *latch)
     int in_use = atomic_load(&slots->wide) ? ALL_SLOTS : NEAR_SLOTS;
     for (int i = 0; i < in_use; i++) {
         /* Clearing a slot wakes nobody, so we poll. */
-        unsigned spins = TUNE_SLOT_SPINS, naps = 0;
+        unsigned pauses = 0, naps = 0;
         while (atomic_load(&slots->slot[i]) == latch) {
-            if (spins > 0) {
-                spins--;
-                cpu_relax();
-            } else {
+            if (!pause_briefly(&pauses, TUNE_SLOT_SPINS))
                 park_nap(naps++);
-            }
             HOOK_STEP(&slots->slot[i]);
         }
     }
