@@ -107,12 +107,55 @@ static void scale(context *run, const char *keys)
                        "%s, bytes a key: against " LARGE, keys);
 }
 
+/* Nanoseconds to fill a new tree from ascending entries. */
+static uint64_t time_to_fill(const keyset *set, const crab_key *keys, const crab_value *values,
+                             bool in_bulk)
+{
+    size_t count = set->shape.count;
+    crab_tree *tree = crab_bench_plugin.create(&set->shape);
+    uint64_t start = now_ns();
+    if (in_bulk)
+        crab_load(tree, keys, values, count);
+    for (size_t i = 0; !in_bulk && i < count; i++)
+        crab_insert(tree, keys[i], values[i]);
+    uint64_t time = now_ns() - start;
+    if (crab_size(tree) != count)
+        die(EXIT_TROUBLE, "%s: the tree did not take every key", set->name);
+    crab_destroy(tree);
+    return time;
+}
+
+/* A new process pays for the first touch of each page, whichever way it fills the tree. Here the
+ * two ways take turns in one process, and each counts its best time. */
+static double bulk_speedup_in_used_memory(const char *name, uint64_t seed)
+{
+    keyset set = keyset_open(name, seed);
+    size_t count = set.shape.count;
+    crab_key *keys = map_array(count, sizeof *keys);
+    crab_value *values = map_array(count, sizeof *values);
+    for (size_t i = 0; i < count; i++) {
+        keys[i] = keyset_key(&set, i);
+        values[i] = i;
+    }
+    uint64_t best[2] = {UINT64_MAX, UINT64_MAX};
+    for (int turn = 0; turn < 8; turn++) {
+        uint64_t time = time_to_fill(&set, keys, values, turn % 2);
+        best[turn % 2] = time < best[turn % 2] ? time : best[turn % 2];
+    }
+    unmap_array(values, count, sizeof *values);
+    unmap_array(keys, count, sizeof *keys);
+    keyset_close(&set);
+    return (double)best[0] / (double)best[1];
+}
+
 static void bulk(context *run, const char *keys)
 {
     run->chosen.threads = (numbers){1, {1}};
     const cell *c = measure(run, keys, (names){2, {"sorted-load", "bulk-load"}}, &ours);
     results_add_figure(run->all, speedup(&c[1], &c[0]), AT_LEAST, 5,
-                       "%s: crab_load against sorted inserts", keys);
+                       "%s: crab_load against sorted inserts, in a new process", keys);
+    results_add_figure(run->all, bulk_speedup_in_used_memory(keys, run->chosen.seed), AT_LEAST, 5,
+                       "%s: crab_load against sorted inserts, in used memory", keys);
 }
 
 static void sharing(context *run, const char *keys)

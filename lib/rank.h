@@ -76,7 +76,11 @@ static inline bool rank_has_avx2(void)
 
 /* A hot path in such a function becomes one piece of code, with the kernel inlined. Call it only
  * if rank_has_avx2. */
+#if defined(CRAB_ONE_UNIT) && !defined(CRAB_DEBUG)
 #define AVX2_PATH USES_AVX2 __attribute__((flatten, noinline))
+#else /* test builds would only compile slowly */
+#define AVX2_PATH USES_AVX2
+#endif
 
 ALWAYS_INLINE size_t rank(const int64_t *heads, int64_t head, bool avx2)
 {
