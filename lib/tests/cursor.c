@@ -141,3 +141,55 @@ Test(cursor, it_copies_its_range_and_counts_in_the_bytes_of_its_tree)
         mirror_close(m);
     }
 }
+
+enum { MEDDLED_ENTRIES = 300 };
+
+typedef struct meddler {
+    crab_cursor *cursor;
+    size_t refusals;
+    int references[MEDDLED_ENTRIES];
+} meddler;
+
+static void count_reference(void *context, crab_value value)
+{
+    ((meddler *)context)->references[value]++;
+}
+
+static void release_and_meddle(void *context, crab_value value)
+{
+    meddler *m = context;
+    REQUIRE(m->references[value]-- > 0);
+    if (!m->cursor)
+        return;
+    REQUIRE_STATUS(crab_cursor_next(m->cursor, NULL, NULL), CRAB_REENTERED);
+    crab_cursor_close(m->cursor);
+    m->refusals++;
+}
+
+/* The cursor stops partway, so that closing it has values to release too. */
+Test(cursor, a_release_that_it_runs_can_neither_advance_nor_close_it)
+{
+    for (unsigned i = 0; i < SETUPS; i++) {
+        meddler m = {0};
+        crab_options options = setup(i);
+        options.context = &m;
+        options.retain = count_reference;
+        options.release = release_and_meddle;
+        crab_tree *tree = new_tree(&options);
+        for (size_t n = 0; n < MEDDLED_ENTRIES; n++)
+            REQUIRE_OK(crab_insert(tree, KEY(options.key_kind, n), n));
+        REQUIRE_OK(crab_cursor_open(tree, crab_all(), CRAB_ASCENDING, &m.cursor));
+        for (size_t n = 0; n < MEDDLED_ENTRIES - 10; n++) {
+            crab_key key;
+            REQUIRE_OK(crab_cursor_next(m.cursor, &key, NULL));
+            REQUIRE(compare_keys(options.key_kind, key, KEY(options.key_kind, n)) == 0);
+        }
+        size_t before_closing = m.refusals;
+        crab_cursor_close(m.cursor);
+        REQUIRE(before_closing > 0 && m.refusals > before_closing);
+        m.cursor = NULL;
+        crab_destroy(tree);
+        for (size_t n = 0; n < MEDDLED_ENTRIES; n++)
+            REQUIRE(m.references[n] == 0);
+    }
+}

@@ -2,6 +2,7 @@
 #include "support/key_pool.h"
 
 #include <criterion/criterion.h>
+#include <errno.h>
 #include <math.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -187,4 +188,22 @@ Test(dump, a_full_disk_is_an_io_error_and_leaves_no_latch_held, .timeout = 60)
             crab_destroy(tree);
         }
     }
+}
+
+Test(dump, the_smallest_double_leaves_errno_alone)
+{
+    crab_options options = default_options(CRAB_KEY_F64);
+    crab_tree *tree = new_tree(&options);
+    REQUIRE_OK(crab_insert(tree, crab_f64(5e-324), 0));
+    for (crab_format format = CRAB_FORMAT_TEXT; format <= CRAB_FORMAT_DOT; format++) {
+        char text[2000] = "";
+        FILE *out = fmemopen(text, sizeof text, "w");
+        REQUIRE(out != NULL);
+        errno = EDOM;
+        REQUIRE_OK(crab_dump(tree, format, out));
+        REQUIRE_EQ(errno, EDOM);
+        fclose(out);
+        REQUIRE(strstr(text, "e-324") != NULL);
+    }
+    crab_destroy(tree);
 }

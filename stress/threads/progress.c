@@ -107,6 +107,47 @@ static void sleep_in_a_visitor(worker *self)
     REQUIRE_OK(crab_scan(q->in.tree, hot_range(&q->in), CRAB_ASCENDING, pausing_visitor, NULL));
 }
 
+static void write_the_hot_key(worker *self)
+{
+    const testbed *in = &((queue *)self->shared)->in;
+    REQUIRE_STATUS(crab_put(in->tree, in->keys[HOT], HOT, NULL), CRAB_REPLACED);
+}
+
+static void overtake_until_opened(worker *self)
+{
+    queue *q = self->shared;
+    crab_range range = crab_between(q->in.keys[HOT], q->in.keys[HOT + 12]);
+    crab_value values[KEYS];
+    while (!PEEK(q->gate.open))
+        REQUIRE_OK(crab_scan_values(q->in.tree, range, CRAB_DESCENDING, values, KEYS, NULL));
+}
+
+/* The scans overtake the writer until it is starved, and only then does their thread sleep. */
+TEST(progress, a_starved_writer_does_not_hold_up_last_on_a_far_leaf)
+{
+    for (unsigned i = 0; i <= BYTE_SETUPS; i += BYTE_SETUPS) {
+        queue q = {.in = testbed_open(thread_setup(i), KEYS)};
+        testbed_fill(&q.in, 1);
+        worker *visitor = start_worker(sleep_in_a_visitor, &q, 0);
+        REQUIRE(gate_reached(&q.gate, visitor));
+        worker *writer = start_worker(write_the_hot_key, &q, 0);
+        REQUIRE(falls_asleep(writer));
+        worker *scanner = start_worker(overtake_until_opened, &q, 0);
+        REQUIRE(falls_asleep(scanner));
+
+        crab_entry last = {0};
+        REQUIRE_OK(crab_last(q.in.tree, crab_all(), &last));
+        REQUIRE_EQ(last.value, KEYS - 1);
+        REQUIRE(!PEEK(writer->done));
+
+        gate_open(&q.gate);
+        join_worker(visitor);
+        join_worker(writer);
+        join_worker(scanner);
+        testbed_close(&q.in);
+    }
+}
+
 static crab_action add_one(void *context, bool found, crab_value *value)
 {
     (void)context, (void)found;

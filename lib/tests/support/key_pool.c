@@ -12,9 +12,9 @@ typedef struct draft {
 
 const char *shape_name(key_shape shape)
 {
-    static const char *const names[KEY_SHAPES] = {"u64",    "i64",        "f64",   "short",
-                                                  "binary", "prefixed",   "paths", "nested",
-                                                  "tied",   "borderline", "mixed", "huge"};
+    static const char *const names[KEY_SHAPES] = {
+        "u64",    "i64",  "f64",    "short",      "binary", "prefixed", "paths",
+        "nested", "tied", "inline", "borderline", "mixed",  "huge"};
     return names[shape];
 }
 
@@ -121,6 +121,21 @@ static void draft_tied(draft *key)
     add_some(key, "lmn", 3, 2);
 }
 
+/* Families that agree in their first 0 to 14 bytes, so that nodes get each of those prefixes. */
+static void draft_inline(draft *key)
+{
+    size_t shared = rng_below(key->random, 15), least = shared < 6 ? 6 : shared;
+    size_t size = least + rng_below(key->random, 17 - least);
+    for (size_t i = 0; i < shared; i++)
+        add_run(key, (int)(16 * shared + i), 1);
+    while (key->size < size) {
+        if (rng_below(key->random, 2))
+            add_run(key, (int)rng_below(key->random, 256), 1);
+        else
+            add_binary(key, 1);
+    }
+}
+
 static void draft_borderline(draft *key)
 {
     size_t size = 253 + rng_below(key->random, 5);
@@ -157,6 +172,8 @@ static crab_key random_bytes(key_shape shape, const key_pool *earlier, rng *rand
         draft_nested(&key, earlier);
     } else if (shape == SHAPE_TIED) {
         draft_tied(&key);
+    } else if (shape == SHAPE_INLINE) {
+        draft_inline(&key);
     } else if (shape == SHAPE_BORDERLINE) {
         draft_borderline(&key);
     } else if (shape == SHAPE_MIXED) {

@@ -14,6 +14,7 @@ typedef enum key_shape {
     SHAPE_PATHS,      /* like file names, with shared directories and endings */
     SHAPE_NESTED,     /* each a cut, extension or slight change of an earlier one */
     SHAPE_TIED,       /* neighbours that part, and then agree for about as long as a hint */
+    SHAPE_INLINE,     /* 6 to 16 bytes, about the most that a node holds, sharing 0 to 14 */
     SHAPE_BORDERLINE, /* 253 to 257 bytes, where a stored key's header changes its form */
     SHAPE_MIXED,      /* mostly short, some of any size up to the limit */
     SHAPE_HUGE,       /* near the limit, and different only near the end */

@@ -72,6 +72,53 @@ Test(search, the_avx2_kernel_counts_the_lesser_heads)
     require_counts(true);
 }
 
+/* Every set of places may match. The other heads differ from the one sought in a single bit. */
+Test(search, both_kernels_find_the_first_equal_head)
+{
+    rng random = rng_seeded(0);
+    for (unsigned matches = 0; matches < 1U << RANK_WINDOW; matches++) {
+        uint64_t head = rng_next(&random);
+        int64_t heads[RANK_WINDOW];
+        unsigned first = RANK_WINDOW;
+        for (unsigned at = RANK_WINDOW; at-- > 0;) {
+            bool equal = matches >> at & 1;
+            heads[at] = (int64_t)(equal ? head : head ^ UINT64_C(1) << rng_below(&random, 64));
+            first = equal ? at : first;
+        }
+        REQUIRE_EQ(find(heads, (int64_t)head, false), first);
+        REQUIRE_EQ(find(heads, (int64_t)head, rank_has_avx2()), first);
+    }
+}
+
+static void note_prefixes(const crab_tree *tree, const node *n, bool seen[SHORT_KEY_SIZE + 1])
+{
+    if (n->prefix <= SHORT_KEY_SIZE)
+        seen[n->prefix] = true;
+    for (unsigned i = 0; !is_leaf(n) && i <= n->count; i++)
+        note_prefixes(tree, node_children(tree, n)[i], seen);
+}
+
+Test(search, keys_kept_in_nodes_are_found_under_every_prefix)
+{
+    rng random = rng_seeded(0);
+    key_pool pool = pool_make(SHAPE_INLINE, 1000, &random);
+    mirror *m = mirror_open_bare(setup(0));
+    bool seen[SHORT_KEY_SIZE + 1] = {0};
+    for (size_t i = 0; i < pool.size; i++)
+        mirror_put(m, pool.keys[i], i);
+    note_prefixes(m->tree, m->tree->root, seen);
+    for (size_t prefix = 0; prefix < COUNT_OF(seen); prefix++)
+        if (!seen[prefix])
+            FAIL("no node has a prefix of %zu bytes", prefix);
+    mirror_audit(m);
+    for (size_t i = 0; i < pool.size; i++) {
+        mirror_get(m, pool.keys[i]);
+        mirror_remove(m, pool.keys[i]);
+    }
+    mirror_close(m);
+    pool_free(&pool);
+}
+
 Test(search, a_tree_may_change_kernels_between_any_two_calls)
 {
     for (key_shape form = SHAPE_U64; form <= SHAPE_NESTED; form++) {

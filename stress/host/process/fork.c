@@ -63,3 +63,88 @@ void forks(void)
     close_resident_tree(tree);
     close_resident_tree(idle);
 }
+
+/* ---- A reader that the child lacks ---- */
+
+static struct {
+    _Alignas(4096) char bytes[1 << 20];
+    size_t used;
+} pool;
+static atomic_bool pausing, paused;
+
+static void *take_from_pool(void *context, size_t size, size_t alignment)
+{
+    (void)context;
+    size_t at = (pool.used + alignment - 1) / alignment * alignment;
+    pool.used = at + size;
+    EXPECT(pool.used <= sizeof pool.bytes);
+    return pool.bytes + at;
+}
+
+static void leave_in_pool(void *context, void *block, size_t size)
+{
+    (void)context, (void)block, (void)size;
+}
+
+static void pause_if_asked(void *context, crab_value value)
+{
+    (void)context, (void)value;
+    for (paused = pausing; pausing;)
+        usleep(100);
+}
+
+/* Each of these trees lies where the last one did. */
+static crab_tree *pooled_tree(void)
+{
+    crab_options options = CRAB_OPTIONS_INIT;
+    options.key_kind = CRAB_KEY_U64;
+    options.allocate = take_from_pool;
+    options.deallocate = leave_in_pool;
+    options.retain = options.release = pause_if_asked;
+    pool.used = 0;
+    crab_tree *made;
+    EXPECT(crab_create(&options, &made) == CRAB_OK);
+    EXPECT(crab_insert(made, crab_u64(0), 0) == CRAB_OK);
+    return made;
+}
+
+/* Then readers hold the leaf by their slots, and a writer looks through everyone's. */
+static void read_until_biased(void)
+{
+    for (int i = 0; i < 10000; i++)
+        EXPECT(crab_get(tree, crab_u64(0), NULL) == CRAB_OK);
+}
+
+static void *pause_in_a_read(void *unused)
+{
+    crab_value value;
+    read_until_biased();
+    pausing = true;
+    EXPECT(crab_get(tree, crab_u64(0), &value) == CRAB_OK);
+    return unused;
+}
+
+void fork_past_a_reader(void)
+{
+    tree = pooled_tree();
+    pthread_t reader = start(pause_in_a_read, NULL);
+    while (!paused)
+        usleep(100);
+    pid_t child = fork();
+    EXPECT(child >= 0);
+    if (child == 0) {
+        alarm(CHILD_SECONDS);
+        pausing = false;
+        EXPECT(pooled_tree() == tree);
+        read_until_biased();
+        EXPECT(crab_insert(tree, crab_u64(1), 1) == CRAB_OK);
+        verify_and_destroy(tree);
+        _exit(0);
+    }
+    int status;
+    EXPECT(waitpid(child, &status, 0) == child);
+    EXPECT(WIFEXITED(status) && WEXITSTATUS(status) == 0);
+    pausing = false;
+    join(reader);
+    verify_and_destroy(tree);
+}

@@ -22,6 +22,7 @@ void live_threads(void);
 void brief_threads(void);
 void exit_destructors(void);
 void forks(void);
+void fork_past_a_reader(void);
 void signals(void);
 void one_tree(void);
 
