@@ -32,8 +32,19 @@ _Static_assert(COUNT_OF(events) == EVENT_KINDS && EVENT_KINDS == ALL_COUNTERS - 
                "each event that the library counts needs a row");
 
 /* get_many has a plain path too, but one that the hooks cannot tell from the other. */
-static const call_kind plain_calls[] = {CALL_GET, CALL_INSERT, CALL_PUT, CALL_REMOVE,
-                                        CALL_VALUES_UP};
+static const struct {
+    call_kind kind;
+    bool bytes;
+    const char *name;
+} plain_calls[] = {
+    {CALL_GET, false, "get"},
+    {CALL_INSERT, false, "insert"},
+    {CALL_PUT, false, "put"},
+    {CALL_REMOVE, false, "remove"},
+    {CALL_VALUES_UP, false, "scan_values, ascending"},
+    {CALL_GET, true, "get, byte keys"},
+    {CALL_PUT, true, "put, byte keys"},
+};
 static const char *const route_names[ROUTES] = {"general", "plain", "both"};
 
 static const char *route_missing(const tally *t)
@@ -41,9 +52,8 @@ static const char *route_missing(const tally *t)
     static char name[64];
     for (size_t i = 0; rank_has_avx2() && i < COUNT_OF(plain_calls); i++) {
         for (route way = 0; way < ROUTES; way++) {
-            if (t->routes[plain_calls[i]][way] == 0) {
-                snprintf(name, sizeof name, "%s (path: %s)", call_name(plain_calls[i]),
-                         route_names[way]);
+            if (t->routes[plain_calls[i].bytes][plain_calls[i].kind][way] == 0) {
+                snprintf(name, sizeof name, "%s (path: %s)", plain_calls[i].name, route_names[way]);
                 return name;
             }
         }
@@ -76,9 +86,9 @@ void events_print(const tally *t, FILE *out)
     fprintf(out, "%-30s %12s %12s %12s\n", "Calls by path", route_names[ROUTE_GENERAL],
             route_names[ROUTE_PLAIN], route_names[ROUTE_BOTH]);
     for (size_t i = 0; i < COUNT_OF(plain_calls); i++) {
-        const uint64_t *by = t->routes[plain_calls[i]];
-        fprintf(out, "  %-28s %12" PRIu64 " %12" PRIu64 " %12" PRIu64 "\n",
-                call_name(plain_calls[i]), by[ROUTE_GENERAL], by[ROUTE_PLAIN], by[ROUTE_BOTH]);
+        const uint64_t *by = t->routes[plain_calls[i].bytes][plain_calls[i].kind];
+        fprintf(out, "  %-28s %12" PRIu64 " %12" PRIu64 " %12" PRIu64 "\n", plain_calls[i].name,
+                by[ROUTE_GENERAL], by[ROUTE_PLAIN], by[ROUTE_BOTH]);
     }
     fputs("Events\n", out);
     for (unsigned i = 0; i < EVENT_KINDS; i++)

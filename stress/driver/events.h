@@ -9,8 +9,8 @@ enum { EVENT_KINDS = 17 };
 
 typedef struct tally {
     uint64_t rounds, operations;
-    uint64_t calls[CALL_KINDS]; /* that stored, removed or found something */
-    uint64_t routes[CALL_KINDS][ROUTES];
+    uint64_t calls[CALL_KINDS];             /* that stored, removed or found something */
+    uint64_t routes[2][CALL_KINDS][ROUTES]; /* with numbers for keys, and with bytes */
     uint64_t events[EVENT_KINDS];
 } tally;
 

@@ -98,7 +98,7 @@ static crab_key random_number(key_style style, generator *g)
 static crab_key random_text(const key_table *keys, generator *g)
 {
     unsigned char text[LONGEST_KEY];
-    size_t size = 0, longest = keys->style == KEYS_LONG ? LONGEST_KEY : 10;
+    size_t size = 0, longest = keys->style == KEYS_LONG ? LONGEST_KEY : 16;
     if (keys->count > 0) {
         crab_key stem = keys->at[random_below(g, keys->count)];
         size = one_in(g, 2) ? stem.size : random_below(g, (unsigned)stem.size + 1);

@@ -75,9 +75,9 @@ static void choose_tree(plan *p, generator *g)
 }
 
 /* A tree that has a plain path, and mostly the calls that take it. */
-static void favour_the_plain_path(plan *p, generator *g)
+static void favour_the_plain_path(plan *p, key_style style)
 {
-    p->key_style = RANDOM_ITEM(g, KEYS_U64, KEYS_I64);
+    p->key_style = style;
     p->duplicates = p->counts_references = false;
     p->nap_odds = 64;
     p->weights[CALL_INSERT] = p->weights[CALL_PUT] = p->weights[CALL_GET_MANY] = 256;
@@ -85,11 +85,11 @@ static void favour_the_plain_path(plan *p, generator *g)
     p->weights[CALL_VALUES_UP] = 1024;
 }
 
-/* Three rounds in each cycle are staged, for events that chance would not bring to two threads on
+/* Four rounds in each cycle are staged, for events that chance would not bring to two threads on
  * one core. In one, threads crowd on a few leaves and nap every few steps, so that scans
  * overtake waiting writers. In another they hog a lone leaf, so that waiters take tickets. The
- * third keeps to the plain path. */
-enum { CYCLE = 12, PLAIN_ROUND = 2, CROWDED_ROUND = 4, HOGGING_ROUND = 8 };
+ * other two keep to the plain path, with integers and with bytes. */
+enum { CYCLE = 12, PLAIN_ROUND = 2, CROWDED_ROUND = 4, HOGGING_ROUND = 8, PLAIN_BYTES_ROUND = 10 };
 
 plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
 {
@@ -116,7 +116,9 @@ plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
         p.hogs = true;
         calls_in_phase = 100;
     } else if (number % CYCLE == PLAIN_ROUND) {
-        favour_the_plain_path(&p, &g);
+        favour_the_plain_path(&p, RANDOM_ITEM(&g, KEYS_U64, KEYS_I64));
+    } else if (number % CYCLE == PLAIN_BYTES_ROUND) {
+        favour_the_plain_path(&p, RANDOM_ITEM(&g, KEYS_SHORT, KEYS_LONG));
     }
     p.hot_key = random_below(&g, p.key_count);
     p.calls = calls_in_phase / p.threads + 4;

@@ -64,7 +64,7 @@ static void run_workers(stage *s, tally *t)
         for (call_kind kind = 0; kind < CALL_KINDS; kind++) {
             t->calls[kind] += w->useful_calls[kind];
             for (route way = 0; way < ROUTES; way++)
-                t->routes[kind][way] += w->routes[kind][way];
+                t->routes[s->plan.key_style >= KEYS_SHORT][kind][way] += w->routes[kind][way];
         }
         free(w->pairs);
         free(w->values);

@@ -149,6 +149,13 @@ static const latch_path paths[] = {
      "plain-insert plain-put plain-get plain-retreat leaf-split",
      2,
      2},
+    {"plain-bytes", /* its put only replaces, and leaves a new key to the general path */
+     &thin,
+     SLOTS,
+     {"put 15; put 12", "put 10", "get 15"},
+     "plain-put plain-get plain-retreat leaf-split",
+     2,
+     2},
     {"plain-merge",
      &two_leaves,
      PLAINLY,
