@@ -49,7 +49,7 @@ bug insert-safe-off-by-one "$alone" 'FAILED, crash' \
 bug remove-safe-off-by-one "$alone" 'FAILED, invariant.*underfull' \
     lib/descent.c 'node_can_spare(tree, n, 1)' 'node_can_spare(tree, n, 0)'
 
-hand_over_hand=(lib/walk.c 'w->steps++;' 'w->brief = false;'
+hand_over_hand=(lib/walk.c 'w->steps++;' 'w->by_slots = false;'
     lib/walk.c 'w->holds[w->steps] = hold;'
     'drop_shared(w->call, w->leaf, w->holds[0]), w->holds[0] = hold;')
 
@@ -62,7 +62,8 @@ bug hand-over-hand-scan-by-threads 'stress 10' 'not linearizable' "${hand_over_h
 bug pop-lets-go-between-leaves 'explore change/two-leaves/pop-next/and-behind*/counted' \
     'FAILED, linearizability' \
     lib/ends.c 'path_to_neighbour(way, direction);' \
-    'probe beyond = probe_of(tree, node_key(tree, way->nodes[0]->next, 0), 0);
+    'key_room room;
+    probe beyond = probe_of(tree, node_key(tree, way->nodes[0]->next, 0, &room), 0);
     path_drop_from(way, 0);
     path_to_leaf(way, c, &beyond);
     path_retry(way, &beyond, NEEDS_SPARE);'
