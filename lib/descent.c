@@ -97,10 +97,7 @@ void path_to_neighbour(path *way, crab_direction direction)
 static spot search_for_change(const crab_tree *tree, const node *leaf, const probe *p,
                               needs if_absent)
 {
-    spot s = search_entry(tree, leaf, p);
-    if (!s.found && (if_absent & NEEDS_ROOM) && p->method == BY_BYTES && !tree->duplicates)
-        return search_leaf(tree, leaf, p);
-    return s;
+    return if_absent & NEEDS_ROOM ? search_leaf(tree, leaf, p) : search_entry(tree, leaf, p);
 }
 
 spot path_to_entry(path *way, const call *c, const probe *p, needs if_found, needs if_absent)

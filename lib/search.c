@@ -1,6 +1,6 @@
 #include "search.h"
 
-enum { TIES_PREFETCHED = 16 };
+enum { STEPS_PREFETCHED = 4 };
 
 static int compare_values(const crab_tree *tree, const node *n, unsigned at, const probe *p)
 {
@@ -46,18 +46,26 @@ int search_order(const crab_tree *tree, const node *n, unsigned at, const probe 
     return order_past(tree, n, at, p, 0);
 }
 
+/* Asks for every key that the next steps of a bisection may read. */
+static void prefetch_steps(const key_ref *refs, unsigned low, unsigned high, size_t same,
+                           unsigned steps)
+{
+    for (; low < high && steps > 0; steps--) {
+        unsigned middle = (low + high) / 2;
+        key_prefetch(refs[middle], same);
+        prefetch_steps(refs, middle + 1, high, same, steps - 1);
+        high = middle;
+    }
+}
+
 /* Searches the keys from low up to high, which heads cannot tell apart. Each whole key is a cache
- * miss, so once few are left we ask for all of them together. */
+ * miss, so we ask for those of several steps together. */
 static spot bisect(const crab_tree *tree, const node *n, unsigned low, unsigned high,
                    const probe *p, size_t same)
 {
-    bool prefetched = tree->kind != CRAB_KEY_BYTES;
-    while (low < high) {
-        if (!prefetched && high - low <= TIES_PREFETCHED) {
-            for (unsigned i = low; i < high; i++)
-                key_prefetch(node_refs(tree, n)[i], same);
-            prefetched = true;
-        }
+    for (unsigned step = 0; low < high; step++) {
+        if (tree->kind == CRAB_KEY_BYTES && step % STEPS_PREFETCHED == 0 && tree_is_large(tree))
+            prefetch_steps(node_refs(tree, n), low, high, same, STEPS_PREFETCHED);
         unsigned middle = (low + high) / 2;
         int order = order_past(tree, n, middle, p, same);
         if (order == 0)

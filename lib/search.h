@@ -132,13 +132,22 @@ ALWAYS_INLINE spot entry_by_hash(const crab_tree *tree, const node *leaf, const 
 
 /* ---- Any key ---- */
 
-/* In this and the two that follow, the probe was routed to the node, and so shares its prefix. */
-ALWAYS_INLINE spot search_leaf(const crab_tree *tree, const node *leaf, const probe *p)
+/* In this and the two that follow, the probe was routed to the node, and so shares its prefix.
+ * This is cheaper than search_leaf, because `at` means nothing unless the entry is found. */
+ALWAYS_INLINE spot search_entry(const crab_tree *tree, const node *leaf, const probe *p)
 {
+    if (p->method == BY_BYTES && !tree->duplicates)
+        return entry_by_hash(tree, leaf, p, tree->avx2);
     if (p->method != BY_NUMBER)
         return search_any(tree, leaf, p);
     unsigned at = heads_below(&tree->leaf, leaf, p->head, tree->avx2);
     return (spot){at, at < leaf->count && leaf->heads[at] == p->head};
+}
+
+ALWAYS_INLINE spot search_leaf(const crab_tree *tree, const node *leaf, const probe *p)
+{
+    spot s = search_entry(tree, leaf, p);
+    return s.found || p->method != BY_BYTES || tree->duplicates ? s : search_any(tree, leaf, p);
 }
 
 /* Which child of an inner node holds the probe's place. */
@@ -153,14 +162,6 @@ ALWAYS_INLINE unsigned search_child(const crab_tree *tree, const node *n, const 
         return child_by_hints(tree, n, p, tree->avx2);
     spot s = search_any(tree, n, p);
     return s.at + s.found;
-}
-
-/* Cheaper than search_leaf, because `at` means nothing unless the entry is found. */
-ALWAYS_INLINE spot search_entry(const crab_tree *tree, const node *leaf, const probe *p)
-{
-    if (p->method == BY_BYTES && !tree->duplicates)
-        return entry_by_hash(tree, leaf, p, tree->avx2);
-    return search_leaf(tree, leaf, p);
 }
 
 /* How many entries lie before an edge that search_leaf has placed. */

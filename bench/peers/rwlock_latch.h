@@ -44,7 +44,8 @@ static inline void rwlock_exclusive(latch *l)
 #define latch_try_shared(l, user, slot, hold)                                                      \
     ((void)(user), (void)(slot), rwlock_try_shared(l, hold))
 #define latch_is_biased(l) ((void)(l), false)
-#define latch_try_biased(l, user, slot) ((void)(user), pthread_rwlock_tryrdlock(&(l)->lock) == 0)
+#define latch_try_biased(l, user, slot)                                                            \
+    ((void)(user), (void)(slot), pthread_rwlock_tryrdlock(&(l)->lock) == 0)
 #define latch_shared(l, user, slot) ((void)(user), (void)(slot), rwlock_shared(l))
 #define latch_release_shared(l, user, hold)                                                        \
     ((void)(user), (void)(hold), pthread_rwlock_unlock(&(l)->lock))
