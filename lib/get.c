@@ -48,39 +48,74 @@ NEVER_INLINE static crab_status get_general(crab_tree *tree, crab_key key, crab_
     return found ? CRAB_OK : CRAB_NOT_FOUND;
 }
 
-/* Entry and return: holds nothing. */
-ALWAYS_INLINE crab_status get_plain(crab_tree *tree, crab_key key, crab_value *value,
-                                    probe_method method)
+/* ---- The plain path ---- */
+
+/* Entry: holds the leaf. Return: holds nothing. */
+ALWAYS_INLINE crab_status read_plain(const call *c, const probe *p, held_node leaf,
+                                     crab_value *value)
 {
-    call c = plain_call(tree);
-    probe p = plain_probe(tree, key, method);
-    held_node parent;
-    node **child = plain_descend(&c, &p, &parent);
-    if (unlikely(!child))
-        return get_general(tree, key, value);
-    held_node leaf = {.n = *child};
-    if (unlikely(!plain_crab(&c, &p, parent, &leaf)))
-        return get_general(tree, key, value);
-    spot s = plain_search(tree, leaf.n, &p);
+    spot s = plain_search(c->tree, leaf.n, p);
     if (s.found && value)
-        *value = leaf_values(tree, leaf.n)[s.at];
-    drop_shared(&c, leaf.n, leaf.hold);
+        *value = leaf_values(c->tree, leaf.n)[s.at];
+    drop_shared(c, leaf.n, leaf.hold);
     return s.found ? CRAB_OK : CRAB_NOT_FOUND;
 }
 
-AVX2_PATH static crab_status get_integer(crab_tree *tree, crab_key key, crab_value *value)
-{
-    return get_plain(tree, key, value, BY_NUMBER);
-}
-
+/* Entry and return: holds nothing. */
 AVX2_PATH static crab_status get_bytes(crab_tree *tree, crab_key key, crab_value *value)
 {
-    return get_plain(tree, key, value, BY_BYTES);
+    call c = plain_call(tree);
+    probe p = plain_probe(tree, key, BY_BYTES);
+    held_node parent;
+    node **child = plain_descend(&c, &p, &parent);
+    held_node leaf = {.n = child ? *child : NULL};
+    if (unlikely(!child || !plain_crab(&c, &p, parent, &leaf)))
+        return get_general(tree, key, value);
+    return read_plain(&c, &p, leaf, value);
+}
+
+static crab_key integer_key(const crab_tree *tree, uint64_t bits)
+{
+    return (crab_key){.u64 = bits, .size = tree->plain_tag};
+}
+
+/* The rest of get_integer where the leaf is not biased. With this apart, get_integer makes only
+ * tail calls and needs no frame, which is worth a sixth of its time.
+ * Entry: holds parent. Return: holds nothing. */
+AVX2_PATH static crab_status get_counted(crab_tree *tree, uint64_t bits, crab_value *value, node *n,
+                                         held_node parent)
+{
+    call c = plain_call(tree);
+    probe p = plain_probe(tree, integer_key(tree, bits), BY_NUMBER);
+    held_node leaf = {.n = n};
+    this_thread.leaf_was_counted = true;
+    bool held = try_shared(&c, parent.n, n, NO_SLOT, &leaf.hold);
+    drop_shared(&c, parent.n, parent.hold);
+    return held ? read_plain(&c, &p, leaf, value)
+                : get_general(tree, integer_key(tree, bits), value);
+}
+
+/* Entry and return: holds nothing. */
+AVX2_PATH static crab_status get_integer(crab_tree *tree, uint64_t bits, crab_value *value)
+{
+    call c = plain_call(tree);
+    probe p = plain_probe(tree, integer_key(tree, bits), BY_NUMBER);
+    held_node parent;
+    node **child = plain_descend(&c, &p, &parent);
+    if (unlikely(!child))
+        return get_general(tree, integer_key(tree, bits), value);
+    held_node leaf = {*child, DESCENT_SLOTS};
+    plain_prefetch(tree, leaf.n, &p, this_thread.leaf_was_counted);
+    if (!latch_is_biased(&leaf.n->latch) || !try_biased(&c, parent.n, leaf.n, leaf.hold))
+        return get_counted(tree, bits, value, leaf.n, parent);
+    this_thread.leaf_was_counted = false;
+    drop_shared(&c, parent.n, parent.hold);
+    return read_plain(&c, &p, leaf, value);
 }
 
 crab_status crab_get(crab_tree *tree, crab_key key, crab_value *value)
 {
     if (is_plain(tree, key))
-        return get_integer(tree, key, value);
+        return get_integer(tree, key.u64, value);
     return is_plain_bytes(tree, key) ? get_bytes(tree, key, value) : get_general(tree, key, value);
 }

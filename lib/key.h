@@ -122,6 +122,16 @@ static inline slice key_block_slice(const key_block *block)
     return (slice){block->bytes + sizeof size, size};
 }
 
+/* The first `same` bytes are known to match. How much this compares depends on the key alone, so
+ * the processor can go on past a block that is still on its way from memory. */
+static inline bool key_block_equals(const key_block *block, slice key, size_t same)
+{
+    size_t rest = opaque(key.size - same);
+    slice stored = key_block_slice(block);
+    return likely(stored.size == key.size) &&
+           memcmp(stored.bytes + same, key.bytes + same, rest) == 0;
+}
+
 /* What a node keeps of a byte key besides its head: the address of a key_block; or, for a short
  * key, its last 7 bytes, its size, and a lowest bit that is set. A short key has no block: its
  * first 7 bytes are in its node's stem and its head. */

@@ -87,7 +87,7 @@ ALWAYS_INLINE spot plain_search(const crab_tree *tree, const node *leaf, const p
 ALWAYS_INLINE node **plain_descend(const call *c, const probe *p, held_node *parent)
 {
     node *n = c->tree->root;
-    int slot = 0;
+    uint8_t slot = 0; /* unsigned, so the compiler knows that it is never NO_SLOT */
     if (unlikely(p->head == INT64_MAX || !try_biased(c, NULL, n, slot)))
         return NULL;
     for (unsigned level = n->level; likely(level > 0); level--, slot ^= 1) {

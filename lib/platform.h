@@ -72,6 +72,13 @@ ALWAYS_INLINE void prefetch_to_write(const void *address)
 #endif
 }
 
+/* The same number, which the compiler can no longer replace with another that it finds equal. */
+ALWAYS_INLINE size_t opaque(size_t number)
+{
+    __asm__("" : "+r"(number));
+    return number;
+}
+
 static inline void cpu_relax(void)
 {
 #if defined(__x86_64__) || defined(__i386__)

@@ -122,8 +122,7 @@ ALWAYS_INLINE spot entry_by_hash(const crab_tree *tree, const node *leaf, const 
             break;
         } else if (key_block_of(refs[at])) {
             key_prefetch(refs[at], p->key.size - 1);
-            if (likely(slice_compare(key_block_slice(key_block_of(refs[at])), p->key,
-                                     leaf->prefix + HEAD_BYTES) == 0))
+            if (likely(key_block_equals(key_block_of(refs[at]), p->key, leaf->prefix + HEAD_BYTES)))
                 break;
         }
     }
