@@ -26,7 +26,7 @@ typedef struct batch {
 /* In the functions below, probes is NULL on the plain path, where a head says all. */
 
 #define FOR_EACH_LOOKUP(b, l)                                                                      \
-    for (lookup *l = (b)->lookups; (l) < (b)->lookups + (b)->count; (l)++)                         \
+    for (lookup * (l) = (b)->lookups; (l) < (b)->lookups + (b)->count; (l)++)                      \
         if (likely((l)->at.n))
 
 /* What choosing a window will read. */
