@@ -4,8 +4,8 @@
 #   bug NAME DETECTOR REPORT FILE OLD NEW [FILE OLD NEW]...
 #
 # OLD is an exact string that FILE has once. REPORT is a regular expression that the detector's
-# output must match. A detector is 'explore PATTERN', 'stress SECONDS', 'white_box SUITE'
-# or 'suite BUILD PROGRAM TEST'.
+# output must match. A detector is 'explore PATTERN', 'stress SECONDS [OPTION...]',
+# 'white_box SUITE' or 'suite BUILD PROGRAM TEST'.
 
 # The assertions on latch order catch some bugs with no second thread. With this edit they are
 # silent, and the explorer has to find the schedule in which the bug does harm.
@@ -125,7 +125,8 @@ plain_hand_over_hand=(lib/plain.c 'DESCENT_SLOTS + (int)last);' 'DESCENT_SLOTS +
 
 plain_bug plain-hand-over-hand-scan 'explore change/thin/*/values-from/plain' \
     'FAILED, linearizability' "${plain_hand_over_hand[@]}"
-plain_bug plain-hand-over-hand-by-threads 'stress 10' 'not linearizable' \
+# Few rounds show this one soon. This round has 32 threads on 12 keys.
+plain_bug plain-hand-over-hand-by-threads 'stress 5 --seed 7 --round 2' 'not linearizable' \
     "${plain_hand_over_hand[@]}"
 
 plain_bug plain-scan-stops-at-last-slot 'explore latch/plain-out-of-slots' \
