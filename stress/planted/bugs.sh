@@ -98,6 +98,16 @@ plain_bug plain-descent-drops-parent-first 'explore change/tall/*/get/plain' \
 
 plain_bug plain-reader-drops-parent-first 'explore change/thin/*/get/plain' \
     'FAILED, use after free' "${unasserted[@]}" \
+    lib/get.c 'return get_counted(tree, bits, value, leaf.n, parent);
+    this_thread.leaf_was_counted = false;
+    drop_shared(&c, parent.n, parent.hold);' \
+    'return get_general(tree, integer_key(tree, bits), value);
+    (void)get_counted;' \
+    lib/get.c 'leaf = {*child, DESCENT_SLOTS};' 'leaf = {*child, DESCENT_SLOTS};
+    drop_shared(&c, parent.n, parent.hold);'
+
+plain_bug plain-bytes-drops-parent-first 'explore change/thin/*/get/biased' \
+    'FAILED, use after free' "${unasserted[@]}" \
     lib/plain.h 'drop_shared(c, parent.n, parent.hold);
     return held;' 'return held;' \
     lib/plain.h 'leaf->hold = DESCENT_SLOTS;' 'leaf->hold = DESCENT_SLOTS;
