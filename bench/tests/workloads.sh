@@ -43,7 +43,7 @@ brief 0 grid --keys random:300 --plugin array.so --index crabtree,array
 matches out '^random:300, c: against the best peer \(array\) +[0-9.]+ +>= 0.8 +(met|missed)'
 matches out '^geometric mean of 5 cells +[0-9]'
 run 0 targets get-many scaling memory bulk fill --keys random:2k --rounds 1 --seconds 0.001
-[ "$(grep -cE '[0-9] +[<>]= [0-9.]+ +(met|missed)$' out)" = 8 ] || fail "a target has no figure"
+[ "$(grep -cE '[0-9] +[<>]= [0-9.]+ +(met|missed)$' out)" = 9 ] || fail "a target has no figure"
 
 if [ -e "$plugins/../../libexec/crab-bench/counted.so" ]; then
     run 0 targets baseline sharing --keys random:300 --rounds 1 --seconds 0.001
