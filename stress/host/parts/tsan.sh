@@ -1,6 +1,6 @@
 #!/bin/sh
 # ThreadSanitizer programs by GCC and Clang against the ordinary library
-# Needs: INSTALLATION clang CLANG_RUNTIME
+# Needs: INSTALLATION clang llvm CLANG_RUNTIME
 # shellcheck source=stress/host/common.sh
 . "${host:?}/common.sh"
 
