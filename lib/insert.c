@@ -7,23 +7,31 @@
  * full leaf first offers entries to a sibling that has a fair share of room. Tiny leaves have no
  * such share, and always split. */
 
-enum { SPILL_SHARE = 16, LEAST_CAPACITY_TO_SPILL = 8 };
+enum { LEAST_CAPACITY_TO_SPILL = 8 };
+
+/* The most room that is not worth a spill. Beside the insert of a long key a spill costs little. */
+static unsigned slack_for(const crab_tree *tree, stored_key key)
+{
+    unsigned share = key_block_of(key.ref) ? 32 : 16;
+    return (tree->leaf.capacity + share - 1) / share;
+}
 
 /* How many entries a full leaf should pass to this child of its parent, or 0. When inserts come at
  * the leaf's far end, as sorted ones do, the sibling will see no more of them: fill it up.
  * Entry and return: holds parent, and nothing below it. */
-static unsigned spill_size(const call *c, const node *parent, unsigned sibling, unsigned distance)
+static unsigned spill_size(const call *c, const node *parent, unsigned sibling, unsigned distance,
+                           unsigned slack)
 {
-    unsigned capacity = c->tree->leaf.capacity, share = (capacity + SPILL_SHARE - 1) / SPILL_SHARE;
+    unsigned capacity = c->tree->leaf.capacity;
     unsigned room = capacity - sibling_count(c, parent, sibling);
-    if (room <= share)
+    if (room <= slack)
         return 0;
-    return distance > room && distance + 2 * share >= capacity ? room : room / 2;
+    return distance > room && distance + 2 * slack >= capacity ? room : room / 2;
 }
 
 /* Entry: holds the path, with a full leaf and its parent. Return: true, and holds only the leaf in
  * which *at now lies, which has room; or false, and holds what it held. */
-static bool spill(path *way, unsigned *at)
+static bool spill(path *way, unsigned *at, unsigned slack)
 {
     const call *c = way->call;
     node *leaf = way->nodes[0], *parent = way->nodes[1];
@@ -35,12 +43,12 @@ static bool spill(path *way, unsigned *at)
         prefetch_to_write(node_children(c->tree, parent)[child - 1]);
     if (child < parent->count)
         prefetch_to_write(node_children(c->tree, parent)[child + 1]);
-    if (child > 0 && (moved = spill_size(c, parent, child - 1, *at)) > 0) {
+    if (child > 0 && (moved = spill_size(c, parent, child - 1, *at, slack)) > 0) {
         pair = siblings_take(c, parent, child - 1);
         *at += pair.left->count;
         siblings_shift_left(c->tree, &pair, moved);
     } else if (child < parent->count &&
-               (moved = spill_size(c, parent, child + 1, count - *at)) > 0) {
+               (moved = spill_size(c, parent, child + 1, count - *at, slack)) > 0) {
         pair = siblings_take(c, parent, child);
         siblings_shift_right(c->tree, &pair, moved);
     } else {
@@ -83,7 +91,8 @@ bool insert_prepare(path *way, const probe *p, unsigned at, insertion *plan)
     plan->spares = 0;
     if (tree->kind == CRAB_KEY_BYTES && !key_copy(&tree->heap, p->key, &plan->entry.key))
         return false;
-    if (way->top > 0 && tree->leaf.capacity >= LEAST_CAPACITY_TO_SPILL && spill(way, &plan->at))
+    if (way->top > 0 && tree->leaf.capacity >= LEAST_CAPACITY_TO_SPILL &&
+        spill(way, &plan->at, slack_for(tree, plan->entry.key)))
         return true;
 
     /* Each full node needs a new sibling, and a full root a node to move down into as well. */
