@@ -14,8 +14,7 @@ static run run_in(const crab_tree *tree, const node *leaf, const probe *start, c
     unsigned from = 0, to = leaf->count;
     if (start)
         *(ascending ? &from : &to) = spot_as_edge(search_leaf(tree, leaf, start), start);
-    bool ends = clip_to_end(tree, leaf, end, ascending, &from, &to) ||
-                !(ascending ? leaf->next : leaf->prev);
+    bool ends = clip_to_end(tree, leaf, end, ascending, &from, &to);
     unsigned count = (unsigned)smaller(to - from, most);
     return (run){ascending ? from : to - count, count, ends && count == to - from};
 }

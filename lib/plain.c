@@ -28,35 +28,34 @@ ALWAYS_INLINE void replace(const crab_tree *tree, node *leaf, unsigned at, crab_
     *cell = value;
 }
 
-AVX2_PATH bool plain_insert(crab_tree *tree, crab_key key, crab_value value, crab_status *status)
+/* Insert and put differ only in whether a key that is there gets the value.
+ * Entry and return: holds nothing. */
+ALWAYS_INLINE bool store_integer(crab_tree *tree, crab_key key, crab_value value, bool replaces,
+                                 crab_value *old, crab_status *status)
 {
     call c = plain_call(tree);
     probe p = plain_probe(tree, key, BY_NUMBER);
-    node *leaf = plain_leaf_to_write(&c, &p, true);
+    node *leaf = plain_leaf_to_write(&c, &p, !replaces);
     if (!leaf)
         return false;
     spot s = plain_search(tree, leaf, &p);
+    if (s.found && replaces)
+        replace(tree, leaf, s.at, value, old);
     bool done = s.found || add_if_safe(tree, leaf, s.at, p.head, value);
     drop_exclusive(leaf);
-    *status = s.found ? CRAB_EXISTS : CRAB_OK;
+    *status = !s.found ? CRAB_OK : replaces ? CRAB_REPLACED : CRAB_EXISTS;
     return done;
+}
+
+AVX2_PATH bool plain_insert(crab_tree *tree, crab_key key, crab_value value, crab_status *status)
+{
+    return store_integer(tree, key, value, false, NULL, status);
 }
 
 AVX2_PATH bool plain_put(crab_tree *tree, crab_key key, crab_value value, crab_value *old,
                          crab_status *status)
 {
-    call c = plain_call(tree);
-    probe p = plain_probe(tree, key, BY_NUMBER);
-    node *leaf = plain_leaf_to_write(&c, &p, false);
-    if (!leaf)
-        return false;
-    spot s = plain_search(tree, leaf, &p);
-    if (s.found)
-        replace(tree, leaf, s.at, value, old);
-    bool done = s.found || add_if_safe(tree, leaf, s.at, p.head, value);
-    drop_exclusive(leaf);
-    *status = s.found ? CRAB_REPLACED : CRAB_OK;
-    return done;
+    return store_integer(tree, key, value, true, old, status);
 }
 
 AVX2_PATH bool plain_put_bytes(crab_tree *tree, crab_key key, crab_value value, crab_value *old)

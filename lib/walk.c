@@ -9,14 +9,15 @@ enum { WALK_HOLDS = sizeof((walk *)0)->holds / sizeof(latch_hold) };
 bool clip_to_end(const crab_tree *tree, const node *leaf, const probe *end, bool ascending,
                  unsigned *from, unsigned *to)
 {
+    bool last_leaf = !(ascending ? leaf->next : leaf->prev);
     if (end->method == (ascending ? AFTER_ALL : BEFORE_ALL))
-        return false;
+        return last_leaf;
     unsigned cut = search_edge(tree, leaf, end);
     if (ascending)
         *to = cut > *from ? cut : *from;
     else
         *from = cut < *to ? cut : *to;
-    return ascending ? cut < leaf->count : cut > 0;
+    return last_leaf || (ascending ? cut < leaf->count : cut > 0);
 }
 
 /* Entry and return: holds the leaf, which is the walk's latest. */
@@ -25,8 +26,7 @@ static void arrive(walk *w, node *leaf, unsigned from, unsigned to)
     w->leaf = leaf;
     w->from = from;
     w->to = to;
-    w->finished = clip_to_end(w->call->tree, leaf, w->end, w->ascending, &w->from, &w->to) ||
-                  !(w->ascending ? leaf->next : leaf->prev);
+    w->finished = clip_to_end(w->call->tree, leaf, w->end, w->ascending, &w->from, &w->to);
 }
 
 /* Entry: holds nothing. Return: holds the probe's leaf shared, through its count. */
