@@ -9,6 +9,10 @@ static crab_tree *tree;
 static atomic_bool stop;
 static atomic_uint visits;
 
+/* When glibc reuses a stack, pthread_create frees the plugin's TLS block and only then forgets it.
+ * A child forked in between frees it again. No code of the library runs under this lock. */
+static pthread_mutex_t starting = PTHREAD_MUTEX_INITIALIZER;
+
 static void *visit_a_while(void *number)
 {
     for (int i = 0; i < 20; i++, visits++)
@@ -18,8 +22,12 @@ static void *visit_a_while(void *number)
 
 static void *keep_starting_visitors(void *number)
 {
-    while (!stop)
-        join(start(visit_a_while, number));
+    while (!stop) {
+        pthread_mutex_lock(&starting);
+        pthread_t visitor = start(visit_a_while, number);
+        pthread_mutex_unlock(&starting);
+        join(visitor);
+    }
     return NULL;
 }
 
@@ -49,7 +57,9 @@ void forks(void)
     for (int i = 0; i < FORKS; i++) {
         for (unsigned seen = visits; visits == seen;)
             usleep(100);
+        pthread_mutex_lock(&starting);
         pid_t child = fork();
+        pthread_mutex_unlock(&starting);
         EXPECT(child >= 0);
         if (child == 0)
             be_the_child(tree, idle);
