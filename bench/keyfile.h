@@ -2,7 +2,7 @@
 #ifndef BENCH_KEYFILE_H
 #define BENCH_KEYFILE_H
 
-#include "keyset.h"
+#include "keys.h"
 
 /* Sets the shape, text and strings of keys, in the file's order and with its repeats. "-" is
  * standard input. Exits, naming file, line and cause, unless there is a key and all are good. */

@@ -2,18 +2,7 @@
 #ifndef BENCH_KEYSET_H
 #define BENCH_KEYSET_H
 
-#include "plugin.h"
-
-#define MAX_KEYS 4000000000U /* a rank fits in 32 bits */
-
-typedef struct keyset {
-    const char *name;
-    crab_bench_keys shape;
-    uint64_t *numbers; /* for CRAB_KEY_U64 */
-    crab_key *strings; /* for CRAB_KEY_BYTES; they point into text */
-    char *text;
-    size_t strings_capacity, text_capacity;
-} keyset;
+#include "keys.h"
 
 /* A name is words, paths, random:N, sequential:N, a file or "-". Both exit on a bad one; the check
  * makes no keys, so that a long run can fail at its start. */

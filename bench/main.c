@@ -113,7 +113,7 @@ static void print_keys(const keyset *keys)
 
 int main(int argc, char **argv)
 {
-    options chosen = options_parse(argc, argv);
+    options chosen = options_parse(argc, argv, targets_describe);
     int status = 0;
     if (chosen.command == COMMAND_JOB || chosen.command == COMMAND_KEYS) {
         fill_in_defaults(&chosen);

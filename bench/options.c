@@ -2,7 +2,6 @@
 
 #include "keyset.h"
 #include "results.h"
-#include "targets.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -65,13 +64,13 @@ static const struct option flags[] = {
     {NULL, 0, NULL, 0},
 };
 
-static void print_help(void)
+static void print_help(const options *chosen)
 {
     printf("%s\nWorkloads:\n", usage);
     for (size_t i = 0; i < workload_count; i++)
         printf("  %-19s %s\n", workloads[i].name, workloads[i].summary);
     printf("\nTargets:\n");
-    targets_describe();
+    chosen->describe_targets();
 }
 
 static uint64_t parse_whole(const char *flag, const char *text, uint64_t least, uint64_t most)
@@ -169,7 +168,7 @@ static void apply(options *chosen, int code, const char *flag, char *text)
         puts("crab-bench " CRAB_VERSION);
         exit(0);
     default:
-        print_help();
+        print_help(chosen);
         exit(0);
     }
 }
@@ -211,9 +210,9 @@ static void apply_word(options *chosen, const char *word)
         die(EXIT_TROUBLE, "unexpected argument '%s'; try --help", word);
 }
 
-options options_parse(int argc, char **argv)
+options options_parse(int argc, char **argv, void (*describe_targets)(void))
 {
-    options chosen = {.rounds = 3, .seed = 1};
+    options chosen = {.rounds = 3, .seed = 1, .describe_targets = describe_targets};
     bool comparing = false;
     while (optind < argc) {
         const char *word = argv[optind];

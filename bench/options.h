@@ -34,9 +34,10 @@ typedef struct options {
     double seconds;
     uint64_t seed;
     const char *csv, *json, *svg;
+    void (*describe_targets)(void); /* the end of --help */
 } options;
 
 /* Exits after --help, --version or a mistake. It cuts lists in argv at their commas. */
-options options_parse(int argc, char **argv);
+options options_parse(int argc, char **argv, void (*describe_targets)(void));
 
 #endif

@@ -1,10 +1,12 @@
 # In layers, each of which includes only those before it.
 set(sources
-  park.c slots.c latch.c arena.c heap.c
-  key.c hint.c node.c probe.c search.c
-  latch_order.c descent.c siblings.c walk.c plain.c
-  insert.c remove.c ends.c get.c get_many.c write.c scan.c cursor.c load.c remove_range.c
-  freeze.c verify.c dump.c stats.c tree.c names.c)
+  latch/park.c latch/slots.c latch/latch.c
+  memory/arena.c memory/heap.c
+  node/key.c node/hint.c node/node.c node/probe.c node/search.c
+  crab/latch_order.c crab/descent.c crab/siblings.c crab/walk.c crab/plain.c
+  ops/insert.c ops/remove.c ops/ends.c ops/get.c ops/get_many.c ops/write.c ops/scan.c ops/cursor.c
+  ops/load.c ops/remove_range.c ops/life.c ops/names.c
+  inspect/freeze.c inspect/verify.c inspect/dump.c inspect/stats.c)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set_property(GLOBAL PROPERTY CRAB_SOURCES ${sources})
 
@@ -14,6 +16,7 @@ option(CRAB_NO_FUTEX "Sleep on pthread condition variables, even on Linux" OFF)
 function(crab_configure_library target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${crabtree_SOURCE_DIR}/include>)
+  target_include_directories(${target} PRIVATE ${crabtree_SOURCE_DIR}/lib)
   target_link_libraries(${target} PUBLIC Threads::Threads)
 endfunction()
 

@@ -12,6 +12,7 @@ function(add_tree_variant name description definition)
   target_compile_definitions(crab_bench_${name} PRIVATE ${definition}
     $<TARGET_PROPERTY:crabtree_unit,COMPILE_DEFINITIONS>
     INDEX_NAME="${name}" INDEX_DESCRIPTION="${description}")
+  target_include_directories(crab_bench_${name} PRIVATE ${PROJECT_SOURCE_DIR}/lib)
   target_compile_options(crab_bench_${name} PRIVATE
     $<TARGET_PROPERTY:crabtree_unit,COMPILE_OPTIONS>)
   target_link_libraries(crab_bench_${name} PRIVATE Threads::Threads -Wl,-Bsymbolic)

@@ -1,4 +1,4 @@
-/* For lib/hooks.h: counts what a thread does that costs more as cores are added. */
+/* For lib/platform/hooks.h: counts what a thread does that costs more as cores are added. */
 #ifndef BENCH_COUNTING_HOOKS_H
 #define BENCH_COUNTING_HOOKS_H
 

@@ -1,5 +1,6 @@
-/* The textbook latch, a pthread_rwlock, in place of the one in lib/latch.h. It has no way to let a
- * leftward step pass a waiting writer, so this build is safe only without descending scans. */
+/* The textbook latch, a pthread_rwlock, in place of the one in lib/latch/latch.h. It has no way to
+ * let a leftward step pass a waiting writer, so this build is safe only without descending scans.
+ */
 #ifndef BENCH_RWLOCK_LATCH_H
 #define BENCH_RWLOCK_LATCH_H
 

@@ -3,7 +3,7 @@ if(NOT CRAB_PROGRAMS AND NOT CRAB_TESTS)
 endif()
 
 add_library(crab_history STATIC
-  history.c read.c write.c html.c
+  record.c read.c write.c html.c
   map.c model.c
   meter.c tasks.c moves.c sweeps.c search.c blame.c check.c)
 target_include_directories(crab_history PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

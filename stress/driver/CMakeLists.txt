@@ -12,7 +12,7 @@ set_target_properties(crabtree_watched PROPERTIES UNITY_BUILD ON UNITY_BUILD_BAT
 
 add_library(crab_stress_core OBJECT
   calls.c events.c failure.c journal.c keys.c ledger.c main.c options.c plan.c request.c round.c
-  watch.c watchdog.c worker.c)
+  scene.c watch.c watchdog.c worker.c)
 target_link_libraries(crab_stress_core PUBLIC crabtree_watched crab_history crab_jemalloc m)
 
 add_executable(crab-stress)

@@ -1,7 +1,7 @@
 #include "events.h"
 
-#include "rank.h"
-#include "tree.h"
+#include "node/rank.h"
+#include "node/tree.h"
 
 #include <inttypes.h>
 

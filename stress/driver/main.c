@@ -1,6 +1,7 @@
 /* crab-stress: real threads on the library, in rounds whose histories are checked. */
 #include "failure.h"
 #include "round.h"
+#include "scene.h"
 #include "watch.h"
 #include "watchdog.h"
 
@@ -38,7 +39,7 @@ int main(int argc, char **argv)
     options o = options_parse(argc, argv);
     printf("crab-stress --seed %" PRIu64 "\n", o.seed);
     fflush(stdout);
-    failure_prepare(&o);
+    scene_prepare(&o);
     watch_enter(MAIN_THREAD, 0, false, 0);
     watchdog_start(o.hang_seconds);
 

@@ -2,6 +2,7 @@
 
 #include "failure.h"
 #include "journal.h"
+#include "scene.h"
 #include "watch.h"
 #include "watchdog.h"
 #include "worker.h"
@@ -101,12 +102,13 @@ static _Noreturn void report_violation(const plan *p, const history *pinned,
     if (history_check(&h, &second_opinion, &report) == HISTORY_VIOLATION) {
         failure_begin("the history is not linearizable");
         history_explain(&h, &report, stderr);
-        failure_end(EXIT_FAILED, AS_CALLED);
+        failure_end(EXIT_FAILED);
     }
     failure_begin("the history is not linearizable with each write at the instant that it held its "
                   "leaf");
     history_explain(pinned, pinned_report, stderr);
-    failure_end(EXIT_FAILED, PINNED);
+    scene_save_pinned();
+    failure_end(EXIT_FAILED);
 }
 
 static void check_history(const plan *p, tally *t)
@@ -119,7 +121,8 @@ static void check_history(const plan *p, tally *t)
     if (verdict != HISTORY_LINEARIZABLE) {
         failure_begin("the checker gave no verdict");
         history_explain(&h, &report, stderr);
-        failure_end(EXIT_UNDECIDED, PINNED);
+        scene_save_pinned();
+        failure_end(EXIT_UNDECIDED);
     }
     t->operations += operations_checked(&h, &report);
     history_free(&h);
@@ -128,7 +131,7 @@ static void check_history(const plan *p, tally *t)
 void round_run(const plan *p, tally *t)
 {
     stage s = {.plan = *p};
-    failure_set_round(p);
+    scene_set_round(p);
     watchdog_arm(true);
     stage_open(&s);
     run_workers(&s, t);

@@ -2,7 +2,7 @@
 
 #include "failure.h"
 #include "journal.h"
-#include "tree.h"
+#include "node/tree.h"
 #include "watch_hooks.h"
 
 #include <stdatomic.h>
@@ -169,7 +169,7 @@ void watch_end_call(void)
     if (PEEK(self.seat->held_count) > 0) {
         failure_begin("%s returned holding a latch", PEEK(self.seat->call));
         watch_print(stderr);
-        failure_end(EXIT_FAILED, AS_CALLED);
+        failure_end(EXIT_FAILED);
     }
     self.tree = NULL;
     POKE(self.seat->call, NULL);

@@ -1,4 +1,4 @@
-/* What crab-stress puts in lib/hooks.h. The library's code and tuning are the product's. */
+/* What crab-stress puts in lib/platform/hooks.h. The library's code and tuning are as shipped. */
 #ifndef STRESS_WATCH_HOOKS_H
 #define STRESS_WATCH_HOOKS_H
 

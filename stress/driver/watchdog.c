@@ -1,6 +1,7 @@
 #include "watchdog.h"
 
 #include "failure.h"
+#include "scene.h"
 #include "watch.h"
 
 #include <inttypes.h>
@@ -20,14 +21,14 @@ static void *keep_watch(void *unused)
     uint64_t before = watch_calls_ended(), idle_looks = 0;
     while (!atomic_load(&is_stopping)) {
         nanosleep(&(struct timespec){.tv_nsec = 1000000000 / LOOKS_A_SECOND}, NULL);
-        failure_report_any_crash();
+        scene_report_any_crash();
         uint64_t now = watch_calls_ended();
         idle_looks = now == before && atomic_load(&is_armed) ? idle_looks + 1 : 0;
         before = now;
         if (idle_looks >= patience * LOOKS_A_SECOND) {
             failure_begin("a hang: no call ended in %" PRIu64 " s", patience);
             watch_print(stderr);
-            failure_end(EXIT_FAILED, AS_CALLED);
+            failure_end(EXIT_FAILED);
         }
     }
     return unused;

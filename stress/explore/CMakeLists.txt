@@ -16,8 +16,8 @@ crab_add_variant(crabtree_explored CRAB_DEBUG CRAB_HOOKS_HEADER="explore_hooks.h
 target_include_directories(crabtree_explored PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
 add_executable(crab-explore
-  fiber.c scheduler.c strategy.c
-  chunks.c watch.c events.c failure.c
+  failure.c threads.c fiber.c scheduler.c strategy.c
+  chunks.c watch.c events.c scene.c
   program.c calls.c trial.c
   scenario.c changes.c latch_paths.c random.c main.c)
 target_link_libraries(crab-explore PRIVATE crabtree_explored crab_history crab_jemalloc)

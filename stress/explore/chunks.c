@@ -1,7 +1,7 @@
 #include "chunks.h"
 
 #include "failure.h"
-#include "strategy.h"
+#include "threads.h"
 
 #include <string.h>
 

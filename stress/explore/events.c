@@ -1,8 +1,8 @@
 #include "events.h"
 
+#include "crab/plain.h"
 #include "failure.h"
-#include "plain.h"
-#include "scheduler.h"
+#include "threads.h"
 
 #include <inttypes.h>
 

@@ -1,37 +1,14 @@
 #include "failure.h"
 
-#include "scheduler.h"
-
-#include <inttypes.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
-#include <sys/time.h>
 #include <unistd.h>
 
-enum { STALL_SECONDS = 5, SIGNAL_STACK_SIZE = 1 << 18 };
+static void (*epilogue)(void);
 
-static const char *program_name;
-static const scenario *scene;
-
-void failure_set_scene(const scenario *s)
+void failure_set_epilogue(void (*print)(void))
 {
-    scene = s;
-}
-
-static void print_scene(void)
-{
-    fprintf(stderr, "scenario %s\n", scene->name);
-    scenario_print(scene, stderr);
-    fprintf(stderr, "replay: %s --trace", program_name);
-    if (scheduler_steps() > 0) {
-        fputs(" --schedule ", stderr);
-        scheduler_print_schedule(stderr);
-    }
-    if (scene->is_random)
-        fprintf(stderr, " --seed %" PRIu64 " --seeds 1", scene->seed);
-    fprintf(stderr, " %s\n", scene->name);
+    epilogue = print;
 }
 
 void fail(const char *kind, const char *format, ...)
@@ -43,8 +20,8 @@ void fail(const char *kind, const char *format, ...)
     vfprintf(stderr, format, arguments);
     va_end(arguments);
     fputc('\n', stderr);
-    if (scene)
-        print_scene();
+    if (epilogue)
+        epilogue();
     _exit(EXIT_FOUND);
 }
 
@@ -58,31 +35,4 @@ void give_up(const char *format, ...)
     va_end(arguments);
     fputc('\n', stderr);
     _exit(EXIT_USAGE);
-}
-
-/* Printing is not safe in a handler, but nothing runs after it, and the replay is worth a try. */
-static void on_signal(int number)
-{
-    static uint64_t steps_before = UINT64_MAX;
-    if (number != SIGVTALRM)
-        fail("crash", "%s", strsignal(number));
-    if (scheduler_total_steps() == steps_before)
-        fail("livelock", "no step in %d seconds of processor time", STALL_SECONDS);
-    steps_before = scheduler_total_steps();
-}
-
-void failure_watch(const char *program)
-{
-    static char stack[SIGNAL_STACK_SIZE];
-    static const int signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGVTALRM};
-    program_name = program;
-    struct sigaction handler = {.sa_handler = on_signal, .sa_flags = SA_ONSTACK | SA_RESTART};
-    stack_t present;
-    /* A sanitizer brings its own, and frees it. */
-    if (sigaltstack(NULL, &present) == 0 && (present.ss_flags & SS_DISABLE))
-        sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
-    for (size_t i = 0; i < COUNT_OF(signals); i++)
-        sigaction(signals[i], &handler, NULL);
-    struct timeval period = {.tv_sec = STALL_SECONDS};
-    setitimer(ITIMER_VIRTUAL, &(struct itimerval){period, period}, NULL);
 }

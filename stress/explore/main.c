@@ -1,5 +1,6 @@
 /* crab-explore: runs the real library under a scheduler that decides every interleaving. */
 #include "failure.h"
+#include "scene.h"
 #include "scheduler.h"
 #include "trial.h"
 
@@ -126,7 +127,7 @@ static void explore(const scenario *s)
     } else {
         exhaust(s);
     }
-    failure_set_scene(NULL);
+    scene_set(NULL);
 }
 
 static void visit_all(scenario_visitor *visit, uint64_t seeds)
@@ -242,7 +243,7 @@ int main(int argc, char **argv)
         if (sought)
             give_up("no scenario matches '%s'; --list shows them", sought);
     }
-    failure_watch(argv[0]);
+    scene_watch(argv[0]);
     visit_all(explore, is_chosen("random") ? asked.seeds : 0);
     if (!asked.list)
         print_summary();

@@ -3,13 +3,14 @@
 #define EXPLORE_SCENARIO_H
 
 #include "explore_hooks.h"
+#include "threads.h"
 
 #include <stdint.h>
 #include <stdio.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
-enum { MAX_THREADS = 4, PROGRAM_SIZE = 256 };
+enum { PROGRAM_SIZE = 256 };
 
 /* Where each thread stands on the slot list when it starts. */
 typedef enum standing { STARTS_UNLISTED, STARTS_LISTED, STARTS_DOUBTED, HAS_NO_SLOTS } standing;

@@ -3,8 +3,8 @@
 #include "events.h"
 #include "failure.h"
 #include "fiber.h"
-#include "park.h"
-#include "slots.h"
+#include "latch/park.h"
+#include "latch/slots.h"
 #include "watch.h"
 
 enum { MAX_BENCHES = 256, MAX_RESCUES = 16 };
@@ -25,8 +25,6 @@ typedef struct thread {
     uint64_t *call_time;
 } thread;
 
-int running = DIRECTOR;
-bool tracing;
 tuning tuned;
 
 static thread threads[MAX_THREADS + 1];

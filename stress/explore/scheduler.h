@@ -7,14 +7,6 @@
 #include "scenario.h"
 #include "strategy.h"
 
-enum {
-    MAX_STEPS = 20000,     /* a schedule that needs more is taken for a livelock */
-    DIRECTOR = MAX_THREADS /* the program's own thread, which builds and checks the tree */
-};
-
-extern int running;  /* a thread's number, or DIRECTOR */
-extern bool tracing; /* print each step */
-
 /* Runs body on each of the scenario's threads until all have returned. Fails if they cannot. */
 void scheduler_run(const scenario *s, strategy *choose, void (*body)(void));
 /* Forgets the last schedule, so that a failure before the next does not print it. */

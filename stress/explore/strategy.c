@@ -1,7 +1,7 @@
 #include "strategy.h"
 
 #include "failure.h"
-#include "scheduler.h"
+#include "scenario.h"
 
 #include <ctype.h>
 #include <stdlib.h>

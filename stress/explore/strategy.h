@@ -2,12 +2,11 @@
 #ifndef EXPLORE_STRATEGY_H
 #define EXPLORE_STRATEGY_H
 
-#include <stdbool.h>
+#include "threads.h"
+
 #include <stdint.h>
 
-typedef unsigned thread_set; /* a bit for each */
-
-enum { NOBODY = -1 };
+enum { MAX_STEPS = 20000 }; /* a schedule that needs more is taken for a livelock */
 
 /* Picks one of the ready threads to take a step. `current` took the last one and could go on, so to
  * pick another is a preemption; it is NOBODY if that thread has blocked or finished. */

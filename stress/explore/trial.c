@@ -2,8 +2,9 @@
 
 #include "calls.h"
 #include "chunks.h"
-#include "crab.h"
+#include "crab/crab.h"
 #include "failure.h"
+#include "scene.h"
 #include "scheduler.h"
 #include "watch.h"
 
@@ -74,7 +75,7 @@ static void inspect(void)
 void trial_prepare(const scenario *s)
 {
     scene = s;
-    failure_set_scene(s);
+    scene_set(s);
     scheduler_clear();
     chunks_clear();
     tuned = s->climate.tuning;

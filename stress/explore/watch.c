@@ -3,8 +3,7 @@
 #include "chunks.h"
 #include "events.h"
 #include "failure.h"
-#include "node.h"
-#include "scheduler.h"
+#include "node/node.h"
 
 #include <inttypes.h>
 

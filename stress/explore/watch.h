@@ -6,7 +6,7 @@
 #ifndef EXPLORE_WATCH_H
 #define EXPLORE_WATCH_H
 
-#include "strategy.h"
+#include "threads.h"
 
 #include <crabtree.h>
 

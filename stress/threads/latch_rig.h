@@ -2,7 +2,7 @@
 #ifndef THREADS_LATCH_RIG_H
 #define THREADS_LATCH_RIG_H
 
-#include "latch.h"
+#include "latch/latch.h"
 
 #include "harness.h"
 

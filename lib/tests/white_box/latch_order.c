@@ -1,6 +1,6 @@
 /* A debug build's checks of the latch order really fire. Each offence is committed in a child
  * process, with the steps that the library itself takes, on a tree of three levels. */
-#include "crab.h"
+#include "crab/crab.h"
 
 #include "support/basics.h"
 

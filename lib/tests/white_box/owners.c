@@ -1,6 +1,6 @@
 /* A stored key counts its owners in one byte. Only a comparator that contradicts itself can make
  * one key into hundreds of separators, and this one peeks at a latch to do it on every split. */
-#include "node.h"
+#include "node/node.h"
 
 #include "support/ledger.h"
 

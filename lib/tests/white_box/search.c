@@ -1,5 +1,5 @@
 /* The AVX2 search and its portable twin give the answers of a plain count. */
-#include "search.h"
+#include "node/search.h"
 
 #include "support/key_pool.h"
 #include "support/mirror.h"

@@ -1,6 +1,6 @@
 /* crab_verify against each kind of damage that it knows, done in turn to every node that it can be
  * done to. */
-#include "node.h"
+#include "node/node.h"
 
 #include "support/basics.h"
 

@@ -1,7 +1,7 @@
 /* Inner nodes of the default size, whose summaries and hints must follow each split, borrow and
  * merge. That takes more keys than a mirror can follow, so the model is a flag for each key of a
  * sorted pool. The library's counters show that each change happened. */
-#include "tree.h"
+#include "node/tree.h"
 
 #include "support/key_pool.h"
 

@@ -1,7 +1,7 @@
 /* Faults that the linker puts between crab-stress and the library, to show that each is noticed.
  * The environment's FAULT names the one to use. */
 #include "../events.h"
-#include "crab.h"
+#include "crab/crab.h"
 #include "history.h"
 
 #include <signal.h>

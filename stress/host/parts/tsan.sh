@@ -14,7 +14,7 @@ reports_a_race() {
 
 # The same library without its annotations, to show that handoff would notice their absence.
 mkdir silent
-cc -O1 -shared -fPIC -D_GNU_SOURCE -DCRAB_INSTRUMENTED -I"$root/include" \
+cc -O1 -shared -fPIC -D_GNU_SOURCE -DCRAB_INSTRUMENTED -I"$root/include" -I"$root/lib" \
     "$build/release/lib/crabtree_unit.c" -o "silent/libcrabtree.so.${version%%.*}"
 
 for compiler in gcc clang; do

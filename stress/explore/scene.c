@@ -1,0 +1,62 @@
+#include "scene.h"
+
+#include "failure.h"
+#include "scheduler.h"
+
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/time.h>
+
+enum { STALL_SECONDS = 5, SIGNAL_STACK_SIZE = 1 << 18 };
+
+static const char *program_name;
+static const scenario *scene;
+
+static void print_scene(void)
+{
+    fprintf(stderr, "scenario %s\n", scene->name);
+    scenario_print(scene, stderr);
+    fprintf(stderr, "replay: %s --trace", program_name);
+    if (scheduler_steps() > 0) {
+        fputs(" --schedule ", stderr);
+        scheduler_print_schedule(stderr);
+    }
+    if (scene->is_random)
+        fprintf(stderr, " --seed %" PRIu64 " --seeds 1", scene->seed);
+    fprintf(stderr, " %s\n", scene->name);
+}
+
+void scene_set(const scenario *s)
+{
+    scene = s;
+    failure_set_epilogue(s ? print_scene : NULL);
+}
+
+/* Printing is not safe in a handler, but nothing runs after it, and the replay is worth a try. */
+static void on_signal(int number)
+{
+    static uint64_t steps_before = UINT64_MAX;
+    if (number != SIGVTALRM)
+        fail("crash", "%s", strsignal(number));
+    if (scheduler_total_steps() == steps_before)
+        fail("livelock", "no step in %d seconds of processor time", STALL_SECONDS);
+    steps_before = scheduler_total_steps();
+}
+
+void scene_watch(const char *program)
+{
+    static char stack[SIGNAL_STACK_SIZE];
+    static const int signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGVTALRM};
+    program_name = program;
+    struct sigaction handler = {.sa_handler = on_signal, .sa_flags = SA_ONSTACK | SA_RESTART};
+    stack_t present;
+    /* A sanitizer brings its own, and frees it. */
+    if (sigaltstack(NULL, &present) == 0 && (present.ss_flags & SS_DISABLE))
+        sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        sigaction(signals[i], &handler, NULL);
+    struct timeval period = {.tv_sec = STALL_SECONDS};
+    setitimer(ITIMER_VIRTUAL, &(struct itimerval){period, period}, NULL);
+}

@@ -1,0 +1,4 @@
+#include "threads.h"
+
+int running = DIRECTOR;
+bool tracing;
