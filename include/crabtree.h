@@ -31,7 +31,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#define CRAB_VERSION "1.0.0"
+#define CRAB_VERSION "1.1.0"
 
 #if defined(__GNUC__)
 #define CRAB_API __attribute__((visibility("default")))
@@ -335,6 +335,29 @@ CRAB_API crab_status crab_load(crab_tree *tree, const crab_key *keys, const crab
  * is in the range from start to return is removed. OK. It runs release between leaves, and the
  * range's keys must outlive that. */
 CRAB_API crab_status crab_remove_range(crab_tree *tree, crab_range range, size_t *removed);
+
+/* ---- Keys of several parts (added in 1.1) ----
+ * A tuple is a byte key that sorts part by part, each ascending or descending. A part is any key:
+ * bytes (NUL included), u64, i64 or f64. The tuple of the first few parts is, for crab_prefix, a
+ * prefix of just those tuples that start with the same parts. The encoding, in docs/tuples.md,
+ * never changes: a number takes 9 bytes, and a byte part 2 more than its size, plus one for each
+ * byte that is 0 or 1. parts and buffer may be NULL where their number or capacity is 0. */
+
+typedef struct crab_part {
+    crab_key key;
+    crab_direction direction;
+} crab_part;
+
+/* Sets key to the tuple, in buffer. OK, BUFFER_TOO_SMALL with key->size the size needed,
+ * KEY_TOO_LONG past CRAB_MAX_KEY_SIZE, or INVALID if it would overwrite a part's bytes. */
+CRAB_API crab_status crab_tuple_pack(const crab_part *parts, size_t n, void *buffer,
+                                     size_t capacity, crab_key *key);
+/* The reverse. *n is the room in parts, then their number. Byte parts point into buffer, for which
+ * key.size bytes always suffice. It may be key.data itself; to overwrite the key from elsewhere is
+ * INVALID. OK, BUFFER_TOO_SMALL if either room is short, which sets only *n, or INVALID for what
+ * pack could not have made. */
+CRAB_API crab_status crab_tuple_unpack(crab_key key, crab_part *parts, size_t *n, void *buffer,
+                                       size_t capacity);
 
 /* ---- Looking inside ----
  * All are safe beside writers; figures are exact when none is running. */

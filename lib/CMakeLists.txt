@@ -4,6 +4,7 @@ set(sources
   memory/arena.c memory/heap.c
   node/key.c node/hint.c node/node.c node/probe.c node/search.c
   crab/latch_order.c crab/descent.c crab/siblings.c crab/walk.c crab/plain.c
+  ops/tuple.c
   ops/insert.c ops/remove.c ops/ends.c ops/get.c ops/get_many.c ops/write.c ops/scan.c ops/cursor.c
   ops/load.c ops/remove_range.c ops/life.c ops/names.c
   inspect/freeze.c inspect/verify.c inspect/dump.c inspect/stats.c)

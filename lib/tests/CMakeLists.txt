@@ -39,7 +39,7 @@ endfunction()
 # These use the library as it ships, through its header alone.
 crab_add_unit_tests(crab-unit-tests crabtree_static
   arguments.c bulk.c comparator.c cursor.c dump.c duplicates.c fill.c keys.c model.c
-  out_of_memory.c ownership.c ranges.c reentry.c worked_example.c)
+  out_of_memory.c ownership.c ranges.c reentry.c tuple.c worked_example.c)
 
 crab_add_unit_tests(crab-white-box-tests crabtree_checked
   white_box/latch_order.c white_box/owners.c white_box/search.c white_box/verify.c

@@ -162,6 +162,15 @@ FUNCTION(crab_get_stats, crab_status, crab_tree *, crab_stats *);
 FUNCTION(crab_verify, crab_status, crab_tree *, char *, size_t);
 FUNCTION(crab_dump, crab_status, crab_tree *, crab_format, FILE *);
 
+/* ---- Added in 1.1; all above is 1.0 ---- */
+
+SAME(sizeof(crab_part), 24);
+FIELD(crab_part, 0, key, crab_key);
+FIELD(crab_part, 16, direction, crab_direction);
+
+FUNCTION(crab_tuple_pack, crab_status, const crab_part *, size_t, void *, size_t, crab_key *);
+FUNCTION(crab_tuple_unpack, crab_status, crab_key, crab_part *, size_t *, void *, size_t);
+
 int main(void)
 {
     return strncmp(crab_version(), "1.", 2) != 0;
