@@ -2,6 +2,7 @@
  * a bar for each index. Every panel has its own scale, from zero. */
 #include "escape.h"
 #include "report.h"
+#include "variant.h"
 
 enum {
     COLUMNS = 5,
@@ -9,11 +10,10 @@ enum {
     HEADER = 56,
     ROW_TITLE = 26,
     PANEL_TITLE = 20,
-    PANEL_WIDTH = 212,
-    NAME_WIDTH = 66,
+    PLOT_WIDTH = 146, /* a panel without its names */
+    LETTER_WIDTH = 7,
     BAR_WIDTH = 96,
-    BAR_PITCH = 16,
-    WIDTH = 2 * MARGIN + COLUMNS * PANEL_WIDTH
+    BAR_PITCH = 16
 };
 
 static const char style[] = "text{font:11px sans-serif;fill:#333}.title{font:bold 15px sans-serif}"
@@ -30,7 +30,7 @@ static double length_of(const cell *c)
 
 static void draw_bar(FILE *out, const cell *c, double scale, int x, int y)
 {
-    bool ours = c->index == &crab_bench_plugin;
+    bool ours = index_is_ours(c->index);
     fprintf(out, "<text class=\"name%s\" x=\"%d\" y=\"%d\">", ours ? " us" : "", x - 5, y + 10);
     write_xml_text(out, c->index->name);
     fputs("</text>", out);
@@ -56,7 +56,6 @@ static void draw_panel(FILE *out, const cell *first, const cell *end, int x, int
     double longest = 1e-9;
     for (const cell *c = first; c < end; c++)
         longest = fmax(longest, fmax(length_of(c), cell_highest(c)));
-    x += NAME_WIDTH;
     fprintf(out, "<text class=\"panel\" x=\"%d\" y=\"%d\"><title>%s</title>", x, y + 12,
             work->summary);
     if (work->name[1] == '\0')
@@ -76,9 +75,15 @@ static void draw_row_title(FILE *out, const cell *c, int y)
     fputs("</tspan></text>\n", out);
 }
 
-/* Returns the chart's height; with out NULL, does nothing else. */
-static int lay_out(const results *all, FILE *out)
+static int panel_width(const report *run)
 {
+    return 10 + run->longest_name * LETTER_WIDTH + PLOT_WIDTH;
+}
+
+/* Returns the chart's height; with out NULL, does nothing else. */
+static int lay_out(const report *run, FILE *out)
+{
+    const results *all = run->results;
     int top = HEADER, bottom = HEADER, column = 0;
     for (const cell *c = all->cells, *end; c < all->cells + all->cell_count; c = end, column++) {
         end = results_group_end(all, c);
@@ -90,7 +95,7 @@ static int lay_out(const results *all, FILE *out)
             column = 0;
         }
         if (out)
-            draw_panel(out, c, end, MARGIN + column * PANEL_WIDTH, top);
+            draw_panel(out, c, end, MARGIN + (column + 1) * panel_width(run) - PLOT_WIDTH, top);
         int foot = top + PANEL_TITLE + (int)(end - c) * BAR_PITCH + 6;
         bottom = foot > bottom ? foot : bottom;
     }
@@ -99,12 +104,12 @@ static int lay_out(const results *all, FILE *out)
 
 void report_svg(const report *run, FILE *out)
 {
-    int height = lay_out(run->results, NULL);
+    int height = lay_out(run, NULL), width = 2 * MARGIN + COLUMNS * panel_width(run);
     fprintf(out,
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
             "viewBox=\"0 0 %d %d\" role=\"img\">\n<title>crab-bench results</title>\n"
             "<style>%s</style>\n<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
-            WIDTH, height, WIDTH, height, style);
+            width, height, width, height, style);
     fprintf(out, "<text class=\"title\" x=\"%d\" y=\"26\">Millions of operations a second</text>\n",
             MARGIN);
     fprintf(out, "<text class=\"note\" x=\"%d\" y=\"44\">", MARGIN);
@@ -113,6 +118,6 @@ void report_svg(const report *run, FILE *out)
             ", %u cores. Bars are medians of %u round%s; lines run from the lowest round to the "
             "highest. Each panel has its own scale.</text>\n",
             run->cores, run->options->rounds, plural(run->options->rounds));
-    lay_out(run->results, out);
+    lay_out(run, out);
     fputs("</svg>\n", out);
 }

@@ -24,6 +24,8 @@ void wrong_answer(const client *self, size_t rank, const char *what)
     char name[100];
     if (crab_bench_is_number(key))
         snprintf(name, sizeof name, "%" PRIu64, key.u64);
+    else if (keys->shape.kind == CRAB_KEY_F64)
+        snprintf(name, sizeof name, "%.17g", key.f64);
     else
         snprintf(name, sizeof name, "'%.*s'", (int)min_size(key.size, 80), (const char *)key.data);
     die(EXIT_WRONG, "wrong answer from %s in workload %s on %s, at key %s: %s", self->api->name,
@@ -105,8 +107,8 @@ void check_writes(const crab_bench_index *api, void *index, const script *plan)
     for (size_t rank = 0; rank < n; rank += n / SPOT_CHECKS + 1) {
         crab_key key = keyset_key(plan->keys, rank);
         uint64_t written = value_for(rank, UINT32_MAX), value;
-        if (!api->update(self.handle, key, written) || !api->get(self.handle, key, &value) ||
-            value != written)
+        if (api->update && (!api->update(self.handle, key, written) ||
+                            !api->get(self.handle, key, &value) || value != written))
             wrong_answer(&self, rank, "an overwrite did not take effect");
         if (api->remove && (!api->remove(self.handle, key) || api->get(self.handle, key, &value)))
             wrong_answer(&self, rank, "a removal did not take effect");

@@ -1,6 +1,8 @@
 #include "compare.h"
 
+#include "keys/catalog.h"
 #include "trial.h"
+#include "variant.h"
 
 /* The scripts for one thread count, which every index runs in every round. */
 typedef struct repertoire {
@@ -8,6 +10,11 @@ typedef struct repertoire {
     script own[MAX_LIST];
     task tasks[MAX_LIST]; /* by workload, without their cells */
 } repertoire;
+
+/* The same operations, on the keys as they are and as doubles. */
+typedef struct repertoires {
+    repertoire plain, doubles;
+} repertoires;
 
 static const script *setup_for(repertoire *scripts, start_state state, const keyset *keys,
                                unsigned threads, uint64_t seed)
@@ -56,19 +63,23 @@ static void add_cells(results *all, const options *chosen, const keyset *keys,
             added->threads = chosen->threads.items[condition / chosen->idle_threads.count];
             added->idle_threads =
                 chosen->idle_threads.items[condition % chosen->idle_threads.count];
-            added->reason =
-                workload_obstacle(added->work, added->index, added->threads, added->key_count);
+            added->leads = i == 0;
+            added->reason = index_obstacle(added->index, keys->shape.kind);
+            if (!added->reason)
+                added->reason =
+                    workload_obstacle(added->work, added->index, added->threads, added->key_count);
             added->outcome = added->reason ? OUTCOME_SKIPPED : OUTCOME_OK;
         }
     }
 }
 
 /* cells holds one thread count's and one idle count's cells, by workload and then index. */
-static void run_round(const options *chosen, const repertoire *scripts, cell *cells, size_t indexes,
+static void run_round(const options *chosen, const repertoires *both, cell *cells, size_t indexes,
                       unsigned round)
 {
     for (size_t turn = 0; turn < indexes; turn++) {
         cell *own = &cells[(turn + round - 1) % indexes]; /* each round, another goes first */
+        const repertoire *scripts = index_takes_doubles(own->index) ? &both->doubles : &both->plain;
         task tasks[MAX_LIST];
         for (size_t w = 0; w < chosen->workloads.count; w++) {
             tasks[w] = scripts->tasks[w];
@@ -82,14 +93,27 @@ static void run_round(const options *chosen, const repertoire *scripts, cell *ce
     }
 }
 
+static bool any_takes_doubles(const roster *indexes)
+{
+    for (size_t i = 0; i < indexes->count; i++)
+        if (index_takes_doubles(indexes->items[i]))
+            return true;
+    return false;
+}
+
 const cell *compare(const options *chosen, const char *keys_name, const roster *indexes,
                     results *all)
 {
     progress("%s: preparing keys and operations", keys_name);
     keyset keys = keyset_open(keys_name, chosen->seed);
-    repertoire *scripts = map_array(chosen->threads.count, sizeof *scripts);
-    for (size_t t = 0; t < chosen->threads.count; t++)
-        prepare(&scripts[t], chosen, &keys, chosen->threads.items[t]);
+    bool with_doubles = keys.numbers && any_takes_doubles(indexes);
+    keyset doubles = with_doubles ? keyset_as_doubles(&keys) : (keyset){0};
+    repertoires *scripts = map_array(chosen->threads.count, sizeof *scripts);
+    for (size_t t = 0; t < chosen->threads.count; t++) {
+        prepare(&scripts[t].plain, chosen, &keys, chosen->threads.items[t]);
+        if (with_doubles)
+            prepare(&scripts[t].doubles, chosen, &doubles, chosen->threads.items[t]);
+    }
 
     cell *first = &all->cells[all->cell_count];
     size_t conditions = chosen->threads.count * chosen->idle_threads.count;
@@ -101,9 +125,12 @@ const cell *compare(const options *chosen, const char *keys_name, const roster *
                       first + condition * chosen->workloads.count * indexes->count, indexes->count,
                       round);
 
-    for (size_t t = 0; t < chosen->threads.count; t++)
-        release(&scripts[t]);
+    for (size_t t = 0; t < chosen->threads.count; t++) {
+        release(&scripts[t].plain);
+        release(&scripts[t].doubles);
+    }
     unmap_array(scripts, chosen->threads.count, sizeof *scripts);
+    keyset_close(&doubles);
     keyset_close(&keys);
     return first;
 }

@@ -1,7 +1,7 @@
 #ifndef BENCH_JOB_H
 #define BENCH_JOB_H
 
-#include "keyset.h"
+#include "keys/keyset.h"
 #include "options.h"
 
 /* The main job: loads the keys, reads beside writers, verifies the tree and prints a summary. */

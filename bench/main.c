@@ -1,13 +1,15 @@
 /* crab-bench. The layers, each using only those before it:
  *
- *   keyset, workload -> script       the operations, written out before timing
+ *   keys/, workload -> script        the operations, written out before timing
  *   check, driver                    threads run a script on an index, and check its answers
- *   trial -> compare -> targets      a process for each index; rounds; the figures that we aim at
+ *   trial -> compare -> targets/     a process for each index; rounds; the figures that we aim at
  *   report, chart                    table, CSV, JSON and SVG */
+#include "command_line.h"
 #include "compare.h"
 #include "job.h"
+#include "keys/catalog.h"
 #include "report.h"
-#include "targets.h"
+#include "targets/targets.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -91,6 +93,7 @@ static int run_comparison(options *chosen)
         fill_in_defaults(chosen);
         for (size_t k = 0; k < chosen->keys.count; k++)
             compare(chosen, chosen->keys.items[k], &indexes, all);
+        results_add_variant_figures(all);
     }
 
     report run = report_on(all, chosen, &indexes);
@@ -113,7 +116,7 @@ static void print_keys(const keyset *keys)
 
 int main(int argc, char **argv)
 {
-    options chosen = options_parse(argc, argv, targets_describe);
+    options chosen = parse_command_line(argc, argv);
     int status = 0;
     if (chosen.command == COMMAND_JOB || chosen.command == COMMAND_KEYS) {
         fill_in_defaults(&chosen);

@@ -1,4 +1,4 @@
-/* The command line. */
+/* What a run has been asked to do. */
 #ifndef BENCH_OPTIONS_H
 #define BENCH_OPTIONS_H
 
@@ -11,6 +11,15 @@ typedef struct names {
     size_t count;
     const char *items[MAX_LIST];
 } names;
+
+/* An initializer. */
+#define NAMES(...)                                                                                 \
+    {                                                                                              \
+        sizeof((const char *[]){__VA_ARGS__}) / sizeof(const char *),                              \
+        {                                                                                          \
+            __VA_ARGS__                                                                            \
+        }                                                                                          \
+    }
 
 typedef struct numbers {
     size_t count;
@@ -28,16 +37,12 @@ typedef enum command {
 /* A list that is empty was not given, and stands for the command's default. */
 typedef struct options {
     command command;
-    names keys, workloads, indexes, skipped, plugins, targets;
+    names keys, workloads, indexes, skipped, plugins, trees, targets;
     numbers threads, idle_threads;
     unsigned rounds;
     double seconds;
     uint64_t seed;
     const char *csv, *json, *svg;
-    void (*describe_targets)(void); /* the end of --help */
 } options;
-
-/* Exits after --help, --version or a mistake. It cuts lists in argv at their commas. */
-options options_parse(int argc, char **argv, void (*describe_targets)(void));
 
 #endif

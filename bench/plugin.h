@@ -12,17 +12,23 @@
 extern "C" {
 #endif
 
-#define CRAB_BENCH_VERSION 1
+/* Fields are only ever appended, and a plugin that was built for an earlier version still loads. */
+#define CRAB_BENCH_VERSION 2
 
 typedef struct crab_bench_keys {
     crab_key_kind kind; /* CRAB_KEY_U64: use key.u64. CRAB_KEY_BYTES: use key.data and key.size */
     size_t count;       /* the most keys that the index will hold */
     size_t longest;     /* in bytes; a byte key is never empty and holds no NUL */
+    /* Since version 2. The order of byte keys, which is memcmp's, for an index that is measured
+     * with a comparator. It ignores its context. NULL for numbers. */
+    int (*compare)(void *context, crab_key a, crab_key b);
 } crab_bench_keys;
 
 typedef struct crab_bench_tally {
     uint64_t shared_writes, slots_walked;
 } crab_bench_tally;
+
+typedef uint64_t (*crab_bench_callback)(void *context, uint64_t value);
 
 /* The calls that take a handle come from many threads at once. Those marked optional may be NULL,
  * and the workloads that need them are skipped. */
@@ -56,6 +62,17 @@ typedef struct crab_bench_index {
     const char *(*verify)(void *handle);
     /* Only for an instrumented build, which is counted and not timed: this thread's totals. */
     crab_bench_tally (*tally)(void *handle);
+
+    /* Since version 2; all optional. */
+
+    /* Atomically removes the lowest key and gives its value. Returns false if there is none. */
+    bool (*pop_first)(void *handle, uint64_t *value);
+    /* Atomically replaces a present key's value with what the callback, called once, makes of it.
+     * Returns false on failure. */
+    bool (*modify)(void *handle, crab_key key, crab_bench_callback callback, void *context);
+    /* Starts a scan at `from`, shows the callback the first value from inside that scan, and stops.
+     * Returns whether there was one. What the callback returns is ignored. */
+    bool (*visit)(void *handle, crab_key from, crab_bench_callback callback, void *context);
 } crab_bench_index;
 
 CRAB_API extern const crab_bench_index crab_bench_plugin;

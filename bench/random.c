@@ -60,3 +60,9 @@ uint32_t zipf_next(const zipf *distribution, rng *random)
     double place = distribution->n * pow(distribution->eta * (u - 1) + 1, 1 / (1 - theta));
     return (uint32_t)fmin(place, distribution->n - 1);
 }
+
+uint64_t pareto_next(const pareto *distribution, rng *random)
+{
+    double factor = pow(1 - rng_fraction(random), -1 / distribution->exponent);
+    return (uint64_t)fmin(distribution->least * factor, distribution->most);
+}

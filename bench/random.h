@@ -1,4 +1,4 @@
-/* Seeded random numbers: uniform, shuffled and Zipf. */
+/* Seeded random numbers: uniform, shuffled, Zipf and Pareto. */
 #ifndef BENCH_RANDOM_H
 #define BENCH_RANDOM_H
 
@@ -23,5 +23,12 @@ typedef struct zipf {
 zipf zipf_over(size_t n);
 /* From 0, the likeliest, to n - 1. */
 uint32_t zipf_next(const zipf *distribution, rng *random);
+
+/* A heavy tail: a draw exceeds x with probability (least / x) ^ exponent, and is cut at most. */
+typedef struct pareto {
+    double least, most, exponent;
+} pareto;
+
+uint64_t pareto_next(const pareto *distribution, rng *random);
 
 #endif

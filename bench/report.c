@@ -1,6 +1,7 @@
 #include "report.h"
 
 #include "escape.h"
+#include "variant.h"
 
 enum { MEDIAN, LOWEST, HIGHEST, P50, P99, P999, BYTES, MEASURES };
 
@@ -42,10 +43,20 @@ static void read_setting(const char *path, const char *format, char *text)
 
 report report_on(const results *all, const options *chosen, const roster *indexes)
 {
-    report run = {all,         chosen,
-                  indexes,     "unknown processor",
-                  cpu_count(), using_jemalloc() ? "jemalloc" : "libc",
-                  "unknown"};
+    report run = {.results = all,
+                  .options = chosen,
+                  .indexes = *indexes,
+                  .longest_name = sizeof "crabtree" - 1,
+                  .cpu = "unknown processor",
+                  .cores = cpu_count(),
+                  .allocator = using_jemalloc() ? "jemalloc" : "libc",
+                  .huge_pages = "unknown"};
+    for (const cell *c = all->cells; c < all->cells + all->cell_count; c++)
+        if (!roster_find(&run.indexes, c->index->name) && run.indexes.count < MAX_LIST)
+            run.indexes.items[run.indexes.count++] = c->index;
+    for (size_t i = 0; i < run.indexes.count; i++)
+        run.longest_name =
+            (int)max_size((size_t)run.longest_name, strlen(run.indexes.items[i]->name));
     read_setting("/proc/cpuinfo", "model name : %127[^\n]", run.cpu);
     read_setting("/sys/kernel/mm/transparent_hugepage/enabled", "[%15[a-z]", run.huge_pages);
     return run;
@@ -78,20 +89,20 @@ void write_conditions(FILE *out, const cell *c)
         fprintf(out, " and %u idle", c->idle_threads);
 }
 
-static void print_heading(FILE *out, const cell *c)
+static void print_heading(FILE *out, const cell *c, int name_width)
 {
     fputc('\n', out);
     write_plain(out, c->keys);
     fputs(": ", out);
     write_conditions(out, c);
-    fprintf(out, "\n%-17s%-12s %8s %8s %8s %8s %8s %8s %9s %8s\n", "workload", "index", "Mops/s",
-            "lowest", "highest", "p50 ns", "p99 ns", "p99.9 ns", "bytes/key", "vs best");
+    fprintf(out, "\n%-17s%-*s %8s %8s %8s %8s %8s %8s %9s %8s\n", "workload", name_width, "index",
+            "Mops/s", "lowest", "highest", "p50 ns", "p99 ns", "p99.9 ns", "bytes/key", "vs best");
 }
 
-static void print_row(FILE *out, const cell *c, const cell *best)
+static void print_row(FILE *out, const cell *c, const cell *best, int name_width)
 {
     fprintf(out, "%-17s", c->work->name);
-    print_padded(out, c->index->name, 12);
+    print_padded(out, c->index->name, name_width);
     if (c->outcome != OUTCOME_OK) {
         fprintf(out, " %s: %s\n", c->outcome == OUTCOME_FAILED ? "FAILED" : "skipped", c->reason);
         return;
@@ -101,7 +112,7 @@ static void print_row(FILE *out, const cell *c, const cell *best)
         print_number(out, 8, number, measure < P50 ? decimals_for(number) : 0);
     }
     print_number(out, 9, c->bytes_per_key, 1);
-    if (best && c->index == &crab_bench_plugin)
+    if (best && index_is_ours(c->index))
         print_number(out, 8, cell_median(c) / cell_median(best), 2);
     fputc('\n', out);
 }
@@ -110,7 +121,7 @@ static void print_figures(FILE *out, const results *all)
 {
     for (const figure *f = all->figures; f < all->figures + all->figure_count; f++) {
         fputs(f == all->figures ? "\n" : "", out);
-        print_padded(out, f->label, 62);
+        print_padded(out, f->label, 72);
         print_number(out, 8, f->value, f->value < 0.1 ? 4 : 2);
         const char *verdict = figure_verdict(f);
         if (f->bound != NO_TARGET)
@@ -126,19 +137,19 @@ void report_table(const report *run, FILE *out)
     fprintf(out, "%s, %u cores, %s, huge pages: %s. Median of %u round%s of %g s.\n", run->cpu,
             run->cores, run->allocator, run->huge_pages, run->options->rounds,
             plural(run->options->rounds), run->options->seconds);
-    for (size_t i = 0; i < run->indexes->count; i++) {
+    for (size_t i = 0; i < run->indexes.count; i++) {
         fputs("  ", out);
-        print_padded(out, run->indexes->items[i]->name, 11);
+        print_padded(out, run->indexes.items[i]->name, run->longest_name);
         fputc(' ', out);
-        write_plain(out, run->indexes->items[i]->description);
+        write_plain(out, run->indexes.items[i]->description);
         fputc('\n', out);
     }
     for (const cell *c = all->cells, *end; c < all->cells + all->cell_count; c = end) {
         end = results_group_end(all, c);
         if (results_conditions_change(all, c))
-            print_heading(out, c);
+            print_heading(out, c, run->longest_name);
         for (const cell *row = c; row < end; row++)
-            print_row(out, row, best_peer(c, end));
+            print_row(out, row, best_peer(c, end), run->longest_name);
     }
     print_figures(out, all);
 }
@@ -224,9 +235,9 @@ void report_json(const report *run, FILE *out)
     json_text(out, ", ", "huge_pages", run->huge_pages);
     fprintf(out, "},\n  \"rounds\": %u, \"seconds\": %g, \"seed\": %llu,\n  \"indexes\": [",
             run->options->rounds, run->options->seconds, (unsigned long long)run->options->seed);
-    for (size_t i = 0; i < run->indexes->count; i++) {
-        json_text(json_item(out, i), "{", "name", run->indexes->items[i]->name);
-        json_text(out, ", ", "description", run->indexes->items[i]->description);
+    for (size_t i = 0; i < run->indexes.count; i++) {
+        json_text(json_item(out, i), "{", "name", run->indexes.items[i]->name);
+        json_text(out, ", ", "description", run->indexes.items[i]->description);
         fputc('}', out);
     }
     fputs("\n  ],\n  \"cells\": [", out);

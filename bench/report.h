@@ -8,7 +8,8 @@
 typedef struct report {
     const results *results;
     const options *options;
-    const roster *indexes;
+    roster indexes;   /* those chosen, then any others that a target brought in */
+    int longest_name; /* of those */
     char cpu[128];
     unsigned cores;
     const char *allocator;

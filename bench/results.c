@@ -1,5 +1,7 @@
 #include "results.h"
 
+#include "variant.h"
+
 #include <stdarg.h>
 
 cell *results_add_cell(results *all)
@@ -41,8 +43,7 @@ bool results_conditions_change(const results *all, const cell *at)
 const cell *results_group_end(const results *all, const cell *first)
 {
     const cell *end = first + 1;
-    while (end < all->cells + all->cell_count && end->index != first->index &&
-           end->work == first->work && !results_conditions_change(all, end))
+    while (end < all->cells + all->cell_count && !end->leads)
         end++;
     return end;
 }
@@ -82,7 +83,7 @@ const cell *best_peer(const cell *first, const cell *end)
 {
     const cell *best = NULL;
     for (const cell *peer = first; peer < end; peer++)
-        if (peer->index != &crab_bench_plugin && has_rates(peer) &&
+        if (!index_is_ours(peer->index) && has_rates(peer) &&
             (!best || cell_median(peer) > cell_median(best)))
             best = peer;
     return best;
@@ -94,6 +95,18 @@ const cell *our_cell(const cell *first, const cell *end)
         if (first->index == &crab_bench_plugin)
             return first;
     return NULL;
+}
+
+void results_add_variant_figures(results *all)
+{
+    for (const cell *c = all->cells, *end; c < all->cells + all->cell_count; c = end) {
+        end = results_group_end(all, c);
+        for (const cell *plain = our_cell(c, end); has_rates(plain) && c < end; c++)
+            if (c != plain && index_is_ours(c->index) && has_rates(c))
+                results_add_figure(all, cell_median(c) / cell_median(plain), NO_TARGET, 0,
+                                   "%s, %s, %u thread%s: %s against plain", c->keys, c->work->name,
+                                   c->threads, plural(c->threads), c->index->name);
+    }
 }
 
 const char *figure_verdict(const figure *claim)

@@ -17,6 +17,7 @@ typedef struct cell {
     const workload *work;
     const crab_bench_index *index;
     unsigned threads, idle_threads;
+    bool leads; /* it is the first of a group: the cells that differ only in their index */
 
     outcome outcome;
     const char *reason; /* for skipping or failing; a string literal */
@@ -51,10 +52,11 @@ typedef struct results {
 cell *results_add_cell(results *all);
 void results_add_figure(results *all, double value, bound kind, double target, const char *format,
                         ...) PRINTF_LIKE(5);
+/* Sets the speed of each variant of the tree against that of the plain tree in its group. */
+void results_add_variant_figures(results *all);
 bool results_failed(const results *all);
 /* Whether the cell's keys or threads differ from those of the cell before it. */
 bool results_conditions_change(const results *all, const cell *at);
-/* The end of the cells from `first` on that differ only in their index. */
 const cell *results_group_end(const results *all, const cell *first);
 
 void cell_add_round(cell *measured, double rate);
@@ -62,7 +64,7 @@ void cell_add_round(cell *measured, double rate);
 double cell_median(const cell *measured);
 double cell_lowest(const cell *measured);
 double cell_highest(const cell *measured);
-/* The fastest other index of the group, or NULL. */
+/* The fastest index of the group that is neither this tree nor a variant of it, or NULL. */
 const cell *best_peer(const cell *first, const cell *end);
 /* This tree's cell in the group, or NULL. */
 const cell *our_cell(const cell *first, const cell *end);

@@ -3,7 +3,7 @@
 #ifndef BENCH_SCRIPT_H
 #define BENCH_SCRIPT_H
 
-#include "keyset.h"
+#include "keys/keyset.h"
 #include "workload.h"
 
 enum { SHORT_SCAN = 100, LONG_SCAN = 10000, BATCH = 64, SPARE_EVERY = 10 };

@@ -1,6 +1,8 @@
 #include "support.h"
 
+#include <ctype.h>
 #include <errno.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <sched.h>
 #include <stdarg.h>
@@ -80,6 +82,14 @@ void unmap_array(void *array, size_t count, size_t size)
         munmap(array, max_size(count * size, 1));
 }
 
+void *grow_array(void *array, size_t *capacity, size_t size)
+{
+    void *larger = memcpy(map_array(*capacity * 2, size), array, *capacity * size);
+    unmap_array(array, *capacity, size);
+    *capacity *= 2;
+    return larger;
+}
+
 void *map_shared(size_t size)
 {
     return map(size, MAP_SHARED | MAP_NORESERVE);
@@ -105,6 +115,31 @@ size_t resident_bytes(void)
             kilobytes += strtoul(strchr(line, ':') + 1, NULL, 10);
     fclose(status);
     return kilobytes * 1024;
+}
+
+uint64_t parse_whole(const char *flag, const char *text, uint64_t least, uint64_t most)
+{
+    char *end;
+    errno = 0;
+    uint64_t number = strtoull(text, &end, 10);
+    if (!isdigit((unsigned char)*text) || *end || errno || number < least || number > most)
+        die(EXIT_TROUBLE, "--%s: '%s' is not a whole number from %" PRIu64 " to %" PRIu64, flag,
+            text, least, most);
+    return number;
+}
+
+uint64_t parse_count(const char *text, uint64_t most)
+{
+    char *end;
+    uint64_t count = strtoull(text, &end, 10), unit = 1;
+    if (*end == 'k' || *end == 'K' || *end == 'm' || *end == 'M')
+        unit = tolower(*end++) == 'k' ? 1000 : 1000000;
+    return isdigit((unsigned char)*text) && !*end && count <= most / unit ? count * unit : 0;
+}
+
+const char *after_prefix(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
 void path_beside_program(const char *relative, char *path, size_t size)

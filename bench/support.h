@@ -1,4 +1,4 @@
-/* Errors, progress, time and memory for the rest of the benchmark. */
+/* Errors, progress, parsing, time and memory for the rest of the benchmark. */
 #ifndef BENCH_SUPPORT_H
 #define BENCH_SUPPORT_H
 
@@ -21,11 +21,20 @@ void silence_progress(void);
 /* Zeroed memory on huge pages. It bypasses malloc, whose heap is left to the indexes. */
 void *map_array(size_t count, size_t size);
 void unmap_array(void *array, size_t count, size_t size);
+/* Moves such an array to one of twice the capacity. */
+void *grow_array(void *array, size_t *capacity, size_t size);
 /* Zeroed memory that child processes share with this one. */
 void *map_shared(size_t size);
 /* The process's resident data, once malloc has given back what it can. */
 size_t resident_bytes(void);
 bool using_jemalloc(void);
+
+/* The number in text, which was given for --flag. Exits unless it is whole and within bounds. */
+uint64_t parse_whole(const char *flag, const char *text, uint64_t least, uint64_t most);
+/* A count such as 500, 20k or 10M; 0 if text is none, or is more than `most`. */
+uint64_t parse_count(const char *text, uint64_t most);
+/* What follows the prefix; NULL if text does not start with it. */
+const char *after_prefix(const char *text, const char *prefix);
 
 /* Writes the path of a file that is named relative to this program's directory. */
 void path_beside_program(const char *relative, char *path, size_t size);

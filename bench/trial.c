@@ -2,6 +2,7 @@
 
 #include "check.h"
 #include "driver.h"
+#include "variant.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -43,7 +44,7 @@ static void begin_step(const trial *turn, const script *plan)
 
 static void *create_index(const task *job)
 {
-    void *index = job->cell->index->create(&job->plan->keys->shape);
+    void *index = index_create(job->cell->index, &job->plan->keys->shape);
     if (!index)
         _exit(EXIT_UNSUITABLE);
     return index;

@@ -52,6 +52,8 @@ const char *workload_obstacle(const workload *work, const crab_bench_index *inde
         return "cannot scan";
     if ((long_scans || work->pattern == PATTERN_CHURN) && !index->remove)
         return "cannot remove";
+    if ((work->update || work->modify) && !index->update)
+        return "duplicates forbid overwrites"; /* every other index has them */
     if (work->pattern == PATTERN_BATCHES && !index->get_many)
         return "has no batched lookup";
     if (work->pattern == PATTERN_BULK && !index->bulk_load)

@@ -51,10 +51,17 @@ else()
   unset(CMAKE_CXX_COMPILER CACHE) # look again next time: one may have been installed
 endif()
 
+function(add_abseil name description)
+  add_peer(${name} abseil.cc)
+  target_compile_definitions(crab_bench_${name} PRIVATE ${ARGN} INDEX_NAME="${name}"
+    INDEX_DESCRIPTION="Abseil ${absl_VERSION} btree_map ${description}")
+  target_link_libraries(crab_bench_${name} PRIVATE absl::btree)
+endfunction()
+
 if(absl_FOUND)
-  add_peer(abseil abseil.cc)
-  target_compile_definitions(crab_bench_abseil PRIVATE PEER_VERSION="${absl_VERSION}")
-  target_link_libraries(crab_bench_abseil PRIVATE absl::btree)
+  add_abseil(abseil "under one shared_mutex")
+  add_abseil(abseil-mutex "under one mutex" PLAIN_MUTEX)
+  add_abseil(abseil-comparator "with a comparator, under one shared_mutex" COMPARATOR)
 else()
   list(APPEND left_out Abseil)
 endif()

@@ -1,4 +1,5 @@
-// Abseil's btree_map under one shared_mutex: what most services do today.
+// Abseil's btree_map under one lock: what most services do today. The lock is a shared_mutex, or
+// with PLAIN_MUTEX a mutex. With COMPARATOR, byte keys are ordered through a function pointer.
 #include "../plugin.h"
 
 #include <absl/container/btree_map.h>
@@ -9,14 +10,41 @@
 namespace
 {
 
-struct Index {
-    std::shared_mutex mutex;
-    absl::btree_map<uint64_t, uint64_t> numbers;
-    absl::btree_map<std::string, uint64_t> strings;
-};
+#ifdef PLAIN_MUTEX
+using Mutex = std::mutex;
+using Reading = std::unique_lock<Mutex>;
+#else
+using Mutex = std::shared_mutex;
+using Reading = std::shared_lock<Mutex>;
+#endif
+using Writing = std::unique_lock<Mutex>;
 
-using Reading = std::shared_lock<std::shared_mutex>;
-using Writing = std::unique_lock<std::shared_mutex>;
+#ifdef COMPARATOR
+// Three-way and transparent, so that Abseil makes no needless comparison or string.
+struct Order {
+    using is_transparent = void;
+    decltype(crab_bench_keys::compare) compare;
+
+    absl::weak_ordering operator()(absl::string_view a, absl::string_view b) const
+    {
+        int order =
+            compare(nullptr, crab_bytes(a.data(), a.size()), crab_bytes(b.data(), b.size()));
+        if (order == 0)
+            return absl::weak_ordering::equivalent;
+        return order < 0 ? absl::weak_ordering::less : absl::weak_ordering::greater;
+    }
+};
+#else
+using Order = std::less<std::string>;
+#endif
+
+struct Index {
+    explicit Index(Order order) : strings(order) {}
+
+    Mutex mutex;
+    absl::btree_map<uint64_t, uint64_t> numbers;
+    absl::btree_map<std::string, uint64_t, Order> strings;
+};
 
 // Calls action(map, key) under the lock, with the map that holds this kind of key.
 template <class Lock, class Action> auto with(void *handle, crab_key key, Action action)
@@ -28,9 +56,13 @@ template <class Lock, class Action> auto with(void *handle, crab_key key, Action
     return action(index.strings, absl::string_view(static_cast<const char *>(key.data), key.size));
 }
 
-void *create(const crab_bench_keys *)
+void *create([[maybe_unused]] const crab_bench_keys *keys)
 {
-    return new Index;
+#ifdef COMPARATOR
+    return keys->compare ? new Index(Order{keys->compare}) : nullptr;
+#else
+    return new Index(Order());
+#endif
 }
 
 bool get(void *handle, crab_key key, uint64_t *value)
@@ -70,18 +102,47 @@ size_t scan(void *handle, crab_key from, uint64_t *values, size_t limit)
     });
 }
 
+bool pop_first(void *handle, uint64_t *value)
+{
+    auto pop = [=](auto &map) {
+        return !map.empty() && (*value = map.begin()->second, map.erase(map.begin()), true);
+    };
+    Index &index = *static_cast<Index *>(handle);
+    Writing lock(index.mutex);
+    return pop(index.numbers) || pop(index.strings);
+}
+
+bool modify(void *handle, crab_key key, crab_bench_callback callback, void *context)
+{
+    return with<Writing>(handle, key, [=](auto &map, auto wanted) {
+        auto entry = map.find(wanted);
+        return entry != map.end() && (entry->second = callback(context, entry->second), true);
+    });
+}
+
+bool visit(void *handle, crab_key from, crab_bench_callback callback, void *context)
+{
+    return with<Reading>(handle, from, [=](auto &map, auto low) {
+        auto entry = map.lower_bound(low);
+        return entry != map.end() && (callback(context, entry->second), true);
+    });
+}
+
 } // namespace
 
 const crab_bench_index crab_bench_plugin = [] {
     crab_bench_index index{};
     index.version = CRAB_BENCH_VERSION;
-    index.name = "abseil";
-    index.description = "Abseil " PEER_VERSION " btree_map under one shared_mutex";
+    index.name = INDEX_NAME;
+    index.description = INDEX_DESCRIPTION;
     index.create = create;
     index.get = get;
     index.insert = insert;
     index.update = update;
     index.remove = remove_key;
     index.scan = scan;
+    index.pop_first = pop_first;
+    index.modify = modify;
+    index.visit = visit;
     return index;
 }();

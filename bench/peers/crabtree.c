@@ -65,6 +65,52 @@ static const char *verify(void *tree)
     return crab_verify(tree, why, sizeof why) == CRAB_OK ? NULL : why;
 }
 
+static bool pop_first(void *tree, uint64_t *value)
+{
+    crab_entry entry = {.buffer = NULL};
+    bool found = crab_pop_first(tree, crab_all(), &entry) == CRAB_OK;
+    *value = entry.value;
+    return found;
+}
+
+typedef struct call {
+    crab_bench_callback callback;
+    void *context;
+    bool made;
+} call;
+
+static crab_action call_and_store(void *context, bool found, crab_value *value)
+{
+    call *pending = context;
+    if (!found)
+        return CRAB_KEEP;
+    *value = pending->callback(pending->context, *value);
+    pending->made = true;
+    return CRAB_STORE;
+}
+
+static bool modify(void *tree, crab_key key, crab_bench_callback callback, void *context)
+{
+    call pending = {callback, context, false};
+    return crab_update(tree, key, call_and_store, &pending) == CRAB_OK && pending.made;
+}
+
+static bool call_and_stop(void *context, crab_key key, crab_value value)
+{
+    (void)key;
+    call *pending = context;
+    pending->callback(pending->context, value);
+    pending->made = true;
+    return false;
+}
+
+static bool visit(void *tree, crab_key from, crab_bench_callback callback, void *context)
+{
+    call pending = {callback, context, false};
+    crab_scan(tree, crab_at_least(from), CRAB_ASCENDING, call_and_stop, &pending);
+    return pending.made;
+}
+
 #ifdef CRAB_HOOKS_HEADER
 #include "counting_hooks.h"
 
@@ -93,4 +139,7 @@ const crab_bench_index crab_bench_plugin = {
 #ifdef CRAB_HOOKS_HEADER
     .tally = tally,
 #endif
+    .pop_first = pop_first,
+    .modify = modify,
+    .visit = visit,
 };

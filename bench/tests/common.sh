@@ -40,6 +40,17 @@ matches() {
     grep -qE -e "$2" "$1" || fail "$1 has no line like: $2"
 }
 
+# measured COUNT: the CSV in out has so many cells with a speed or a size.
+measured() {
+    awk -F, -v wanted="$1" '$7 == "ok" && ($10 > 0 || $16 != "") { n++ } END { exit n != wanted }' \
+        out || fail "there are not $1 measured cells"
+}
+
+# built NAME: whether the build has that peer.
+built() {
+    [ -e "$plugins/../../libexec/crab-bench/$1.so" ]
+}
+
 # rejects MESSAGE ARGUMENT...
 rejects() {
     run 2 "${@:2}"

@@ -28,7 +28,7 @@ done
 for bad in 0 -1 nan inf 5s ''; do
     rejects "--seconds: '$bad' is not a number" --seconds "$bad"
 done
-for bad in random: random:0 random:-5 random:1x sequential:4001M random:99999999999999999999; do
+for bad in random: random:0 random:-5 random:1x uuid:0 bursts:x sequential:4001M random:99999999999999999999; do
     rejects "--keys $bad: expected a count" --keys $bad
 done
 rejects "--rounds: '100'" --rounds 100
@@ -44,7 +44,7 @@ rejects 'absent/report.csv: No such file' --csv absent/report.csv
 rejects 'only one report can go to standard output' --csv - --json -
 CRAB_BENCH_PATHS=absent rejects 'absent: No such file or directory; bench/run makes' --keys paths
 rejects 'cannot load a plugin' --plugin absent.so
-rejects 'written for version 2 of the plugin interface' --plugin future.so
+rejects 'written for version 3 of the plugin interface' --plugin future.so
 CRAB_TEST_NAME=crabtree rejects "already an index named 'crabtree'" --plugin array.so
 
 echo precious >old.csv

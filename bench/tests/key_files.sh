@@ -44,6 +44,8 @@ rejects 'standard input:3: the line has 65536' --keys - <overlong
 
 printf 'one\ntwo\0three\n' >binary
 rejects 'binary:2: a NUL byte' --keys binary
+printf 'one\ntwo \0\nsix\nten\n' >padded # its NUL and line end would make a unit of UTF-16
+rejects 'padded:2: a NUL byte' --keys padded
 printf '\xff\xfea\0\r\0\n\0\x3d\xd8b\0' >half-pair
 rejects 'half-pair:2: a broken or cut-off UTF-16 character' --keys half-pair
 printf '\xff\xfea\0\n\0b' >cut-off

@@ -1,7 +1,9 @@
 /* The workloads are what they claim to be, and the statistics are right. */
 #include "../driver.h"
+#include "../keys/catalog.h"
 #include "../random.h"
 #include "../results.h"
+#include "../variant.h"
 
 #include <stdlib.h>
 
@@ -64,6 +66,45 @@ static void zipf_has_its_skew(void)
     EXPECT(near(early / DRAWS, head / total, 0.03));
 }
 
+static void doubles_keep_apart_and_in_order(void)
+{
+    static const uint64_t numbers[] = {
+        0, 1, 2, 1ULL << 53, (1ULL << 53) + 1, (1ULL << 53) + 2, UINT64_MAX - 1, UINT64_MAX};
+    keyset keys = keyset_for_numbers(1);
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        keyset_add_number(&keys, numbers[i]);
+    keyset doubles = keyset_as_doubles(&keys);
+    EXPECT(doubles.shape.count == COUNT_OF(numbers));
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        crab_key key = keyset_key(&doubles, i);
+        EXPECT(key.size == CRAB_NUMBER_TAG(CRAB_KEY_F64));
+        EXPECT(near(key.f64, (double)numbers[i], 1e-12));
+        EXPECT(i == 0 || keyset_key(&doubles, i - 1).f64 < key.f64);
+    }
+    keyset_close(&doubles);
+    keyset_close(&keys);
+}
+
+static int reversed(void *context, crab_key a, crab_key b)
+{
+    (void)context;
+    return *(const char *)b.data - *(const char *)a.data;
+}
+
+static void variants_have_their_options(void)
+{
+    crab_bench_keys shape = {CRAB_KEY_BYTES, 3, 1, reversed};
+    crab_tree *tree = index_create(variant_for("comparator,duplicates,leaf-capacity=2"), &shape);
+    crab_stats stats = CRAB_STATS_INIT;
+    crab_entry first = {.buffer = NULL};
+    EXPECT(crab_insert(tree, crab_str("a"), 1) == CRAB_OK);
+    EXPECT(crab_insert(tree, crab_str("a"), 2) == CRAB_OK);
+    EXPECT(crab_insert(tree, crab_str("b"), 3) == CRAB_OK);
+    EXPECT(crab_first(tree, crab_all(), &first) == CRAB_OK && first.value == 3);
+    EXPECT(crab_get_stats(tree, &stats) == CRAB_OK && stats.leaves == 2);
+    crab_destroy(tree);
+}
+
 static double percentage(const char *name, const keyset *keys, op_kind kind)
 {
     script plan = script_prepare(workload_named(name), keys, 2, 1);
@@ -117,6 +158,8 @@ int main(void)
     percentiles_are_within_two_per_cent();
     the_best_peer_has_the_highest_median();
     zipf_has_its_skew();
+    doubles_keep_apart_and_in_order();
+    variants_have_their_options();
     keyset keys = keyset_open("random:10k", 1);
     mixes_are_as_stated(&keys);
     churn_keeps_splitting_and_merging(&keys);

@@ -15,10 +15,6 @@ matches out '^merges +[1-9]'
 echo only | run 0 --keys - --threads 4 --seconds 0.001
 matches out '^keys +1 '
 
-measured() {
-    awk -F, -v wanted="$1" '$7 == "ok" && ($10 > 0 || $16 != "") { n++ } END { exit n != wanted }' \
-        out || fail "there are not $1 measured cells"
-}
 brief 0 --keys text --keys random:300 --index crabtree --csv -
 measured 36
 echo only | brief 0 --keys - --index crabtree --threads 3 \
@@ -39,14 +35,5 @@ brief 0 --keys random:300 --index crabtree --workload get --threads 1,2 --idle-t
 measured 4
 has out ',get,crabtree,1,5,ok,,2,'
 
-brief 0 grid --keys random:300 --plugin array.so --index crabtree,array
-matches out '^random:300, c: against the best peer \(array\) +[0-9.]+ +>= 0.8 +(met|missed)'
-matches out '^geometric mean of 5 cells +[0-9]'
-run 0 targets get-many scaling memory bulk fill --keys random:2k --rounds 1 --seconds 0.001
-[ "$(grep -cE '[0-9] +[<>]= [0-9.]+ +(met|missed)$' out)" = 9 ] || fail "a target has no figure"
-
-if [ -e "$plugins/../../libexec/crab-bench/counted.so" ]; then
-    run 0 targets baseline sharing --keys random:300 --rounds 1 --seconds 0.001
-    matches out 'against a pthread_rwlock in each node +[0-9]'
-    matches out 'churn, 64 threads: shared writes an operation +[1-9]'
-fi
+brief 0 --keys sequential:300 --plugin version1.so --index version1 --workload load,get,a --csv -
+measured 3

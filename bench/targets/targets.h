@@ -2,8 +2,8 @@
 #ifndef BENCH_TARGETS_H
 #define BENCH_TARGETS_H
 
-#include "results.h"
-#include "roster.h"
+#include "../results.h"
+#include "../roster.h"
 
 /* Four key sets by load, get, Zipf get, A and scan, against the best peer of each cell. --keys and
  * --workload replace the rows and columns. */

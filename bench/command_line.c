@@ -1,12 +1,12 @@
-#include "options.h"
+#include "command_line.h"
 
-#include "keyset.h"
+#include "keys/catalog.h"
 #include "results.h"
+#include "targets/targets.h"
+#include "variant.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <getopt.h>
-#include <inttypes.h>
 #include <stdlib.h>
 
 static const char usage[] =
@@ -16,12 +16,16 @@ static const char usage[] =
     "  (none)              load the keys, look up and scan beside writers, verify the tree\n"
     "  compare             measure workloads on this tree and its peers\n"
     "  grid                compare on 19 standard cells, against the best peer of each\n"
-    "  targets [NAME]...   measure the other speed and memory targets (default: all)\n"
+    "  targets [NAME]...   measure the speed and memory targets (default: all)\n"
     "  keys                print the keys as they were read\n"
     "\n"
     "Options:\n"
-    "  --keys SET          words (default), paths, random:N or sequential:N (N like 20k, 10M),\n"
-    "                      a FILE with one key a line, or - for standard input\n"
+    "  --keys SET          words (default), paths, geoip; random:N, sequential:N, bursts:N or\n"
+    "                      uuid:N (N like 20k, 10M); a FILE with one key a line, or - for\n"
+    "                      standard input; numbers:FILE or numbers:- to read them as numbers\n"
+    "  --tree LIST         the tree's options: retain, doubles, duplicates, comparator,\n"
+    "                      merge-first, fanout=N, leaf-capacity=N. compare takes several\n"
+    "                      --tree, and sets each against the plain tree\n"
     "  --threads N         default: all cores; 2 for grid and targets\n"
     "  --seconds S         of each measurement; default: 5 for the main job, otherwise 0.3\n"
     "  --seed N            default: 1\n"
@@ -45,43 +49,24 @@ static const char *const command_names[] = {"", "compare", "grid", "targets", "k
 
 /* A capital marks the options that only comparisons take. */
 static const struct option flags[] = {
-    {"keys", required_argument, NULL, 'k'},
-    {"threads", required_argument, NULL, 't'},
-    {"seconds", required_argument, NULL, 's'},
-    {"seed", required_argument, NULL, 'e'},
-    {"quiet", no_argument, NULL, 'q'},
-    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'v'},
-    {"workload", required_argument, NULL, 'W'},
-    {"index", required_argument, NULL, 'I'},
-    {"skip", required_argument, NULL, 'K'},
-    {"plugin", required_argument, NULL, 'P'},
-    {"rounds", required_argument, NULL, 'R'},
-    {"idle-threads", required_argument, NULL, 'D'},
-    {"csv", required_argument, NULL, 'C'},
-    {"json", required_argument, NULL, 'J'},
-    {"svg", required_argument, NULL, 'S'},
-    {NULL, 0, NULL, 0},
+    {"keys", required_argument, NULL, 'k'},     {"tree", required_argument, NULL, 'o'},
+    {"threads", required_argument, NULL, 't'},  {"seconds", required_argument, NULL, 's'},
+    {"seed", required_argument, NULL, 'e'},     {"quiet", no_argument, NULL, 'q'},
+    {"help", no_argument, NULL, 'h'},           {"version", no_argument, NULL, 'v'},
+    {"workload", required_argument, NULL, 'W'}, {"index", required_argument, NULL, 'I'},
+    {"skip", required_argument, NULL, 'K'},     {"plugin", required_argument, NULL, 'P'},
+    {"rounds", required_argument, NULL, 'R'},   {"idle-threads", required_argument, NULL, 'D'},
+    {"csv", required_argument, NULL, 'C'},      {"json", required_argument, NULL, 'J'},
+    {"svg", required_argument, NULL, 'S'},      {NULL, 0, NULL, 0},
 };
 
-static void print_help(const options *chosen)
+static void print_help(void)
 {
     printf("%s\nWorkloads:\n", usage);
     for (size_t i = 0; i < workload_count; i++)
         printf("  %-19s %s\n", workloads[i].name, workloads[i].summary);
     printf("\nTargets:\n");
-    chosen->describe_targets();
-}
-
-static uint64_t parse_whole(const char *flag, const char *text, uint64_t least, uint64_t most)
-{
-    char *end;
-    errno = 0;
-    uint64_t number = strtoull(text, &end, 10);
-    if (!isdigit((unsigned char)*text) || *end || errno || number < least || number > most)
-        die(EXIT_TROUBLE, "--%s: '%s' is not a whole number from %" PRIu64 " to %" PRIu64, flag,
-            text, least, most);
-    return number;
+    targets_describe();
 }
 
 static double parse_seconds(const char *text)
@@ -124,6 +109,9 @@ static void apply(options *chosen, int code, const char *flag, char *text)
     switch (code) {
     case 'k':
         add_name(&chosen->keys, text);
+        break;
+    case 'o':
+        add_name(&chosen->trees, text);
         break;
     case 't':
         chosen->threads = parse_numbers(flag, text, 1, 1024);
@@ -168,7 +156,7 @@ static void apply(options *chosen, int code, const char *flag, char *text)
         puts("crab-bench " CRAB_VERSION);
         exit(0);
     default:
-        print_help(chosen);
+        print_help();
         exit(0);
     }
 }
@@ -192,10 +180,15 @@ static void check_combination(const options *chosen, bool comparing)
         die(EXIT_TROUBLE, "only compare takes a list for --threads");
     if (chosen->command != COMMAND_COMPARE && chosen->idle_threads.count)
         die(EXIT_TROUBLE, "only compare takes --idle-threads");
+    if (chosen->command != COMMAND_COMPARE &&
+        chosen->trees.count > (chosen->command == COMMAND_JOB ? 1 : 0))
+        die(EXIT_TROUBLE, "the main job takes one --tree, compare several, and the rest none");
     if (chosen->command == COMMAND_TARGETS && (chosen->workloads.count || chosen->threads.count))
         die(EXIT_TROUBLE, "each target has its own --workload and --threads; use compare");
     for (size_t i = 0; i < chosen->workloads.count; i++)
         workload_named(chosen->workloads.items[i]);
+    for (size_t i = 0; i < chosen->trees.count; i++)
+        variant_for(chosen->trees.items[i]);
     for (size_t i = 0; i < chosen->keys.count; i++)
         keyset_check_name(chosen->keys.items[i]);
 }
@@ -210,9 +203,9 @@ static void apply_word(options *chosen, const char *word)
         die(EXIT_TROUBLE, "unexpected argument '%s'; try --help", word);
 }
 
-options options_parse(int argc, char **argv, void (*describe_targets)(void))
+options parse_command_line(int argc, char **argv)
 {
-    options chosen = {.rounds = 3, .seed = 1, .describe_targets = describe_targets};
+    options chosen = {.rounds = 3, .seed = 1};
     bool comparing = false;
     while (optind < argc) {
         const char *word = argv[optind];

@@ -1,36 +1,23 @@
-#include "keyfile.h"
+#include "textfile.h"
 
-#include "support.h"
-#include "utf8.h"
+#include "../support.h"
+#include "../utf8.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-typedef struct text {
-    const char *name;
-    char *bytes;
-    size_t size, capacity;
-} text;
 
 typedef struct encoding {
     size_t width; /* bytes in a code unit */
     bool big_endian;
 } encoding;
 
-static void *grow(void *array, size_t *capacity, size_t size)
-{
-    void *larger = memcpy(map_array(*capacity * 2, size), array, *capacity * size);
-    unmap_array(array, *capacity, size);
-    *capacity *= 2;
-    return larger;
-}
-
-static text read_all(const char *path)
+static textfile read_all(const char *path)
 {
     bool piped = strcmp(path, "-") == 0;
-    text file = {.name = piped ? "standard input" : path};
+    textfile file = {.name = piped ? "standard input" : path};
     int descriptor = piped ? STDIN_FILENO : open(path, O_RDONLY);
     struct stat status;
     if (descriptor < 0 || fstat(descriptor, &status) != 0)
@@ -45,14 +32,14 @@ static text read_all(const char *path)
             die(EXIT_TROUBLE, "%s: %s", file.name, strerror(errno));
         file.size += (size_t)got;
         if (file.size == file.capacity)
-            file.bytes = grow(file.bytes, &file.capacity, 1);
+            file.bytes = grow_array(file.bytes, &file.capacity, 1);
     }
     if (!piped)
         close(descriptor);
     return file;
 }
 
-static uint32_t unit_at(const text *file, size_t at, encoding form)
+static uint32_t unit_at(const textfile *file, size_t at, encoding form)
 {
     uint32_t unit = 0;
     for (size_t i = 0; i < form.width; i++) {
@@ -64,10 +51,10 @@ static uint32_t unit_at(const text *file, size_t at, encoding form)
 
 /* Whether the file starts like text in this form that has lost its byte-order mark: its first
  * lines end with a whole unit, or it is all Latin letters. Both take NUL bytes, as UTF-8 never
- * does. */
-static bool looks_like(const text *file, encoding form)
+ * does. UTF-8 with a stray NUL may show such a line end too, but more that are half a unit. */
+static bool looks_like(const textfile *file, encoding form)
 {
-    size_t end = min_size(file->size, 4096), line_ends = 0, others = 0;
+    size_t end = min_size(file->size, 4096), line_ends = 0, halves = 0, others = 0;
     if (file->size % form.width != 0)
         return false;
     for (size_t at = 0; at < end; at += form.width) {
@@ -75,12 +62,13 @@ static bool looks_like(const text *file, encoding form)
         if (unit == 0 || unit > 0x10ffff)
             return false;
         line_ends += unit == '\n' || unit == '\r';
+        halves += unit != '\n' && memchr(file->bytes + at, '\n', form.width);
         others += unit > 0xff;
     }
-    return line_ends > 0 || (end > 0 && others == 0);
+    return line_ends > halves || (end > 0 && others == 0);
 }
 
-static encoding detect_encoding(const text *file)
+static encoding detect_encoding(const textfile *file)
 {
     /* The little-endian mark of UTF-32 starts with that of UTF-16, so it is tried first. */
     static const encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
@@ -93,9 +81,9 @@ static encoding detect_encoding(const text *file)
     return (encoding){1, false};
 }
 
-static void convert_to_utf8(text *file, encoding form)
+static void convert_to_utf8(textfile *file, encoding form)
 {
-    text out = {.name = file->name, .capacity = file->size * 2};
+    textfile out = {.name = file->name, .capacity = file->size * 2};
     out.bytes = map_array(out.capacity, 1);
     size_t line = 1;
     uint32_t previous = 0;
@@ -117,63 +105,33 @@ static void convert_to_utf8(text *file, encoding form)
     *file = out;
 }
 
-static bool is_utf8(const char *bytes, size_t size)
+textfile textfile_read(const char *path)
 {
-    uint32_t code;
-    for (size_t at = 0, length; at < size; at += length)
-        if ((length = utf8_decode(bytes + at, size - at, &code)) == 0)
-            return false;
-    return true;
-}
-
-static void split_lines(const text *file, keyset *keys)
-{
-    bool warned = false;
-    const char *next = file->bytes, *end = next + file->size; /* *end is NUL */
-    for (size_t line = 1; next < end; line++) {
-        /* Files that were joined with cat have a mark at the start of each part. */
-        while (strncmp(next, "\xef\xbb\xbf", 3) == 0)
-            next += 3;
-        const char *start = next;
-        size_t size = strcspn(start, "\r\n");
-        next += size;
-        if (next < end && *next == '\0')
-            die(EXIT_TROUBLE, "%s:%zu: a NUL byte; keys must be text, not compressed or binary",
-                file->name, line);
-        next += next[0] == '\r' && next[1] == '\n' ? 2 : 1;
-        if (strspn(start, " \t") == size)
-            continue;
-        if (size > CRAB_MAX_KEY_SIZE)
-            die(EXIT_TROUBLE, "%s:%zu: the line has %zu bytes, and a key has at most %d",
-                file->name, line, size, CRAB_MAX_KEY_SIZE);
-        if (keys->shape.count == MAX_KEYS)
-            die(EXIT_TROUBLE, "%s:%zu: more than %u keys", file->name, line, MAX_KEYS);
-        if (!warned && !is_utf8(start, size)) {
-            warn("%s:%zu: not UTF-8; such lines are taken byte for byte", file->name, line);
-            warned = true;
-        }
-        if (keys->shape.count == keys->strings_capacity)
-            keys->strings = grow(keys->strings, &keys->strings_capacity, sizeof(crab_key));
-        keys->strings[keys->shape.count++] = crab_bytes(start, size);
-        keys->shape.longest = max_size(keys->shape.longest, size);
-    }
-}
-
-void keyfile_read(const char *path, keyset *keys)
-{
-    text file = read_all(path);
+    textfile file = read_all(path);
     encoding form = detect_encoding(&file);
     if (form.width > 1)
         convert_to_utf8(&file, form);
     if (file.size > 0 && file.bytes[file.size - 1] == '\x1a') /* the end-of-file mark of DOS */
         file.bytes[--file.size] = '\0';
+    return file;
+}
 
-    keys->shape = (crab_bench_keys){.kind = CRAB_KEY_BYTES};
-    keys->text = file.bytes;
-    keys->text_capacity = file.capacity;
-    keys->strings_capacity = 1024;
-    keys->strings = map_array(keys->strings_capacity, sizeof(crab_key));
-    split_lines(&file, keys);
-    if (keys->shape.count == 0)
-        die(EXIT_TROUBLE, "%s: no keys; expected one a line", file.name);
+const char *textfile_next_line(textfile *file, size_t *size)
+{
+    while (file->position < file->size) {
+        const char *start = file->bytes + file->position;
+        file->line++;
+        /* Files that were joined with cat have a mark at the start of each part. */
+        while (strncmp(start, "\xef\xbb\xbf", 3) == 0)
+            start += 3;
+        *size = strcspn(start, "\r\n");
+        const char *end = start + *size;
+        if (*end == '\0' && end < file->bytes + file->size)
+            die(EXIT_TROUBLE, "%s:%zu: a NUL byte; keys must be text, not compressed or binary",
+                file->name, file->line);
+        file->position = (size_t)(end - file->bytes) + (end[0] == '\r' && end[1] == '\n' ? 2 : 1);
+        if (strspn(start, " \t") < *size)
+            return start;
+    }
+    return NULL;
 }

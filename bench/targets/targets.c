@@ -1,0 +1,103 @@
+#include "targets.h"
+
+#include "../keys/catalog.h"
+#include "calls.h"
+#include "peers.h"
+#include "size.h"
+#include "threads.h"
+
+#define GRID_ROWS NAMES(SMALL, LARGE, "words", "paths")
+
+typedef struct target {
+    const char *name, *summary;
+    void (*measure)(context *run,
+                    const char *keys); /* NULL for the grid, which takes all at once */
+    names keys;
+} target;
+
+static const target targets[] = {
+    {"grid", "the grid's means and worst cells", NULL, GRID_ROWS},
+    {"key-shapes", "load and get on addresses, timestamps and UUIDs, against the best peer",
+     target_key_shapes, NAMES("geoip", "bursts:4M", "uuid:2M")},
+    {"churn", "churn against the best peer that can remove", target_churn,
+     NAMES(SMALL, LARGE, "words")},
+    {"ycsb-a", "A against the best peer", target_ycsb_a, NAMES(SMALL)},
+    {"ycsb-b", "B against the best peer", target_ycsb_b, GRID_ROWS},
+    {"huge", "lookups on 100 million keys against each plugin", target_huge, NAMES("random:100M")},
+    {"options", "lookups with retain, doubles and duplicates against plain ones", target_options,
+     NAMES(SMALL, LARGE)},
+    {"comparator", "lookups under a comparator against Abseil's, on one thread", target_comparator,
+     NAMES("words")},
+    {"get-many", "get_many against single lookups", target_get_many, NAMES(LARGE)},
+    {"baseline", "lookups against a pthread_rwlock in each node", target_baseline, NAMES(SMALL)},
+    {"scaling", "lookups on 2 threads against 1", target_scaling, NAMES(SMALL)},
+    {"crowd", "A and churn on 32 threads against 2", target_crowd, NAMES(SMALL, LARGE, "words")},
+    {"idle", "inserts beside 1,000 idle threads against none", target_idle, NAMES(LARGE, "words")},
+    {"sharing", "shared writes and slots walked, at 2, 16 and 64 threads", target_sharing,
+     NAMES(SMALL)},
+    {"memory", "bytes a key", target_memory, NAMES(LARGE, "words", "paths")},
+    {"scale", "100 million keys against 10 million; needs 8 GB", target_scale,
+     NAMES("random:100M")},
+    /* Last, for they build trees in this process, whose heap later children would inherit. */
+    {"bulk", "crab_load against sorted inserts", target_bulk, NAMES("random:1M")},
+    {"fill", "how full sorted inserts leave the leaves", target_fill, NAMES("random:1M")},
+};
+
+void targets_describe(void)
+{
+    for (size_t i = 0; i < COUNT_OF(targets); i++)
+        printf("  %-19s %s\n", targets[i].name, targets[i].summary);
+}
+
+static context context_for(const options *chosen, const roster *indexes, results *all)
+{
+    context run = {*chosen, indexes, all};
+    run.chosen.idle_threads = (numbers){1, {0}};
+    if (chosen->threads.count == 0)
+        run.chosen.threads = (numbers){1, {2}};
+    return run;
+}
+
+static const names *checked_keys(const options *chosen, const names *usual)
+{
+    const names *keys = chosen->keys.count ? &chosen->keys : usual;
+    for (size_t k = 0; k < keys->count; k++)
+        keyset_check_name(keys->items[k]);
+    return keys;
+}
+
+static void run_target(const target *wanted, context run, const names *keys)
+{
+    if (!wanted->measure)
+        target_grid(&run, keys);
+    for (size_t k = 0; wanted->measure && k < keys->count; k++) {
+        context fresh = run;
+        wanted->measure(&fresh, keys->items[k]);
+    }
+}
+
+void run_targets(const options *chosen, const roster *indexes, results *all)
+{
+    const names *keys[COUNT_OF(targets)] = {0}; /* NULL for a target that is not wanted */
+    for (size_t i = 0; i < chosen->targets.count; i++) {
+        size_t t = 0;
+        while (strcmp(targets[t].name, chosen->targets.items[i]) != 0)
+            if (++t == COUNT_OF(targets))
+                die(EXIT_TROUBLE, "no target is named '%s'; --help lists them",
+                    chosen->targets.items[i]);
+        keys[t] = checked_keys(chosen, &targets[t].keys);
+    }
+    for (size_t t = 0; t < COUNT_OF(targets) && chosen->targets.count == 0; t++)
+        keys[t] = checked_keys(chosen, &targets[t].keys);
+
+    for (size_t t = 0; t < COUNT_OF(targets); t++)
+        if (keys[t])
+            run_target(&targets[t], context_for(chosen, indexes, all), keys[t]);
+}
+
+void run_grid(const options *chosen, const roster *indexes, results *all)
+{
+    static const names rows = GRID_ROWS;
+    context run = context_for(chosen, indexes, all);
+    target_grid(&run, checked_keys(chosen, &rows));
+}

@@ -1,0 +1,63 @@
+#!/bin/bash
+# Each target runs, on tiny key sets, and sets a figure against its aim.
+. "$(dirname "$0")/common.sh"
+
+target() {
+    run 0 targets --rounds 1 --seconds 0.001 "$@"
+}
+# aims LABEL AIM
+aims() {
+    matches out "$1.* [0-9.]+ +$2 +(met|missed)$"
+}
+rival=(--plugin array.so --index 'crabtree,array')
+
+brief 0 grid --keys random:300 "${rival[@]}"
+aims '^random:300, c: against the best peer \(array\)' '>= 0.9'
+aims '^random:300, scan: against the best peer \(array\)' '>= 1.3'
+aims '^geometric mean of 5 cells' '>= 1.5'
+aims '^geometric mean of the 4 cells that are not scans' '>= 1.25'
+aims '^worst cell' '>= 0.9'
+aims '^worst scan cell' '>= 1.3'
+
+# The summary follows from the cells.
+target grid --keys random:300 --keys bursts:300 "${rival[@]}" --json -
+awk -F'"value": |, "at_least"' '
+    function differs(a, b) { return a / b > 1.001 || b / a > 1.001 }
+    /scan: against/ { if (!scan || $2 < scan) scan = $2 + 0 }
+    /: against/ { all += log($2); if (!worst || $2 < worst) worst = $2 + 0 }
+    /: against/ && !/scan:/ { others += log($2) }
+    /mean of 10 cells/ { right += !differs($2, exp(all / 10)) }
+    /mean of the 8 cells/ { right += !differs($2, exp(others / 8)) }
+    /worst cell/ { right += !differs($2, worst) }
+    /worst scan cell/ { right += !differs($2, scan) }
+    END { exit right != 4 }' out || fail "the grid's summary is not that of its cells"
+
+target key-shapes churn ycsb-a ycsb-b options --keys bursts:300 "${rival[@]}"
+for workload in load get churn b; do
+    aims ", $workload: against the best peer \(array\)" '>= 1'
+done
+aims ', a: against the best peer \(array\)' '>= 0.9'
+aims 'with retain against plain' '>= 0.85'
+aims 'with doubles against plain' '>= 0.85'
+aims 'with duplicates against plain' '>= 0.7'
+
+target huge # with nothing to compare with, it loads nothing
+matches out 'against art .* not measured'
+CRAB_TEST_NAME=art target huge --keys sequential:300 --plugin array.so --plugin version1.so
+aims 'get: against art' '>= 1.1'
+matches out 'get: against version1 +[0-9.]+$'
+[ "$(grep -c '^get ' out)" = 3 ] || fail "huge ran a peer that was not asked for"
+
+target get-many scaling memory bulk fill --keys random:2k
+[ "$(grep -cE '[0-9] +[<>]= [0-9.]+ +(met|missed)$' out)" = 9 ] || fail "a target has no figure"
+aims 'random:2k: bytes a key' '<= 21'
+
+if built counted; then
+    target baseline sharing --keys random:300
+    aims 'against a pthread_rwlock in each node' '>= 4'
+    matches out 'churn, 64 threads: shared writes an operation +[1-9]'
+fi
+if built abseil; then
+    target comparator --keys uuid:300
+    aims '1 thread: against Abseil, under one comparator' '>= 1'
+fi
