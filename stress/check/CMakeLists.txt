@@ -3,7 +3,8 @@ if(NOT CRAB_PROGRAMS AND NOT CRAB_TESTS)
 endif()
 
 add_library(crab_history STATIC
-  record.c read.c write.c html.c
+  text.c names.c record.c write.c html.c
+  source.c native.c edn.c registers.c jepsen.c read.c
   map.c model.c
   meter.c tasks.c moves.c sweeps.c search.c blame.c check.c)
 target_include_directories(crab_history PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
@@ -13,9 +14,9 @@ target_compile_definitions(crab-check PRIVATE CRAB_CHECK_VERSION="${PROJECT_VERS
 target_link_libraries(crab-check PRIVATE crab_history crab_jemalloc)
 
 if(CRAB_TESTS)
-  add_library(crab_history_support STATIC tests/reference.c tests/simulate.c)
+  add_library(crab_history_support STATIC tests/reference.c tests/simulate.c tests/events.c)
   target_link_libraries(crab_history_support PUBLIC crab_history)
-  foreach(name agree long fuzz)
+  foreach(name agree long registers fuzz)
     add_executable(check-${name} tests/${name}.c)
     target_link_libraries(check-${name} PRIVATE crab_history_support)
     add_test(NAME check-${name} COMMAND check-${name})
@@ -24,9 +25,9 @@ if(CRAB_TESTS)
   # The scripts start the program themselves, so they cannot use a cross build's emulator.
   if(NOT CMAKE_CROSSCOMPILING)
     set(scripts ${CMAKE_CURRENT_SOURCE_DIR}/tests)
-    add_test(NAME check-command COMMAND sh ${scripts}/command.sh $<TARGET_FILE:crab-check>)
-    add_test(NAME check-verdicts COMMAND sh ${scripts}/verdicts.sh $<TARGET_FILE:crab-check>
-                                         ${PROJECT_SOURCE_DIR}/../shared/histories)
+    foreach(name command formats verdicts)
+      add_test(NAME check-${name} COMMAND sh ${scripts}/${name}.sh $<TARGET_FILE:crab-check>)
+    endforeach()
     set_tests_properties(check-verdicts PROPERTIES SKIP_RETURN_CODE 77)
   endif()
 endif()

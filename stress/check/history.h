@@ -18,7 +18,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#define HISTORY_VERSION 1
+#define HISTORY_VERSION 2        /* the newest that history_read knows */
 #define HISTORY_NEVER UINT64_MAX /* the ret of an operation that never returned */
 
 /* Beside each kind: the fields that it reads, and its outcomes other than HISTORY_UNKNOWN. */
@@ -80,6 +80,10 @@ typedef struct history {
     history_op *ops;
     history_pair *pairs;
     size_t op_count, op_capacity, pair_count, pair_capacity;
+    /* From a file in Jepsen's formats or in version 2, keys and values are ids in this table. Add
+     * nothing to such a history. */
+    struct name_table *names;
+    bool of_registers; /* it is Jepsen's, and reports speak of reads and writes */
 } history;
 
 /* Appends a copy of op and its pairs; operations may come in any order. Returns NULL, or why it
@@ -100,9 +104,12 @@ typedef struct history_error {
     char cause[200];
 } history_error;
 
-/* Fills an empty history. On failure it sets error, and h must still be freed. */
+/* Fills an empty history from a file in any of the formats. On failure it sets error, and h must
+ * still be freed. */
 bool history_read(history *h, FILE *in, history_error *error);
-/* False if the stream reports an error. */
+/* The same, where Jepsen's registers start with this value, in EDN, rather than nil. */
+bool history_read_with_initial(history *h, FILE *in, const char *initial, history_error *error);
+/* Writes version 1, or version 2 if there are names. False if the stream reports an error. */
 bool history_write(const history *h, FILE *out);
 
 /* ---- Checking ---- */

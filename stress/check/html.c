@@ -190,9 +190,10 @@ static void print_lane(const page *p, bar *lane, size_t count, FILE *out)
 {
     size_t rows = place_down(lane, count);
     fprintf(out,
-            "<div class=\"lane\"><div class=\"thread\">thread %" PRIu64 "</div>"
+            "<div class=\"lane\"><div class=\"thread\">%s %" PRIu64 "</div>"
             "<div class=\"bars\" style=\"width:%zuch;height:%zupx\">\n",
-            lane->op->thread, p->width, rows * ROW_HEIGHT);
+            p->history->of_registers ? "process" : "thread", lane->op->thread, p->width,
+            rows * ROW_HEIGHT);
     for (const bar *b = lane; b < lane + count; b++) {
         /* The browser scrolls to what has the focus. */
         bool is_stuck = strcmp(b->style, "stuck") == 0;

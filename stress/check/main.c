@@ -10,15 +10,18 @@
 enum { EXIT_BAD_INPUT = 2, GO_ON = -1 };
 
 static const char usage[] =
-    "usage: crab-check [--html FILE] [--seconds N] [--memory MIB] [--loose-ranges] FILE\n"
+    "usage: crab-check [--html FILE] [--seconds N] [--memory MIB] [--loose-ranges]\n"
+    "                  [--initial VALUE] FILE\n"
     "\n"
     "Checks that a history of an ordered map is linearizable. A FILE of - is standard input.\n"
     "Each line is THREAD CALL RETURN OPERATION -> RESULT, such as: 0 10 14 put 7 70 -> none\n"
+    "It also reads Jepsen's histories of registers, as EDN or as a log.\n"
     "\n"
     "  --html FILE     also write a timeline, with a lane for each thread\n"
     "  --seconds N     time allowed for the search (default 60; 0 for no limit)\n"
     "  --memory MIB    memory allowed for the search (default 4096; 0 for no limit)\n"
     "  --loose-ranges  check less where a remove_range reaches, for long histories\n"
+    "  --initial VALUE what Jepsen's registers hold at first (default nil)\n"
     "  --version       print the release and the newest format that it reads\n"
     "  --help          print this\n"
     "\n"
@@ -26,7 +29,7 @@ static const char usage[] =
     "3 out of time or memory.\n";
 
 typedef struct options {
-    const char *path, *html;
+    const char *path, *html, *initial;
     history_budget budget;
 } options;
 
@@ -43,13 +46,11 @@ static bool parse_amount(const char *flag, const char *text, double *amount)
 /* Returns GO_ON, or the status to exit with. */
 static int parse_options(int argc, char **argv, options *o)
 {
-    static const struct option flags[] = {{"html", required_argument, NULL, 'o'},
-                                          {"seconds", required_argument, NULL, 's'},
-                                          {"memory", required_argument, NULL, 'm'},
-                                          {"version", no_argument, NULL, 'v'},
-                                          {"loose-ranges", no_argument, NULL, 'l'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {NULL, 0, NULL, 0}};
+    static const struct option flags[] = {
+        {"html", required_argument, NULL, 'o'},   {"seconds", required_argument, NULL, 's'},
+        {"memory", required_argument, NULL, 'm'}, {"version", no_argument, NULL, 'v'},
+        {"loose-ranges", no_argument, NULL, 'l'}, {"initial", required_argument, NULL, 'i'},
+        {"help", no_argument, NULL, 'h'},         {NULL, 0, NULL, 0}};
     double mebibytes = 4096;
     bool ok = true;
     o->budget.seconds = 60;
@@ -65,6 +66,8 @@ static int parse_options(int argc, char **argv, options *o)
         }
         if (flag == 'o')
             o->html = optarg;
+        else if (flag == 'i')
+            o->initial = optarg;
         else if (flag == 'l')
             o->budget.loose_ranges = true;
         else if (flag == 's')
@@ -112,7 +115,7 @@ static int load(const options *o, const char *name, history *h)
     history_error error;
     if (o->html && is_same_file(in, o->html)) {
         status = complain(o->html, 0, "--html would overwrite the history");
-    } else if (!history_read(h, in, &error)) {
+    } else if (!history_read_with_initial(h, in, o->initial, &error)) {
         complain(name, error.line, error.cause);
         status = error.no_memory ? HISTORY_UNDECIDED : EXIT_BAD_INPUT;
     } else if (h->op_count == 0) { /* more likely a recording that failed than a pass */

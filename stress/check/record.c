@@ -1,6 +1,7 @@
 /* The list of operations. Nothing malformed gets in, so nothing downstream checks for it. */
 #include "history.h"
 #include "kinds.h"
+#include "names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -74,18 +75,6 @@ static const char *fault_of(const history *h, const history_op *op, size_t count
     return outcome_fits(op, count) ? NULL : history_kinds[op->kind].usage;
 }
 
-/* Returns the array with room for at least needed items, or NULL, which leaves it as it was. */
-static void *with_room(void *items, size_t *capacity, size_t needed, size_t size)
-{
-    if (items && needed <= *capacity)
-        return items;
-    size_t grown = needed + needed / 2 + 16;
-    items = reallocarray(items, grown, size);
-    if (items)
-        *capacity = grown;
-    return items;
-}
-
 const char *history_add(history *h, const history_op *op, const history_pair *pairs, size_t count)
 {
     const char *fault = fault_of(h, op, count);
@@ -117,6 +106,8 @@ const char *history_add(history *h, const history_op *op, const history_pair *pa
 
 const char *history_join(history *h, const history *other)
 {
+    if (h->names || other->names)
+        return "a history with named keys cannot be joined";
     size_t op_count = h->op_count, pair_count = h->pair_count;
     for (size_t i = 0; i < other->op_count; i++) {
         const history_op *op = &other->ops[i];
@@ -140,5 +131,6 @@ void history_free(history *h)
 {
     free(h->ops);
     free(h->pairs);
+    names_free(h->names);
     *h = (history){0};
 }

@@ -1,19 +1,46 @@
 /* Histories and verdicts as text. */
 #include "kinds.h"
+#include "names.h"
 
 #include <inttypes.h>
 
-enum { PAIRS_IN_EXPLANATION = 40 };
+enum { PAIRS_IN_EXPLANATION = 40, NAME_BYTES_IN_REPORT = 200 };
 
-static void print_pairs(const history *h, const history_op *op, size_t max_pairs, FILE *out)
+/* As max_pairs: the line is for a file, so nothing is cut, and registers appear as the map. */
+#define IN_FULL SIZE_MAX
+
+typedef struct printer {
+    const history *history;
+    size_t max_pairs;
+    FILE *out;
+} printer;
+
+static void print_item(printer p, const char *before, uint64_t item)
 {
-    for (size_t i = 0; i < op->pair_count && i < max_pairs; i++)
-        fprintf(out, " %" PRIu64 "=%" PRIu64, op_pair(h, op, i).key, op_pair(h, op, i).value);
-    if (op->pair_count > max_pairs)
-        fputs(" ...", out);
+    const history *h = p.history;
+    name n = h->names ? names_get(h->names, item) : (name){NAME_UNSIGNED, item, {0}};
+    fputs(before, p.out);
+    if (n.kind == NAME_NEGATIVE)
+        fprintf(p.out, "-%" PRIu64, -n.number);
+    else if (n.kind == NAME_UNSIGNED)
+        fprintf(p.out, "%" PRIu64, n.number);
+    else if (p.max_pairs == IN_FULL)
+        text_print(n.text, true, SIZE_MAX, p.out);
+    else
+        text_print(n.text, !h->of_registers, NAME_BYTES_IN_REPORT, p.out);
 }
 
-void history_print_op(const history *h, const history_op *op, size_t max_pairs, FILE *out)
+static void print_pairs(printer p, const history_op *op)
+{
+    for (size_t i = 0; i < op->pair_count && i < p.max_pairs; i++) {
+        print_item(p, " ", op_pair(p.history, op, i).key);
+        print_item(p, "=", op_pair(p.history, op, i).value);
+    }
+    if (op->pair_count > p.max_pairs)
+        fputs(" ...", p.out);
+}
+
+static void print_map_op(printer p, const history_op *op)
 {
     static const char *const words[] = {[HISTORY_UNKNOWN] = " ?",
                                         [HISTORY_OK] = " ok",
@@ -21,29 +48,61 @@ void history_print_op(const history *h, const history_op *op, size_t max_pairs, 
                                         [HISTORY_NONE] = " none"};
     const history_kind_info *info = &history_kinds[op->kind];
 
-    fputs(info->name, out);
+    fputs(info->name, p.out);
     if (op_has(op, TAKES_PAIRS))
-        print_pairs(h, op, max_pairs, out);
+        print_pairs(p, op);
     else
-        fprintf(out, " %" PRIu64, op->key);
+        print_item(p, " ", op->key);
     if (info->action)
-        fprintf(out, " %s", info->action);
+        fprintf(p.out, " %s", info->action);
     if (op_has(op, TAKES_HIGH))
-        fprintf(out, " %" PRIu64, op->high);
+        print_item(p, " ", op->high);
     if (op_has(op, TAKES_EXPECTED))
-        fprintf(out, " %" PRIu64, op->expected);
+        print_item(p, " ", op->expected);
     if (op_has(op, TAKES_VALUE))
-        fprintf(out, " %" PRIu64, op->value);
+        print_item(p, " ", op->value);
     if (op->limited)
-        fprintf(out, " %" PRIu64, op->limit);
+        fprintf(p.out, " %" PRIu64, op->limit);
 
-    fputs(" ->", out);
+    fputs(" ->", p.out);
     if (op->outcome == HISTORY_PAIRS)
-        print_pairs(h, op, max_pairs, out);
-    else if (op->outcome == HISTORY_NUMBER)
-        fprintf(out, " %" PRIu64, op->number);
+        print_pairs(p, op);
+    else if (op->outcome != HISTORY_NUMBER)
+        fputs(words[op->outcome], p.out);
+    else if (op_has(op, TAKES_HIGH))
+        fprintf(p.out, " %" PRIu64, op->number);
     else
-        fputs(words[op->outcome], out);
+        print_item(p, " ", op->number);
+}
+
+/* Undoes the translation in registers.c. A lone register's key is the empty text. */
+static void print_register_op(printer p, const history_op *op)
+{
+    bool is_read = op->kind == HISTORY_GET;
+    bool is_write = op->kind == HISTORY_PUT || op->kind == HISTORY_REMOVE;
+    bool is_swapped = op->kind == HISTORY_REMOVE_PAIR;
+    fputs(is_read ? "read" : is_write ? "write" : "cas", p.out);
+    if (names_get(p.history->names, op->key).text.size > 0)
+        print_item(p, " ", op->key);
+    if (!is_read && !is_write)
+        print_item(p, " ", is_swapped ? op->value : op->expected);
+    if (!is_read)
+        print_item(p, " ", is_swapped ? op->expected : op->value);
+
+    if (op->ret == HISTORY_NEVER)
+        fputs(" -> ?", p.out);
+    else if (is_read)
+        print_item(p, " -> ", op->value);
+    else
+        fputs(" -> ok", p.out);
+}
+
+void history_print_op(const history *h, const history_op *op, size_t max_pairs, FILE *out)
+{
+    if (h->of_registers && max_pairs != IN_FULL)
+        print_register_op((printer){h, max_pairs, out}, op);
+    else
+        print_map_op((printer){h, max_pairs, out}, op);
 }
 
 void history_print_line(const history *h, const history_op *op, size_t max_pairs, FILE *out)
@@ -58,9 +117,9 @@ void history_print_line(const history *h, const history_op *op, size_t max_pairs
 
 bool history_write(const history *h, FILE *out)
 {
-    fprintf(out, "version %d\n%s", HISTORY_VERSION, h->duplicates ? "duplicates\n" : "");
+    fprintf(out, "version %d\n%s", h->names ? 2 : 1, h->duplicates ? "duplicates\n" : "");
     for (size_t i = 0; i < h->op_count; i++) {
-        history_print_line(h, &h->ops[i], SIZE_MAX, out);
+        history_print_line(h, &h->ops[i], IN_FULL, out);
         fputc('\n', out);
     }
     return fflush(out) == 0 && !ferror(out);

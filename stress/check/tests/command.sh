@@ -1,33 +1,8 @@
 #!/bin/sh
 # usage: command.sh CRAB-CHECK
 # What users and their scripts rely on: exit codes, messages, and the format as it was released.
-set -u
-check=$1
-scratch=$(mktemp -d) && cd "$scratch" || exit 1
-trap 'rm -rf "$scratch"' EXIT
-
-fail() {
-    printf 'FAILED: %s\n' "$1"
-    cat output
-    exit 1
-}
-
-# run STATUS TEXT ARGUMENT...: crab-check exits with STATUS and prints TEXT.
-run() {
-    right=$1 text=$2
-    shift 2
-    "$check" "$@" >output 2>&1
-    status=$?
-    [ $status -eq "$right" ] || fail "$*: exit $status, expected $right and: $text"
-    grep -qF -- "$text" output || fail "$*: expected: $text"
-    ! grep -q 'Sanitizer\|runtime error' output || fail "$*: a sanitizer spoke"
-}
-
-# given STATUS TEXT HISTORY: the same for a history, with printf's escapes.
-given() {
-    printf '%b' "$3" >h
-    run "$1" "$2" h
-}
+# shellcheck source=stress/check/tests/expect.sh
+. "$(dirname "$0")/expect.sh"
 
 # blames LINES HISTORY: it names just these lines, in order, with * before the stuck one.
 blames() {
@@ -119,7 +94,7 @@ given 2 'RETURN is before CALL' '0 2 1 get 1 -> 1'
 given 2 'a time must be less than' '0 1 18446744073709551615 get 1 -> 1'
 given 2 'h:2: put, cas and update have no meaning' 'duplicates\n0 1 2 put 1 1 -> none'
 given 2 'h:2: duplicates must come before' '0 1 2 get 1 -> none\nduplicates'
-given 2 'h:1: unknown format version' 'version 2'
+given 2 'h:1: unknown format version' 'version 3'
 given 2 "found '1\\x1B\\x00'" '0 1 2 get 1\033\0 -> 1'
 given 2 'h: the history has no operations' 'version 1\n'
 run 2 'missing: No such file' missing
@@ -130,7 +105,7 @@ run 2 "--seconds needs a number" --seconds soon plain
 run 2 "--memory needs a number" --memory -1 plain
 run 2 "Try 'crab-check --help'" --nonsense plain
 run 0 'Exit status' --help
-run 0 'history format 1' --version
+run 0 'history format 2' --version
 
 # Each of the 2^40 subsets of these inserts has to be tried.
 for key in $(seq 40); do echo "$key 1 - insert $key 0 -> ?"; done >hard

@@ -34,6 +34,22 @@ static bool same_op(const history_op *a, const history_op *b)
            a->pair_count == b->pair_count;
 }
 
+static history_verdict verdict_of(const history *h)
+{
+    return history_check(h, &(history_budget){.bytes = 64 << 10}, NULL);
+}
+
+/* Ids may change, so names are compared as they are written. */
+static void require_same_names(const history *h, const history *again, const char *text)
+{
+    size_t size;
+    char *text_again = text_of(again, &size);
+    REQUIRE(strcmp(text, text_again) == 0);
+    free(text_again);
+    history_verdict a = verdict_of(h), b = verdict_of(again);
+    REQUIRE(a == b || a == HISTORY_UNDECIDED || b == HISTORY_UNDECIDED);
+}
+
 static void require_round_trip(const history *h)
 {
     size_t size;
@@ -42,10 +58,15 @@ static void require_round_trip(const history *h)
     history_error error;
     REQUIRE(parse(&again, text, size, &error));
     REQUIRE(again.duplicates == h->duplicates && again.op_count == h->op_count);
-    for (size_t i = 0; i < h->op_count; i++)
-        REQUIRE(same_op(&h->ops[i], &again.ops[i]));
     REQUIRE(again.pair_count == h->pair_count);
-    REQUIRE(!h->pair_count || memcmp(h->pairs, again.pairs, h->pair_count * sizeof *h->pairs) == 0);
+    if (h->names) {
+        require_same_names(h, &again, text);
+    } else {
+        for (size_t i = 0; i < h->op_count; i++)
+            REQUIRE(same_op(&h->ops[i], &again.ops[i]));
+        for (size_t i = 0; i < h->pair_count; i++)
+            REQUIRE(memcmp(&h->pairs[i], &again.pairs[i], sizeof *h->pairs) == 0);
+    }
     history_free(&again);
     free(text);
 }
@@ -60,6 +81,9 @@ static void require_reports(const history *h)
     REQUIRE(out);
     history_explain(h, &report, out);
     REQUIRE(history_write_html(h, &report, "fuzz", out) && fclose(out) == 0);
+    for (size_t i = 0; i < size; i++)
+        REQUIRE((unsigned char)text[i] >= ' ' || text[i] == '\n');
+    REQUIRE(!strstr(strstr(text, "<!DOCTYPE html>\n"), "<script"));
     REQUIRE((strstr(text, "\n* ") != NULL) == (report.verdict == HISTORY_VIOLATION));
     free(text);
 }
@@ -74,7 +98,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         require_reports(&h);
     } else {
         refused++;
-        REQUIRE(error.line >= 1 && error.line <= size + 1 && error.cause[0] && !error.no_memory);
+        REQUIRE(error.line >= 1 || strstr(error.cause, "no line is"));
+        REQUIRE(error.line <= size + 1 && error.cause[0] && !error.no_memory);
         for (const char *c = error.cause; *c; c++)
             REQUIRE(*c >= ' ' && *c <= '~');
     }
@@ -84,15 +109,46 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 #ifndef CRAB_LIBFUZZER
 
-enum { ROUNDS = 3000, ROOM = 4096 };
+enum { ROUNDS = 6000, ROOM = 4096 };
 
 /* Replaces a few bytes with a word that means something, or with any byte. */
 static size_t mutate(char *text, size_t size, uint64_t *random)
 {
-    static const char *const words[] = {
-        "",   " ",       "\n", "\r", "#",    "-",    "->",           "?",
-        "=",  " 1=1",    "0",  "7",  "none", "load", "duplicates\n", "18446744073709551615",
-        "no", "\xFF\xFE"};
+    static const char *const words[] = {"",
+                                        " ",
+                                        "\n",
+                                        "\r",
+                                        "#",
+                                        "-",
+                                        "->",
+                                        "?",
+                                        "=",
+                                        " 1=1",
+                                        "0",
+                                        "7",
+                                        "none",
+                                        "load",
+                                        "duplicates\n",
+                                        "18446744073709551615",
+                                        "no",
+                                        "\xFF\xFE",
+                                        "\"",
+                                        "\\",
+                                        "\\u",
+                                        "\"\\x00\"",
+                                        "[",
+                                        "]",
+                                        "{",
+                                        "}",
+                                        "#_",
+                                        "#{",
+                                        ";",
+                                        "nil",
+                                        " :key 1 ",
+                                        ":info",
+                                        ":nemesis",
+                                        "<script",
+                                        "\x1B"};
     char byte[2] = {(char)random_below(random, 256)};
     size_t choice = random_below(random, sizeof words / sizeof *words + 4);
     const char *word = choice < sizeof words / sizeof *words ? words[choice] : byte;
@@ -106,17 +162,30 @@ static size_t mutate(char *text, size_t size, uint64_t *random)
     return size + length - cut;
 }
 
+/* A history in version 1, in version 2, or in one of Jepsen's spellings. The caller frees it. */
+static char *sample(uint64_t seed, size_t *size)
+{
+    if (seed % 3 == 2) {
+        register_history events;
+        events_invent(seed, &events);
+        return events_spell(&events, (spelling)(seed % SPELLINGS), size);
+    }
+    history h = {0};
+    simulate(&(workload){seed, 3, 2, 4, 8, 4, 3, ALL_KINDS, seed % 4 == 0}, &h);
+    char *text = text_of(&h, size);
+    text[strlen("version ")] = "12"[seed % 3];
+    history_free(&h);
+    return text;
+}
+
 int main(void)
 {
     for (uint64_t seed = 0; seed < ROUNDS; seed++) {
-        history h = {0};
-        simulate(&(workload){seed, 3, 2, 4, 8, 4, 3, ALL_KINDS, seed % 4 == 0}, &h);
         size_t size;
-        char text[ROOM], *clean = text_of(&h, &size);
+        char text[ROOM], *clean = sample(seed, &size);
         REQUIRE(size <= ROOM);
         memcpy(text, clean, size);
         free(clean);
-        history_free(&h);
 
         uint64_t random = seed;
         for (int mutations = 0; mutations < 4; mutations++) {

@@ -58,4 +58,27 @@ typedef struct workload {
 /* Fills an empty history. */
 void simulate(const workload *w, history *h);
 
+/* ---- events.c: Jepsen's histories of one register or two ---- */
+
+enum { MOST_CALLS = 7 };
+
+typedef struct register_call {
+    char function;                 /* r, w or c: read, write or cas */
+    char end;                      /* o, f, i or n: ok, fail, info or none */
+    unsigned key, expected, value; /* value 0 is nil, and 1 is -1 */
+    unsigned call, ret;
+} register_call;
+
+typedef struct register_history {
+    bool is_keyed;
+    size_t count;
+    register_call calls[MOST_CALLS];
+} register_history;
+
+typedef enum spelling { AS_MAPS, AS_VECTOR, AS_RECORDS, AS_TEXT, AS_LOG, SPELLINGS } spelling;
+
+void events_invent(uint64_t seed, register_history *h);
+/* The caller frees the text. */
+char *events_spell(const register_history *h, spelling how, size_t *size);
+
 #endif

@@ -1,17 +1,16 @@
 #!/bin/sh
-# usage: verdicts.sh CRAB-CHECK DIRECTORY
-# Each NAME.legal.txt there, or in $CRAB_HISTORIES, must pass, and each NAME.illegal.txt must fail.
+# usage: CRAB_HISTORIES=DIRECTORY verdicts.sh CRAB-CHECK
+# Each NAME.legal.EXTENSION there must pass, and each NAME.illegal.EXTENSION must fail.
 set -u
-directory=${CRAB_HISTORIES:-$2}
-if [ -z "${CRAB_HISTORIES:-}" ] && [ ! -d "$directory" ]; then
-    echo "skipped: no $directory; set CRAB_HISTORIES to a directory of labelled histories"
+if [ -z "${CRAB_HISTORIES:-}" ]; then
+    echo "skipped: set CRAB_HISTORIES to a directory of labelled histories"
     exit 77
 fi
 
 count=0
-for file in "$directory"/*legal.txt; do
+for file in "$CRAB_HISTORIES"/*legal.*; do
     case $file in
-    *.illegal.txt) right=1 verdict="not linearizable" ;;
+    *.illegal.*) right=1 verdict="not linearizable" ;;
     *) right=0 verdict=linearizable ;;
     esac
     # A sanitizer's report exits with 1 too, so the words count as well.
