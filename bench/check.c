@@ -84,6 +84,14 @@ static void look_up_everything(const client *self)
     }
 }
 
+void check_soundness(const client *self)
+{
+    const char *fault = self->api->verify ? self->api->verify(self->handle) : NULL;
+    if (fault)
+        die(EXIT_WRONG, "%s is corrupt after workload %s on %s: %s", self->api->name,
+            self->plan->work->name, self->plan->keys->name, fault);
+}
+
 void check_contents(const crab_bench_index *api, void *index, const script *plan)
 {
     script at_rest = *plan;
@@ -93,10 +101,7 @@ void check_contents(const crab_bench_index *api, void *index, const script *plan
         scan_everything(&self);
     else
         look_up_everything(&self);
-    const char *fault = api->verify ? api->verify(self.handle) : NULL;
-    if (fault)
-        die(EXIT_WRONG, "%s is corrupt after workload %s on %s: %s", api->name, plan->work->name,
-            plan->keys->name, fault);
+    check_soundness(&self);
     client_detach(&self);
 }
 

@@ -18,6 +18,8 @@ _Noreturn void wrong_answer(const client *self, size_t rank, const char *what);
 
 /* The values must be of ascending keys from rank `from`, and skip none that had to be there. */
 void check_scan(const client *self, size_t from, size_t limit, const uint64_t *values, size_t n);
+/* With no other thread running: the index passes its own check, if it has one. */
+void check_soundness(const client *self);
 /* With no thread running, after the script: the index holds what it should, and is sound. */
 void check_contents(const crab_bench_index *api, void *index, const script *plan);
 /* On a full index: overwrites and removals take effect, which no timed lookup can tell. */

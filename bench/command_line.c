@@ -39,6 +39,8 @@ static const char usage[] =
     "  --skip LIST         leave these indexes out\n"
     "  --plugin FILE.so    add an index (see bench/plugin.h); may be repeated\n"
     "  --rounds N          default: 3\n"
+    "  --rate N            calls due each second on each thread, such as 200k; latency then runs\n"
+    "                      from when a call was due. Default: no pause between calls\n"
     "  --idle-threads LIST threads that use the index once, then sleep; default: 0\n"
     "  --csv FILE, --json FILE, --svg FILE\n"
     "                      also write a report; - writes it in place of the table\n"
@@ -49,15 +51,25 @@ static const char *const command_names[] = {"", "compare", "grid", "targets", "k
 
 /* A capital marks the options that only comparisons take. */
 static const struct option flags[] = {
-    {"keys", required_argument, NULL, 'k'},     {"tree", required_argument, NULL, 'o'},
-    {"threads", required_argument, NULL, 't'},  {"seconds", required_argument, NULL, 's'},
-    {"seed", required_argument, NULL, 'e'},     {"quiet", no_argument, NULL, 'q'},
-    {"help", no_argument, NULL, 'h'},           {"version", no_argument, NULL, 'v'},
-    {"workload", required_argument, NULL, 'W'}, {"index", required_argument, NULL, 'I'},
-    {"skip", required_argument, NULL, 'K'},     {"plugin", required_argument, NULL, 'P'},
-    {"rounds", required_argument, NULL, 'R'},   {"idle-threads", required_argument, NULL, 'D'},
-    {"csv", required_argument, NULL, 'C'},      {"json", required_argument, NULL, 'J'},
-    {"svg", required_argument, NULL, 'S'},      {NULL, 0, NULL, 0},
+    {"keys", required_argument, NULL, 'k'},
+    {"tree", required_argument, NULL, 'o'},
+    {"threads", required_argument, NULL, 't'},
+    {"seconds", required_argument, NULL, 's'},
+    {"seed", required_argument, NULL, 'e'},
+    {"quiet", no_argument, NULL, 'q'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'v'},
+    {"workload", required_argument, NULL, 'W'},
+    {"index", required_argument, NULL, 'I'},
+    {"skip", required_argument, NULL, 'K'},
+    {"plugin", required_argument, NULL, 'P'},
+    {"rounds", required_argument, NULL, 'R'},
+    {"rate", required_argument, NULL, 'A'},
+    {"idle-threads", required_argument, NULL, 'D'},
+    {"csv", required_argument, NULL, 'C'},
+    {"json", required_argument, NULL, 'J'},
+    {"svg", required_argument, NULL, 'S'},
+    {NULL, 0, NULL, 0},
 };
 
 static void print_help(void)
@@ -76,6 +88,14 @@ static double parse_seconds(const char *text)
     if (*end || !(seconds >= 0.001 && seconds <= 86400))
         die(EXIT_TROUBLE, "--seconds: '%s' is not a number from 0.001 to 86400", text);
     return seconds;
+}
+
+static unsigned parse_rate(const char *text)
+{
+    unsigned rate = (unsigned)parse_count(text, 100000000);
+    if (rate == 0)
+        die(EXIT_TROUBLE, "--rate: '%s' is not a count from 1 to 100M, such as 500 or 200k", text);
+    return rate;
 }
 
 static void add_name(names *list, const char *name)
@@ -114,7 +134,7 @@ static void apply(options *chosen, int code, const char *flag, char *text)
         add_name(&chosen->trees, text);
         break;
     case 't':
-        chosen->threads = parse_numbers(flag, text, 1, 1024);
+        chosen->threads = parse_numbers(flag, text, 1, MAX_THREADS);
         break;
     case 's':
         chosen->seconds = parse_seconds(text);
@@ -139,6 +159,9 @@ static void apply(options *chosen, int code, const char *flag, char *text)
         break;
     case 'R':
         chosen->rounds = (unsigned)parse_whole(flag, text, 1, MAX_ROUNDS);
+        break;
+    case 'A':
+        chosen->rate = parse_rate(text);
         break;
     case 'D':
         chosen->idle_threads = parse_numbers(flag, text, 0, 10000);
@@ -180,6 +203,8 @@ static void check_combination(const options *chosen, bool comparing)
         die(EXIT_TROUBLE, "only compare takes a list for --threads");
     if (chosen->command != COMMAND_COMPARE && chosen->idle_threads.count)
         die(EXIT_TROUBLE, "only compare takes --idle-threads");
+    if (chosen->command != COMMAND_COMPARE && chosen->rate)
+        die(EXIT_TROUBLE, "only compare takes --rate");
     if (chosen->command != COMMAND_COMPARE &&
         chosen->trees.count > (chosen->command == COMMAND_JOB ? 1 : 0))
         die(EXIT_TROUBLE, "the main job takes one --tree, compare several, and the rest none");

@@ -37,6 +37,8 @@ static void prepare(repertoire *scripts, const options *chosen, const keyset *ke
             continue;
         }
         scripts->own[i] = script_prepare(work, keys, threads, chosen->seed);
+        if (chosen->rate)
+            scripts->own[i].rate = chosen->rate;
         job->plan = &scripts->own[i];
         job->setup = setup_for(scripts, workload_start(work), keys, threads, chosen->seed);
     }
@@ -48,6 +50,13 @@ static void release(repertoire *scripts)
         script_free(&scripts->setups[i]);
     for (size_t i = 0; i < COUNT_OF(scripts->own); i++)
         script_free(&scripts->own[i]);
+}
+
+static const char *obstacle_to(const cell *c, crab_key_kind kind)
+{
+    const char *reason = index_obstacle(c->index, kind);
+    reason = reason ? reason : workload_lacks(c->work, c->index);
+    return reason ? reason : workload_obstacle(c->work, c->threads, c->key_count, c->rate);
 }
 
 static void add_cells(results *all, const options *chosen, const keyset *keys,
@@ -64,10 +73,8 @@ static void add_cells(results *all, const options *chosen, const keyset *keys,
             added->idle_threads =
                 chosen->idle_threads.items[condition % chosen->idle_threads.count];
             added->leads = i == 0;
-            added->reason = index_obstacle(added->index, keys->shape.kind);
-            if (!added->reason)
-                added->reason =
-                    workload_obstacle(added->work, added->index, added->threads, added->key_count);
+            added->rate = chosen->rate ? chosen->rate : added->work->rate;
+            added->reason = obstacle_to(added, keys->shape.kind);
             added->outcome = added->reason ? OUTCOME_SKIPPED : OUTCOME_OK;
         }
     }

@@ -6,8 +6,9 @@
 #include "results.h"
 #include "roster.h"
 
-/* Uses the workloads, threads, idle_threads, rounds, seconds and seed of `chosen`; no list may be
- * empty. Adds cells ordered by threads, idle threads, workload and index, and returns the first. */
+/* Uses the workloads, threads, idle_threads, rate, rounds, seconds and seed of `chosen`; no list
+ * may be empty. Adds cells ordered by threads, idle threads, workload and index, and returns the
+ * first. */
 const cell *compare(const options *chosen, const char *keys_name, const roster *indexes,
                     results *all);
 

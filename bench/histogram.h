@@ -10,14 +10,21 @@ enum { BUCKET_BITS = 5, BUCKET_STEPS = 1 << BUCKET_BITS, BUCKETS = 60 * BUCKET_S
 
 typedef struct histogram {
     uint64_t samples;
+    uint64_t longest; /* exact, and also of what was not sampled */
     uint64_t buckets[BUCKETS];
 } histogram;
+
+static inline void histogram_note_longest(histogram *latencies, uint64_t ns)
+{
+    latencies->longest = ns > latencies->longest ? ns : latencies->longest;
+}
 
 static inline void histogram_add(histogram *latencies, uint64_t ns)
 {
     size_t shift = (size_t)(63 - __builtin_clzll(ns | BUCKET_STEPS) - BUCKET_BITS);
     latencies->buckets[shift * BUCKET_STEPS + (ns >> shift)]++;
     latencies->samples++;
+    histogram_note_longest(latencies, ns);
 }
 
 static inline void histogram_merge(histogram *into, const histogram *from)
@@ -25,6 +32,7 @@ static inline void histogram_merge(histogram *into, const histogram *from)
     for (size_t i = 0; i < BUCKETS; i++)
         into->buckets[i] += from->buckets[i];
     into->samples += from->samples;
+    histogram_note_longest(into, from->longest);
 }
 
 /* The latency that all but one sample in `one_in` stay within: 2 gives the median, 100 gives p99.

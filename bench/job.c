@@ -55,9 +55,10 @@ static void run_on(const crab_bench_index *api, const options *chosen, const key
            "removals\n",
            mixed.operations / mixed.seconds);
     if (!isnan(histogram_tail(&latencies, 1000)))
-        printf("latency      p50 %.0f ns, p99 %.0f ns, p99.9 %.0f ns\n",
+        printf("latency      p50 %.0f ns, p99 %.0f ns, p99.9 %.0f ns\nlongest call %" PRIu64
+               " ns at most\n",
                histogram_tail(&latencies, 2), histogram_tail(&latencies, 100),
-               histogram_tail(&latencies, 1000));
+               histogram_tail(&latencies, 1000), latencies.longest);
     printf("splits       %" PRIu64 "\nborrows      %" PRIu64 "\nmerges       %" PRIu64 "\n",
            last.splits, last.borrows, last.merges);
     printf("height       %" PRIu64 "\n", last.height);

@@ -40,6 +40,7 @@ typedef struct options {
     names keys, workloads, indexes, skipped, plugins, trees, targets;
     numbers threads, idle_threads;
     unsigned rounds;
+    unsigned rate; /* calls due each second on each thread; 0 if not given */
     double seconds;
     uint64_t seed;
     const char *csv, *json, *svg;

@@ -3,10 +3,11 @@
 #include "escape.h"
 #include "variant.h"
 
-enum { MEDIAN, LOWEST, HIGHEST, P50, P99, P999, BYTES, MEASURES };
+enum { MEDIAN, LOWEST, HIGHEST, P50, P99, P999, BYTES, LONGEST, RATE, MEASURES };
 
-static const char *const measure_names[MEASURES] = {"mops",   "mops_min", "mops_max",     "p50_ns",
-                                                    "p99_ns", "p999_ns",  "bytes_per_key"};
+static const char *const measure_names[MEASURES] = {"mops",          "mops_min", "mops_max",
+                                                    "p50_ns",        "p99_ns",   "p999_ns",
+                                                    "bytes_per_key", "max_ns",   "rate"};
 static const char *const outcome_names[] = {"ok", "skipped", "failed"};
 
 static double measure_of(const cell *c, int measure)
@@ -22,8 +23,12 @@ static double measure_of(const cell *c, int measure)
         return cell_highest(c);
     case BYTES:
         return c->bytes_per_key;
+    case LONGEST:
+        return c->latencies.longest ? (double)c->latencies.longest : NAN;
+    case RATE:
+        return c->rate ? (double)c->rate : NAN;
     default:
-        return histogram_tail(&c->latencies, measure == P50 ? 2 : measure == P99 ? 100 : 1000);
+        return cell_latency(c, measure == P50 ? 2 : measure == P99 ? 100 : 1000);
     }
 }
 
@@ -87,6 +92,8 @@ void write_conditions(FILE *out, const cell *c)
     fprintf(out, " key%s, %u thread%s", plural(c->key_count), c->threads, plural(c->threads));
     if (c->idle_threads)
         fprintf(out, " and %u idle", c->idle_threads);
+    if (c->rate != c->work->rate)
+        fprintf(out, ", %u calls due a second on each", c->rate);
 }
 
 static void print_heading(FILE *out, const cell *c, int name_width)
@@ -95,8 +102,9 @@ static void print_heading(FILE *out, const cell *c, int name_width)
     write_plain(out, c->keys);
     fputs(": ", out);
     write_conditions(out, c);
-    fprintf(out, "\n%-17s%-*s %8s %8s %8s %8s %8s %8s %9s %8s\n", "workload", name_width, "index",
-            "Mops/s", "lowest", "highest", "p50 ns", "p99 ns", "p99.9 ns", "bytes/key", "vs best");
+    fprintf(out, "\n%-17s%-*s %8s %8s %8s %8s %8s %8s %9s %9s %8s\n", "workload", name_width,
+            "index", "Mops/s", "lowest", "highest", "p50 ns", "p99 ns", "p99.9 ns", "max ns",
+            "bytes/key", "vs best");
 }
 
 static void print_row(FILE *out, const cell *c, const cell *best, int name_width)
@@ -111,6 +119,7 @@ static void print_row(FILE *out, const cell *c, const cell *best, int name_width
         double number = measure_of(c, measure);
         print_number(out, 8, number, measure < P50 ? decimals_for(number) : 0);
     }
+    print_number(out, 9, measure_of(c, LONGEST), 0);
     print_number(out, 9, c->bytes_per_key, 1);
     if (best && index_is_ours(c->index))
         print_number(out, 8, cell_median(c) / cell_median(best), 2);

@@ -79,6 +79,11 @@ double cell_highest(const cell *measured)
     return has_rates(measured) ? measured->rates[measured->rounds - 1] : NAN;
 }
 
+double cell_latency(const cell *measured, uint64_t one_in)
+{
+    return has_rates(measured) ? histogram_tail(&measured->latencies, one_in) : NAN;
+}
+
 const cell *best_peer(const cell *first, const cell *end)
 {
     const cell *best = NULL;

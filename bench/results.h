@@ -17,7 +17,8 @@ typedef struct cell {
     const workload *work;
     const crab_bench_index *index;
     unsigned threads, idle_threads;
-    bool leads; /* it is the first of a group: the cells that differ only in their index */
+    unsigned rate; /* calls due each second on each thread, or 0 */
+    bool leads;    /* it is the first of a group: the cells that differ only in their index */
 
     outcome outcome;
     const char *reason; /* for skipping or failing; a string literal */
@@ -64,6 +65,8 @@ void cell_add_round(cell *measured, double rate);
 double cell_median(const cell *measured);
 double cell_lowest(const cell *measured);
 double cell_highest(const cell *measured);
+/* As histogram_tail. */
+double cell_latency(const cell *measured, uint64_t one_in);
 /* The fastest index of the group that is neither this tree nor a variant of it, or NULL. */
 const cell *best_peer(const cell *first, const cell *end);
 /* This tree's cell in the group, or NULL. */

@@ -161,17 +161,33 @@ static void write_churn(writer *w, stream *out, unsigned thread, unsigned writer
     unmap_array(own, owned, sizeof *own);
 }
 
-static void write_long_scans(writer *w, stream *out)
+static void write_slow_calls(writer *w, stream *out, op_kind kind, size_t length)
 {
     reserve(out, w->loop_ops / 16);
+    out->slow = true;
     while (out->count < out->capacity)
-        emit(out, OP_SCAN, rng_below(&w->random, w->present), LONG_SCAN);
+        emit(out, kind, rng_below(&w->random, w->present), length);
+}
+
+/* The first half of the busy threads churn, and the rest read. */
+static void write_halves(writer *w, stream *out, unsigned thread)
+{
+    pattern shape = w->plan->work->pattern;
+    unsigned busy = w->plan->busy_threads, writers = busy / 2;
+    if (thread < writers)
+        write_churn(w, out, thread, writers);
+    else if (thread == busy)
+        write_slow_calls(w, out, OP_VISIT, 1);
+    else if (shape == PATTERN_LOOKUPS_SEEN)
+        write_mix(w, out, thread);
+    else
+        write_slow_calls(w, out, OP_SCAN, LONG_SCAN);
+    out->counted = thread < busy && (thread < writers) == (shape == PATTERN_WRITES_SEEN);
 }
 
 static void write_stream(writer *w, stream *out, unsigned thread)
 {
     pattern shape = w->plan->work->pattern;
-    unsigned threads = w->plan->threads;
     switch (shape) {
     case PATTERN_SHUFFLED:
     case PATTERN_ASCENDING:
@@ -184,21 +200,27 @@ static void write_stream(writer *w, stream *out, unsigned thread)
         for (size_t rank = 0; rank < out->count; rank++)
             out->values[rank] = value_for(rank, 0);
         break;
+    case PATTERN_COUNTER:
+    case PATTERN_QUEUE:
+    case PATTERN_HOT_COUNTER:
+        reserve(out, 0); /* hotspot.c makes these calls */
+        out->wave = shape == PATTERN_QUEUE ? 2 : 1;
+        break;
+    case PATTERN_HOLD:
+        write_slow_calls(w, out, OP_GET, 0);
+        break;
     case PATTERN_MIX:
     case PATTERN_BATCHES:
         write_mix(w, out, thread);
         out->batch = shape == PATTERN_BATCHES ? BATCH : 1;
         break;
     case PATTERN_CHURN:
-        write_churn(w, out, thread, threads);
+        write_churn(w, out, thread, w->plan->threads);
         break;
     case PATTERN_SCANS_SEEN:
     case PATTERN_WRITES_SEEN:
-        if (thread < threads / 2)
-            write_churn(w, out, thread, threads / 2);
-        else
-            write_long_scans(w, out);
-        out->counted = (thread < threads / 2) == (shape == PATTERN_WRITES_SEEN);
+    case PATTERN_LOOKUPS_SEEN:
+        write_halves(w, out, thread);
         break;
     }
     if (shape == PATTERN_BULK || shape == PATTERN_BATCHES)
@@ -230,8 +252,10 @@ static script prepare(const workload *work, const keyset *keys, unsigned threads
                       bool with_spares)
 {
     size_t n = keys->shape.count;
-    script plan = {.work = work, .keys = keys};
-    plan.threads = work->pattern == PATTERN_BULK ? 1 : threads;
+    script plan = {.work = work, .keys = keys, .rate = work->rate};
+    plan.busy_threads =
+        work->pattern == PATTERN_BULK || work->pattern == PATTERN_HOLD ? 1 : threads;
+    plan.threads = plan.busy_threads + work->visitor;
     plan.streams = map_array(plan.threads, sizeof *plan.streams);
     if (work->pattern >= PATTERN_CHURN)
         plan.run_length = max_size(min_size(RUN_LENGTH, n / 2 / threads), 1);

@@ -15,7 +15,8 @@ typedef enum op_kind {
     OP_UPDATE,
     OP_MODIFY,
     OP_REMOVE,
-    OP_SCAN
+    OP_SCAN,
+    OP_VISIT /* a scan that sleeps on its first entry */
 } op_kind;
 
 typedef struct op {
@@ -30,6 +31,7 @@ typedef struct stream {
     size_t count, capacity;
     size_t wave;  /* the thread may stop only after a multiple of this many operations */
     size_t batch; /* operations to a call */
+    bool slow;    /* its calls take so long that each is timed */
     bool counted; /* towards throughput and latency */
     char *text;   /* the bytes of the keys */
     size_t text_size;
@@ -41,6 +43,8 @@ typedef struct script {
     const workload *work;
     const keyset *keys;
     unsigned threads;
+    unsigned busy_threads; /* all but a visitor, which comes last */
+    unsigned rate;         /* calls due each second on each busy thread; 0 for no pause */
     stream *streams;
     size_t run_length; /* if it churns: every other run of this many ranks comes and goes */
 } script;

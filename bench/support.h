@@ -47,6 +47,9 @@ static inline uint64_t now_ns(void)
     return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
 }
 
+/* Sleeps until now_ns would give this. */
+void sleep_until(uint64_t ns);
+
 static inline const char *plural(size_t count)
 {
     return count == 1 ? "" : "s";

@@ -2,6 +2,8 @@
 
 #include "check.h"
 #include "driver.h"
+#include "hold.h"
+#include "idlers.h"
 #include "variant.h"
 
 #include <errno.h>
@@ -69,8 +71,9 @@ static void measure(const trial *turn, const task *job, void *index)
     c->running = true;
     begin_step(turn, job->plan);
     rouse_idle_threads(c->index, index, job->plan, c->idle_threads);
-    timing pass = drive(c->index, index, job->plan, turn->seconds - c->seconds, &c->latencies);
-    if (workload_start(work) != START_FULL || job->plan->run_length)
+    timing pass = (work->pattern == PATTERN_HOLD ? drive_behind_hold : drive)(
+        c->index, index, job->plan, turn->seconds - c->seconds, &c->latencies);
+    if (workload_is_load(work) || work->insert || job->plan->run_length)
         check_contents(c->index, index, job->plan);
     if (work->update || work->modify || job->plan->run_length)
         check_writes(c->index, index, job->plan);

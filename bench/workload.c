@@ -26,6 +26,15 @@ const workload workloads[] = {
     {"bulk-load", "load every key in one call, on one thread", .pattern = PATTERN_BULK},
     {"memory", "bytes a key after load", PATTERN_SHUFFLED, .weighs = true},
     {"sorted-memory", "bytes a key after sorted-load", PATTERN_ASCENDING, .weighs = true},
+    {"counter", "insert ids from one shared counter", .pattern = PATTERN_COUNTER},
+    {"queue", "insert ids from one counter, and pop the lowest", .pattern = PATTERN_QUEUE},
+    {"hot-counter", "add 1 to one key's value, atomically", .pattern = PATTERN_HOT_COUNTER},
+    {"beside-writers", "lookups at a fixed rate while half the threads churn", PATTERN_LOOKUPS_SEEN,
+     .rate = 200000},
+    {"beside-visitor", "the same, and a visitor that sleeps 10 ms at a time", PATTERN_LOOKUPS_SEEN,
+     .visitor = true, .rate = 200000},
+    {"behind-hold", "a lookup behind a 20 us updater, on a core with a busy thread",
+     .pattern = PATTERN_HOLD},
 };
 const size_t workload_count = COUNT_OF(workloads);
 
@@ -39,27 +48,52 @@ const workload *workload_named(const char *name)
 
 start_state workload_start(const workload *work)
 {
-    if (work->pattern <= PATTERN_BULK)
+    if (work->pattern <= PATTERN_QUEUE)
         return START_EMPTY;
     return work->insert ? START_WITHOUT_SPARES : START_FULL;
 }
 
-const char *workload_obstacle(const workload *work, const crab_bench_index *index, unsigned threads,
-                              size_t keys)
+bool workload_is_load(const workload *work)
 {
-    bool long_scans = work->pattern == PATTERN_SCANS_SEEN || work->pattern == PATTERN_WRITES_SEEN;
-    if ((long_scans || work->scan) && !index->scan)
+    return work->pattern <= PATTERN_BULK;
+}
+
+bool workload_draws_ids(const workload *work)
+{
+    return work->pattern == PATTERN_COUNTER || work->pattern == PATTERN_QUEUE;
+}
+
+const char *workload_lacks(const workload *work, const crab_bench_index *index)
+{
+    pattern shape = work->pattern;
+    bool updater = shape == PATTERN_HOT_COUNTER || shape == PATTERN_HOLD;
+    if ((shape == PATTERN_SCANS_SEEN || shape == PATTERN_WRITES_SEEN || work->scan) && !index->scan)
         return "cannot scan";
-    if ((long_scans || work->pattern == PATTERN_CHURN) && !index->remove)
+    if (shape >= PATTERN_CHURN && !index->remove)
         return "cannot remove";
-    if ((work->update || work->modify) && !index->update)
+    if ((work->update || work->modify || updater) && !index->update)
         return "duplicates forbid overwrites"; /* every other index has them */
-    if (work->pattern == PATTERN_BATCHES && !index->get_many)
+    if (shape == PATTERN_BATCHES && !index->get_many)
         return "has no batched lookup";
-    if (work->pattern == PATTERN_BULK && !index->bulk_load)
+    if (shape == PATTERN_BULK && !index->bulk_load)
         return "has no bulk load";
-    if (long_scans && threads < 2)
+    if (shape == PATTERN_QUEUE && !index->pop_first)
+        return "cannot pop";
+    if (updater && !index->modify)
+        return "has no atomic update";
+    if (work->visitor && !index->visit)
+        return "has no visitor";
+    return NULL;
+}
+
+const char *workload_obstacle(const workload *work, unsigned threads, size_t keys, unsigned rate)
+{
+    if (rate && (workload_is_load(work) || work->pattern == PATTERN_HOLD))
+        return "takes no fixed rate";
+    if (work->pattern > PATTERN_CHURN && threads < 2)
         return "needs two threads";
+    if (work->pattern == PATTERN_HOLD && cpu_count() < 2)
+        return "needs two cores";
     if (work->insert && keys < 10)
         return "needs ten keys";
     return NULL;

@@ -5,7 +5,9 @@
 #include "peers.h"
 #include "size.h"
 #include "threads.h"
+#include "waiting.h"
 
+#define IDS "sequential:4M"
 #define GRID_ROWS NAMES(SMALL, LARGE, "words", "paths")
 
 typedef struct target {
@@ -32,6 +34,14 @@ static const target targets[] = {
     {"baseline", "lookups against a pthread_rwlock in each node", target_baseline, NAMES(SMALL)},
     {"scaling", "lookups on 2 threads against 1", target_scaling, NAMES(SMALL)},
     {"crowd", "A and churn on 32 threads against 2", target_crowd, NAMES(SMALL, LARGE, "words")},
+    {"crowd-all", "every workload on 32 threads against 2", target_crowd_all,
+     NAMES(SMALL, "random:1M")},
+    {"counter", "ids from one counter, against Abseil under one mutex", target_counter, NAMES(IDS)},
+    {"queue", "a queue, against the same", target_queue, NAMES(IDS)},
+    {"hot-counter", "one hot counter, against the same", target_hot_counter, NAMES(SMALL)},
+    {"visitor", "p99.9 of lookups beside a sleeping visitor, against none", target_visitor,
+     NAMES("sequential:20k")},
+    {"hold", "a lookup behind a 20 us hold, against the hold", target_hold, NAMES(SMALL)},
     {"idle", "inserts beside 1,000 idle threads against none", target_idle, NAMES(LARGE, "words")},
     {"sharing", "shared writes and slots walked, at 2, 16 and 64 threads", target_sharing,
      NAMES(SMALL)},

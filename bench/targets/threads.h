@@ -6,6 +6,10 @@
 
 void target_scaling(context *run, const char *keys);
 void target_crowd(context *run, const char *keys);
+void target_crowd_all(context *run, const char *keys);
+void target_counter(context *run, const char *keys);
+void target_queue(context *run, const char *keys);
+void target_hot_counter(context *run, const char *keys);
 void target_idle(context *run, const char *keys);
 void target_sharing(context *run, const char *keys);
 

@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <time.h>
 
 typedef struct entry {
     char key[16]; /* padded with NULs, so that memcmp orders both kinds */
@@ -28,6 +29,11 @@ __attribute__((constructor)) static void read_environment(void)
 static bool has(const char *kind)
 {
     return strcmp(fault, kind) == 0;
+}
+
+static void sleep_ms(long ms)
+{
+    nanosleep(&(struct timespec){.tv_nsec = ms * 1000000}, NULL);
 }
 
 static entry entry_for(crab_key key, uint64_t value)
@@ -73,6 +79,8 @@ static bool get(void *handle, crab_key key, uint64_t *value)
 {
     (void)handle;
     size_t at;
+    if (has("get-dawdles"))
+        sleep_ms(1);
     bool found = lock_and_find(key, &at) && !(has("get-misses") && at == 7);
     if (found)
         *value = entries[has("get-mistakes") && at == 7 ? 8 : at].value;
@@ -85,6 +93,8 @@ static bool insert(void *handle, crab_key key, uint64_t value)
     size_t at;
     if (lock_and_find(key, &at))
         return unlock_with(false);
+    if (has("insert-stalls") && key.u64 == 7)
+        sleep_ms(20);
     if (has("insert-forgets") && key.u64 == 7)
         return unlock_with(true);
     memmove(&entries[at + 1], &entries[at], (count++ - at) * sizeof *entries);
@@ -126,6 +136,40 @@ static size_t scan(void *handle, crab_key from, uint64_t *values, size_t limit)
     return n;
 }
 
+static bool pop_first(void *handle, uint64_t *value)
+{
+    (void)handle;
+    pthread_mutex_lock(&mutex);
+    if (count == 0)
+        return unlock_with(false);
+    size_t at = has("pop-takes-last") ? count - 1 : 0;
+    *value = entries[at].value;
+    if (!has("pop-forgets"))
+        memmove(&entries[at], &entries[at + 1], (--count - at) * sizeof *entries);
+    return unlock_with(true);
+}
+
+static bool modify(void *handle, crab_key key, crab_bench_callback callback, void *context)
+{
+    (void)handle;
+    size_t at;
+    bool found = lock_and_find(key, &at) && !has("modify-misses");
+    uint64_t value = found ? callback(context, entries[at].value) : 0;
+    if (found && !has("modify-forgets"))
+        entries[at].value = value + has("modify-overshoots");
+    return unlock_with(found);
+}
+
+static bool visit(void *handle, crab_key from, crab_bench_callback callback, void *context)
+{
+    (void)handle;
+    size_t at;
+    lock_and_find(from, &at);
+    if (at < count)
+        callback(context, has("visit-mistakes") ? UINT64_MAX : entries[at].value);
+    return unlock_with(at < count);
+}
+
 static const char *verify(void *handle)
 {
     (void)handle;
@@ -143,4 +187,7 @@ const crab_bench_index crab_bench_plugin = {
     .remove = remove_key,
     .scan = scan,
     .verify = verify,
+    .pop_first = pop_first,
+    .modify = modify,
+    .visit = visit,
 };

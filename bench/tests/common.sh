@@ -4,7 +4,8 @@
 set -eu
 export LC_ALL=C
 source_root=$(cd -P "$(dirname "$0")/../.." && pwd)
-export source_root
+cores=$(OMP_NUM_THREADS='' nproc)
+export source_root cores
 plugins=$1
 shift
 program=("$@")

@@ -31,6 +31,10 @@ done
 for bad in random: random:0 random:-5 random:1x uuid:0 bursts:x sequential:4001M random:99999999999999999999; do
     rejects "--keys $bad: expected a count" --keys $bad
 done
+for bad in 0 -1 1.5 fast 101M ''; do
+    rejects "--rate: '$bad' is not a count from 1 to 100M" --rate "$bad"
+done
+rejects 'only compare takes --rate' grid --rate 1k
 rejects "--rounds: '100'" --rounds 100
 rejects 'only compare takes a list for --threads' --threads 1,2
 rejects 'only compare and grid take more than one --keys' --keys random:5 --keys random:6

@@ -10,7 +10,7 @@ brief 0 --keys "$keys" --workload get,get-many --plugin array.so \
 
 has out '=a,"b"\<c>&��é: 100 keys, 2 threads'
 has r.csv 'keys,key_count,workload,index,threads,idle_threads,status,reason,rounds,mops,mops_min,'
-has r.csv ',mops_max,p50_ns,p99_ns,p999_ns,bytes_per_key'
+has r.csv ',mops_max,p50_ns,p99_ns,p999_ns,bytes_per_key,max_ns,rate'
 has r.csv "\"'"'=a,""b""\<c>&��é",100,get,crabtree,2,0,ok,,1,'
 has r.csv ',get-many,</text>�[2J,2,0,skipped,has no batched lookup,0,,,,,,,'
 [ "$(wc -l <r.csv)" = 5 ] || fail "the CSV has not one line for each cell"

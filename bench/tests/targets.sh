@@ -52,12 +52,28 @@ target get-many scaling memory bulk fill --keys random:2k
 [ "$(grep -cE '[0-9] +[<>]= [0-9.]+ +(met|missed)$' out)" = 9 ] || fail "a target has no figure"
 aims 'random:2k: bytes a key' '<= 21'
 
+target crowd-all --keys sequential:300
+for workload in load e long-scan get-many counter queue hot-counter; do
+    aims ", $workload: 32 threads against 2" '>= 0.8'
+done
+
+target visitor hold --keys sequential:300 --seconds 0.002 --rounds 2
+aims 'with a sleeping visitor against none' '<= 2'
+[ "$cores" = 1 ] || aims 'median lookup behind a 20 us hold' '<= 10'
+
 if built counted; then
     target baseline sharing --keys random:300
     aims 'against a pthread_rwlock in each node' '>= 4'
     matches out 'churn, 64 threads: shared writes an operation +[1-9]'
+    aims ' b, 16 threads: shared writes' '<= 0.1'
+    aims ' b, 64 threads: shared writes' '<= 0.1'
 fi
 if built abseil; then
     target comparator --keys uuid:300
     aims '1 thread: against Abseil, under one comparator' '>= 1'
+    target counter queue hot-counter --keys sequential:300
+    for row in {counter,queue}', '{2,8,32}; do
+        aims " $row threads: against Abseil under one mutex" '>= 1'
+    done
+    aims 'hot-counter: 32 threads against 2' '>= 0.8'
 fi

@@ -21,8 +21,9 @@ brief 0 --keys numbers:close --index crabtree --tree doubles --workload get,get-
 matches out 'get, 2 threads: crabtree\+doubles against plain +[0-9]'
 
 if built abseil; then
-    brief 0 --keys uuid:300 --index abseil-comparator,abseil-mutex --workload a,scan,churn --csv -
-    measured 6
+    brief 0 --keys uuid:300 --index abseil-comparator,abseil-mutex --csv - \
+        --workload a,scan,churn,queue,hot-counter,beside-visitor
+    measured 12
     brief 0 --keys uuid:300 --workload get --skip tbb,lmdb
     ! grep -q abseil- out || fail "a peer that is on request ran unasked"
 fi

@@ -16,10 +16,10 @@ echo only | run 0 --keys - --threads 4 --seconds 0.001
 matches out '^keys +1 '
 
 brief 0 --keys text --keys random:300 --index crabtree --csv -
-measured 36
+measured $((cores > 1 ? 48 : 46))
 echo only | brief 0 --keys - --index crabtree --threads 3 \
-    --workload load,a,d,churn,long-scan --csv -
-measured 4
+    --workload load,a,d,churn,long-scan,counter,queue,beside-visitor --csv -
+measured 7
 has out ',d,crabtree,3,0,skipped,needs ten keys'
 
 # Whichever peers were built.
@@ -35,5 +35,8 @@ brief 0 --keys random:300 --index crabtree --workload get --threads 1,2 --idle-t
 measured 4
 has out ',get,crabtree,1,5,ok,,2,'
 
-brief 0 --keys sequential:300 --plugin version1.so --index version1 --workload load,get,a --csv -
-measured 3
+brief 0 --keys sequential:300 --plugin version1.so --index version1 --csv - \
+    --workload load,get,a,counter,queue,hot-counter
+measured 4
+has out ',queue,version1,2,0,skipped,cannot pop'
+has out ',hot-counter,version1,2,0,skipped,has no atomic update'

@@ -19,8 +19,19 @@ caught remove-forgets churn 'an insert failed'
 caught scan-skips scan 'at key 8: a scan missed it'
 caught scan-stops scan 'at key 51: a scan missed it'
 caught scan-repeats scan 'out of order'
+caught insert-forgets counter 'at key 7: a scan missed it'
+caught pop-forgets queue 'popped twice, or out of order'
+caught modify-forgets hot-counter 'did not see an earlier one'
+caught modify-overshoots hot-counter 'its value is not the number of additions'
+caught visit-mistakes beside-visitor 'out of order'
+[ "$cores" = 1 ] || caught modify-misses behind-hold 'an update failed'
 caught corrupt load 'array is corrupt after workload load on sequential:100: it says so itself'
 caught update-crashes a 'array crashed on sequential:100'
+
+# On one thread a stack's pops ascend, so only the check at the end can tell it from a queue.
+CRAB_TEST_FAULT=pop-takes-last brief 1 --keys sequential:100 --plugin array.so --index array \
+    --workload queue --threads 1
+has err 'afterwards it is not in its place in the queue'
 
 CRAB_TEST_FAULT=update-crashes brief 1 grid --keys sequential:100 --plugin array.so \
     --index crabtree,array
