@@ -69,8 +69,19 @@ static const struct option flags[] = {
     {"csv", required_argument, NULL, 'C'},
     {"json", required_argument, NULL, 'J'},
     {"svg", required_argument, NULL, 'S'},
+    /* Abbreviations that version 1.0 accepted, and that later options would make ambiguous. */
+    {"t", required_argument, NULL, 't'},
+    {"r", required_argument, NULL, 'R'},
     {NULL, 0, NULL, 0},
 };
+
+static const char *full_name(int code)
+{
+    const struct option *flag = flags;
+    while (flag->val != code)
+        flag++;
+    return flag->name;
+}
 
 static void print_help(void)
 {
@@ -234,7 +245,7 @@ options parse_command_line(int argc, char **argv)
     bool comparing = false;
     while (optind < argc) {
         const char *word = argv[optind];
-        int which = 0, code = getopt_long(argc, argv, "-:h", flags, &which);
+        int code = getopt_long(argc, argv, "-:h", flags, NULL);
         if (code == ':')
             die(EXIT_TROUBLE, "%s needs a value", word);
         if (code == '?' || code == -1)
@@ -242,7 +253,7 @@ options parse_command_line(int argc, char **argv)
         if (code == 1)
             apply_word(&chosen, word);
         else
-            apply(&chosen, code, flags[which].name, optarg);
+            apply(&chosen, code, full_name(code), optarg);
         comparing |= isupper(code) != 0;
     }
     if (comparing && chosen.command == COMMAND_JOB)

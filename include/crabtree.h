@@ -21,6 +21,21 @@
  *     them (no longjmp, exception or thread cancellation).
  *   - A callback that calls its own tree gets CRAB_REENTERED. It may call another tree, which nests
  *     latches as one mutex nests in another: if callbacks of A call B, none of B may call A.
+ *
+ * Who waits for a callback that pauses
+ *   Entries are kept in leaves of neighbouring keys. A callback holds up only the calls that need
+ *   one of its own leaves, and those sleep.
+ *   - A visitor holds the leaves that its scan has read. Every lookup returns meanwhile, in those
+ *     leaves too: get, get_many, first, last and cursors. Writers of those leaves wait, and so does
+ *     a scan that has met one of those writers.
+ *   - An updater holds its key's leaf, and every call on that leaf waits.
+ *   - A call needs the leaf that it came to, even if that splits while it waits; the next leaf, if
+ *     its range ends in the gap before that; and, for a removal that leaves its leaf nearly empty,
+ *     either sibling.
+ *   - Two kinds of call keep what they have while they wait, and so pass the delay on to writers of
+ *     their other leaves: crab_scan, crab_verify and crab_dump; and any call that needs several
+ *     leaves and has already lost four races for them.
+ *   - compare is the exception: it runs on the way down too, and holds up what lies below.
  */
 #ifndef CRABTREE_H
 #define CRABTREE_H
@@ -208,6 +223,8 @@ typedef struct crab_options {
     size_t size; /* set by CRAB_OPTIONS_INIT; fields are only ever appended */
     crab_key_kind key_kind;
     unsigned flags;
+    /* Either of these makes a textbook tree, whose nodes are at least half full by count. With
+     * neither, nodes are sized and mended as is fastest, and CRAB_MERGE_FIRST has no effect. */
     unsigned fanout;        /* most children of an inner node: 3 to 256 */
     unsigned leaf_capacity; /* most entries of a leaf: 2 to 256. From 8, a full leaf shares with a
                                sibling before it splits */
@@ -289,8 +306,7 @@ CRAB_API crab_status crab_pop_last(crab_tree *tree, crab_range range, crab_entry
 
 /* ---- Atomic scans ----
  * What a scan sees is the range at one instant; until it returns, it holds up writers of the leaves
- * that it has read, and readers queue behind those. A descending scan passes waiting writers; when
- * one has been passed 8 times, new ones that need more than one leaf let it go first.
+ * that it has read. One that passes a waiting writer lets that go first before it returns.
  * All three return OK also when the range is empty. */
 
 /* Returns false to stop. The key and the value are lent until it returns. */
@@ -362,7 +378,8 @@ CRAB_API crab_status crab_tuple_unpack(crab_key key, crab_part *parts, size_t *n
 /* ---- Looking inside ----
  * All are safe beside writers; figures are exact when none is running. */
 
-/* The number of entries; 0 for NULL. It takes no latch, so callbacks may call it. */
+/* The number of entries; 0 for NULL. Beside writers it is within 1,024 of a number that was true
+ * during the call. It takes no latch, so callbacks may call it. */
 CRAB_API size_t crab_size(crab_tree *tree);
 
 typedef struct crab_stats {
@@ -371,7 +388,7 @@ typedef struct crab_stats {
     uint64_t entries, height, leaves, inner_nodes, bytes;
     uint64_t splits, merges, borrows, latch_waits; /* since creation */
     const char *allocator;                         /* "jemalloc", "libc" or "custom" */
-    const char *search;                            /* "avx2", "portable", ... */
+    const char *search;                            /* "avx512", "avx2", "neon", "portable" */
 } crab_stats;
 
 #define CRAB_STATS_INIT                                                                            \

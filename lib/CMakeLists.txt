@@ -1,17 +1,17 @@
 # In layers, each of which includes only those before it.
 set(sources
   latch/park.c latch/slots.c latch/latch.c
-  memory/arena.c memory/heap.c
-  node/key.c node/hint.c node/node.c node/probe.c node/search.c
-  crab/latch_order.c crab/descent.c crab/siblings.c crab/walk.c crab/plain.c
-  ops/tuple.c
-  ops/insert.c ops/remove.c ops/ends.c ops/get.c ops/get_many.c ops/write.c ops/scan.c ops/cursor.c
-  ops/load.c ops/remove_range.c ops/life.c ops/names.c
+  memory/source.c memory/pool.c memory/heap.c
+  node/key.c node/numbers.c node/packed.c node/guide.c node/node.c node/shape.c
+  node/search.c node/siblings.c
+  crab/latch_order.c crab/pin.c crab/crab.c crab/descent.c crab/row.c crab/walk.c
+  ops/tuple.c ops/get.c ops/get_many.c ops/insert.c ops/remove.c ops/ends.c ops/write.c ops/update.c
+  ops/scan.c ops/cursor.c ops/load.c ops/remove_range.c ops/life.c ops/names.c
   inspect/freeze.c inspect/verify.c inspect/dump.c inspect/stats.c)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set_property(GLOBAL PROPERTY CRAB_SOURCES ${sources})
 
-option(CRAB_PORTABLE_SEARCH "Leave out the AVX2 search" OFF)
+option(CRAB_PORTABLE_SEARCH "Leave out the vector kernels" OFF)
 option(CRAB_NO_FUTEX "Sleep on pthread condition variables, even on Linux" OFF)
 
 function(crab_configure_library target)

@@ -1,64 +1,94 @@
-/* The textbook latch, a pthread_rwlock, in place of the one in lib/latch/latch.h. It has no way to
- * let a leftward step pass a waiting writer, so this build is safe only without descending scans.
- */
+/* The textbook latch, a pthread_rwlock, in place of the one in lib/latch/latch.h, which says what
+ * each function holds. Looks and scans read; a swap writes. A mutex is the writers' turn.
+ *
+ * It serves hurried calls too, so the baseline differs from the product in its latch alone. A scan
+ * can pass a waiting writer because glibc's lock prefers readers, and nothing makes up for that. */
 #ifndef BENCH_RWLOCK_LATCH_H
 #define BENCH_RWLOCK_LATCH_H
 
 #include <pthread.h>
-#include <stdlib.h>
 
 typedef struct latch {
     pthread_rwlock_t lock;
+    pthread_mutex_t turn;
 } latch;
 
-static inline void latch_init(latch *l, bool rarely_written)
+static inline void latch_init(latch *l, bool biased)
 {
-    (void)rarely_written;
+    (void)biased;
     pthread_rwlock_init(&l->lock, NULL);
+    pthread_mutex_init(&l->turn, NULL);
 }
 
 static inline void latch_destroy(latch *l)
 {
     pthread_rwlock_destroy(&l->lock);
+    pthread_mutex_destroy(&l->turn);
 }
 
-static inline bool rwlock_try_shared(latch *l, latch_hold *hold)
+/* A swap changes no key and no link, so it needs no turn. */
+static inline bool rwlock_try_without_turn(latch *l, latch_mode mode)
 {
-    *hold = NO_SLOT;
-    return pthread_rwlock_tryrdlock(&l->lock) == 0;
+    return (mode == LATCH_SWAP ? pthread_rwlock_trywrlock(&l->lock)
+                               : pthread_rwlock_tryrdlock(&l->lock)) == 0;
 }
 
-static inline latch_hold rwlock_shared(latch *l)
+static inline latch_hold rwlock_try(latch *l, latch_mode mode)
 {
-    pthread_rwlock_rdlock(&l->lock);
-    return NO_SLOT;
+    if (mode == LATCH_LOOK || mode == LATCH_SCAN)
+        return rwlock_try_without_turn(l, mode) ? COUNTED_LOOK : NOT_HELD;
+    if (pthread_mutex_trylock(&l->turn) != 0)
+        return NOT_HELD;
+    if (pthread_rwlock_trywrlock(&l->lock) == 0)
+        return EXCLUSIVE;
+    pthread_mutex_unlock(&l->turn);
+    return NOT_HELD;
 }
 
-/* A new node is latched out of order, before anyone can reach it. Trying first tells a lock-order
- * checker that this cannot wait. */
-static inline void rwlock_exclusive(latch *l)
+static inline latch_hold rwlock_wait(latch *l, latch_mode mode)
 {
-    if (pthread_rwlock_trywrlock(&l->lock) != 0)
-        pthread_rwlock_wrlock(&l->lock);
+    if (mode != LATCH_WRITE) {
+        pthread_rwlock_rdlock(&l->lock);
+        return COUNTED_LOOK;
+    }
+    pthread_mutex_lock(&l->turn);
+    pthread_rwlock_wrlock(&l->lock);
+    return EXCLUSIVE;
 }
 
-#define latch_try_shared(l, user, slot, hold)                                                      \
-    ((void)(user), (void)(slot), rwlock_try_shared(l, hold))
-#define latch_is_biased(l) ((void)(l), false)
-#define latch_try_biased(l, user, slot)                                                            \
-    ((void)(user), (void)(slot), pthread_rwlock_tryrdlock(&(l)->lock) == 0)
-#define latch_shared(l, user, slot) ((void)(user), (void)(slot), rwlock_shared(l))
-#define latch_release_shared(l, user, hold)                                                        \
-    ((void)(user), (void)(hold), pthread_rwlock_unlock(&(l)->lock))
-#define latch_try_exclusive(l) (pthread_rwlock_trywrlock(&(l)->lock) == 0)
-#define latch_exclusive(l, user) ((void)(user), rwlock_exclusive(l))
-#define latch_release_exclusive(l) pthread_rwlock_unlock(&(l)->lock)
+static inline void rwlock_await_readers(latch *l)
+{
+    pthread_rwlock_wrlock(&l->lock);
+    pthread_rwlock_unlock(&l->lock);
+}
 
-#define latch_set_rarely_written(l, rarely_written) ((void)(l), (void)(rarely_written))
-#define latch_set_ajar(l) ((void)(l))
-#define latch_shut(l, user) ((void)(l), (void)(user))
-#define latch_has_starved(user) ((void)(user), false)
-#define latch_defer_to_starved(user) ((void)(user))
-#define latch_overtake(l, user) ((void)(l), (void)(user), abort())
+static inline void rwlock_release_exclusive(latch *l)
+{
+    pthread_rwlock_unlock(&l->lock);
+    pthread_mutex_unlock(&l->turn);
+}
+
+#define latch_try_slot(l, own, slot, mode) rwlock_try_without_turn(l, mode)
+#define latch_try(l, user, mode, slot) rwlock_try(l, mode)
+#define latch_try_awhile(l, user, mode, above) ((void)(above), rwlock_try(l, mode))
+#define latch_wait(l, user, mode) rwlock_wait(l, mode)
+
+#define latch_take_turn(l, user) pthread_mutex_lock(&(l)->turn)
+#define latch_shut(l, user) (pthread_rwlock_trywrlock(&(l)->lock) == 0)
+#define latch_await_scans(l, user) rwlock_await_readers(l)
+#define latch_reopen(l) pthread_rwlock_unlock(&(l)->lock)
+#define latch_try_idle(l) (rwlock_try(l, LATCH_WRITE) == EXCLUSIVE)
+#define latch_is_scanned(l) ((void)(l), false)
+#define latch_is_contested(l) ((void)(l), false)
+#define latch_stay_away() ((void)0)
+#define latch_note_pass(l, user) 0U
+#define latch_give_way(l, user) ((void)0)
+
+#define latch_release_shared(l, user, hold) pthread_rwlock_unlock(&(l)->lock)
+#define latch_release_exclusive(l, deed) ((void)(deed), rwlock_release_exclusive(l))
+
+/* A race detector knows these locks already. */
+#define latch_tell_acquired(l, mode) ((void)(l))
+#define latch_tell_releasing(l, mode) ((void)(l))
 
 #endif

@@ -8,8 +8,8 @@ crab_bench_add_plugin(version1 ${CMAKE_CURRENT_BINARY_DIR} version1_plugin.c)
 target_compile_definitions(crab_bench_array PRIVATE VERSION_OFFSET=0)
 target_compile_definitions(crab_bench_future PRIVATE VERSION_OFFSET=1)
 
-foreach(topic flags key_files key_sets latency packages reports targets variants workloads
-              wrong_answers)
+foreach(topic abbreviations flags key_files key_sets latency packages reports targets variants
+              workloads wrong_answers)
   add_test(NAME bench.${topic}
            COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${topic}.sh ${CMAKE_CURRENT_BINARY_DIR}
                    ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:crab-bench>)

@@ -8,19 +8,42 @@
 typedef struct call {
     crab_tree *tree;
     latch_user user;
-    const struct call *outer;
+    struct call *outer;
+    /* A hurried call is not on record, so it runs no callback. It takes a latch only through a
+     * slot or when it is idle, and gives up where another call would count itself in or wait.
+     * That leaves so few instructions that the processor starts the next call while this one waits
+     * for its leaf. What it gives up on is done again by the same code, on record. */
+    bool hurried;
+    bool watched;      /* by a race detector in the host program */
+    unsigned absences; /* times that it has stayed away from a contested leaf */
+    /* Of the waiting writers that it has passed, the one passed most, as a pinned leaf. */
+    unsigned passes;
+    node *creditor;
+#ifdef CRAB_DEBUG
+    holdings held;
+#endif
 } call;
+
+/* Whether this call, which may be NULL, or one that it runs inside, is on the tree. */
+ALWAYS_INLINE bool is_running_on(const call *c, const crab_tree *tree)
+{
+    while (c && c->tree != tree)
+        c = c->outer;
+    return c;
+}
 
 /* OK, or REENTERED, after which there is no call to end. */
 ALWAYS_INLINE crab_status call_begin(call *c, crab_tree *tree)
 {
     if (unlikely(!this_thread.enrolled))
         slots_enrol();
-    *c = (call){tree, {&tree->latches, this_thread.slots, detector_present()}, this_thread.call};
+    *c = (call){.tree = tree,
+                .user = {&tree->counters, this_thread.slots},
+                .outer = this_thread.call,
+                .watched = detector_present()};
     if (unlikely(c->outer)) {
-        for (const call *outer = c->outer; outer; outer = outer->outer)
-            if (outer->tree == tree)
-                return CRAB_REENTERED;
+        if (is_running_on(c->outer, tree))
+            return CRAB_REENTERED;
         c->user.slots = NULL; /* the outermost call may be using them */
     }
     this_thread.call = c;
@@ -30,30 +53,42 @@ ALWAYS_INLINE crab_status call_begin(call *c, crab_tree *tree)
 /* Entry: holds no latch of the tree. */
 ALWAYS_INLINE void call_end(const call *c)
 {
-    order_call_ends(c->tree);
+    order_holds_nothing(&c->held);
     this_thread.call = c->outer;
 }
 
-/* Steps out of the call to release values, since release may call the tree.
- * Entry and return: holds no latch of the tree. */
-static inline void call_release_values(const call *c, const crab_value *values, size_t count)
+/* Not a result that the hurried calls have otherwise: one gave up, and has changed nothing. */
+#define GAVE_UP CRAB_MISMATCH
+
+/* The thread's slots if it may start a hurried call, which needs no end; otherwise NULL. */
+ALWAYS_INLINE thread_slots *slots_for_hurry(const crab_tree *tree)
 {
-    call_end(c);
-    for (size_t i = 0; c->tree->release && i < count; i++)
-        value_move_out(c->tree, values[i], NULL);
-    this_thread.call = c;
+    return likely(tree->hurried && !this_thread.call) ? this_thread.slots : NULL;
 }
 
-ALWAYS_INLINE crab_status call_begin_on_key(call *c, crab_tree *tree, crab_key key)
+ALWAYS_INLINE call hurried_call(crab_tree *tree, thread_slots *slots)
 {
-    crab_status status = tree ? key_check(tree, key) : CRAB_INVALID;
+    return (call){.tree = tree, .user = {&tree->counters, slots}, .hurried = true};
+}
+
+/* Any call that is not hurried. Inline code passes this out of line in place of its own call: once
+ * an address has escaped, the compiler forgets at each atomic step that a hurried call is one. */
+ALWAYS_INLINE call *call_on_record(void)
+{
+    return this_thread.call;
+}
+
+ALWAYS_INLINE crab_status call_begin_on_key(call *c, crab_tree *tree, crab_key key,
+                                            node_format layout)
+{
+    crab_status status = key_check(tree, key, layout);
     return unlikely(status != CRAB_OK) ? status : call_begin(c, tree);
 }
 
 static inline crab_status call_begin_on_range(call *c, crab_tree *tree, const crab_range *range,
                                               interval *edges)
 {
-    crab_status status = tree ? interval_of(tree, range, edges) : CRAB_INVALID;
+    crab_status status = tree ? interval_of(edges, tree, range, variant_of(tree)) : CRAB_INVALID;
     return status != CRAB_OK ? status : call_begin(c, tree);
 }
 

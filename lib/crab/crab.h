@@ -1,117 +1,167 @@
-/* The steps by which a call takes a node's latch.
+/* The steps by which a call takes a latch. Waits follow one order, so there is no deadlock:
  *
- * The latch order is preorder: a node before its children, and a subtree before all that lies to
- * its right. Each step that can wait goes forward in that order, except step_left, which waits only
- * for a writer that is not waiting itself. So there is no deadlock.
+ *   - Whoever holds an inner node waits only for inner nodes below it. It may only try for a leaf.
+ *   - Whoever holds a leaf exclusively waits only for inner nodes.
+ *   - A scan holds leaves while it waits, but only for a leaf that a writer holds exclusively.
  *
- * A node is always reached through one that is held, `from`: its parent, or the leaf beside it.
- * Freeing a node takes all of those exclusively, so nobody is waiting for it when it goes. */
+ * So inner nodes are never held for long, whatever a visitor or an updater does. */
 #ifndef CRAB_CRAB_H
 #define CRAB_CRAB_H
 
 #include "crab/call.h"
-#include "node/node.h"
+#include "crab/pin.h"
 
-/* Entry: holds from, which is NULL for the root. Return: holds n shared as well. */
-ALWAYS_INLINE latch_hold take_shared(const call *c, const node *from, node *n, int slot)
+/* A swap that could not use its slot holds the leaf as a writer does. */
+ALWAYS_INLINE latch_mode mode_held(latch_mode mode, latch_hold hold)
 {
-    order_will_wait(c->tree, from, n);
-    HOOK_AWAIT(n, false);
-    latch_hold hold = latch_shared(&n->latch, &c->user, slot);
-    HOOK_HOLD(n, false);
-    order_holds(c->tree, from, n, false);
+    return mode == LATCH_SWAP && hold == EXCLUSIVE ? LATCH_WRITE : mode;
+}
+
+/* These three tell the race detector and the test builds what the call is doing. */
+
+ALWAYS_INLINE void note_wait(call *c, latch *l, latch_mode mode, unsigned level)
+{
+    (void)c, (void)l;
+    order_will_wait(&c->held, mode, level);
+    HOOK_AWAIT(l, mode);
+}
+
+ALWAYS_INLINE void note_hold(call *c, latch *l, latch_mode mode, unsigned level)
+{
+    if (unlikely(c->watched))
+        latch_tell_acquired(l, mode);
+    HOOK_HOLD(l, mode, level);
+    order_holds(&c->held, mode, level);
+}
+
+ALWAYS_INLINE void note_drop(call *c, latch *l, latch_mode mode, unsigned level)
+{
+    order_drops(&c->held, mode, level);
+    HOOK_DROP(l, mode);
+    if (unlikely(c->watched))
+        latch_tell_releasing(l, mode);
+}
+
+/* ---- Any latch ---- */
+
+/* Never waits, and so needs no order. Return: holds l as well, unless it returns NOT_HELD. */
+ALWAYS_INLINE latch_hold try_latch(call *c, latch *l, latch_mode mode, unsigned level, int slot)
+{
+    latch_hold hold = NOT_HELD;
+    if (!c->hurried)
+        hold = latch_try(l, &c->user, mode, slot);
+    else if (mode == LATCH_WRITE)
+        hold = likely(latch_try_idle(l)) ? EXCLUSIVE : NOT_HELD;
+    else if (slot >= 0 && likely(latch_try_slot(l, c->user.slots, slot, mode)))
+        hold = slot;
+    if (likely(hold != NOT_HELD))
+        note_hold(c, l, mode_held(mode, hold), level);
     return hold;
 }
 
-/* As take_shared, but never waits, and so needs no order. */
-ALWAYS_INLINE bool try_shared(const call *c, const node *from, node *n, int slot, latch_hold *hold)
+/* Entry: something keeps l from being freed. Return: holds l as well. */
+INTERNAL latch_hold wait_for_latch(call *c, latch *l, latch_mode mode, unsigned level);
+
+/* Entry: holds l in a mode other than LATCH_WRITE. Return: does not, and its node may be gone. */
+ALWAYS_INLINE void drop_shared(call *c, latch *l, latch_mode mode, unsigned level, latch_hold hold)
 {
-    if (!latch_try_shared(&n->latch, &c->user, slot, hold))
-        return false;
-    HOOK_HOLD(n, false);
-    order_holds(c->tree, from, n, false);
-    return true;
+    note_drop(c, l, mode, level);
+    if (c->hurried && hold < 0)
+        __builtin_unreachable();
+    latch_release_shared(l, &c->user, hold);
 }
 
-/* As try_shared, through the slot only. */
-ALWAYS_INLINE bool try_biased(const call *c, const node *from, node *n, int slot)
+/* ---- Inner nodes ---- */
+
+/* An inner node that a call holds; or the top latch, and with it the root if that is not a leaf. */
+typedef struct held_inner {
+    node *n;
+    latch *latch;
+    unsigned level; /* of n */
+    latch_hold hold;
+} held_inner;
+
+/* A descent needs two slots at a time, and the top latch does not know its parity. */
+enum { TOP_SLOT = 0, LEAF_SLOT = 1 };
+
+ALWAYS_INLINE int slot_for(unsigned level)
 {
-    if (!latch_try_biased(&n->latch, &c->user, slot))
-        return false;
-    HOOK_HOLD(n, false);
-    order_holds(c->tree, from, n, false);
-    return true;
+    return LEAF_SLOT + (int)(level & 1);
 }
 
-/* Entry: holds n shared. Return: does not, and n may be gone. */
-ALWAYS_INLINE void drop_shared(const call *c, node *n, latch_hold hold)
+ALWAYS_INLINE unsigned latch_level(const call *c, held_inner at)
 {
-    order_drops(n, false);
-    HOOK_DROP(n);
-    latch_release_shared(&n->latch, &c->user, hold);
+    return at.latch == &c->tree->top ? TOP_LEVEL : at.level;
 }
 
-/* Entry: holds from, which is NULL for the root, and no leaf. Return: holds n exclusively too. */
-ALWAYS_INLINE void take_exclusive(const call *c, const node *from, node *n)
+/* Entry: holds l's parent, if it has one. Return: holds l to look as well; a hurried call may not.
+ */
+ALWAYS_INLINE latch_hold look_at_inner(call *c, latch *l, unsigned level, int slot)
 {
-    order_will_wait(c->tree, from, n);
-    HOOK_AWAIT(n, true);
-    latch_exclusive(&n->latch, &c->user);
-    HOOK_HOLD(n, true);
-    order_holds(c->tree, from, n, true);
+    latch_hold hold = try_latch(c, l, LATCH_LOOK, level, slot);
+    return likely(hold != NOT_HELD) || c->hurried
+               ? hold
+               : wait_for_latch(call_on_record(), l, LATCH_LOOK, level);
 }
 
-/* Takes exclusively a new node that no other thread can reach yet, which needs no order. */
-static inline void take_unshared(const call *c, node *n)
+/* Entry: holds it to look. Return: does not. */
+ALWAYS_INLINE void drop_inner(call *c, held_inner at)
 {
-    latch_exclusive(&n->latch, &c->user);
-    HOOK_HOLD(n, true);
-    order_holds(c->tree, NULL, n, true);
+    drop_shared(c, at.latch, LATCH_LOOK, latch_level(c, at), at.hold);
 }
 
-/* Entry: holds n exclusively. Return: does not, and n may be gone. */
-ALWAYS_INLINE void drop_exclusive(node *n)
+/* Entry: holds n's parent. Return: holds n exclusively as well. */
+static inline held_inner take_inner(call *c, node *n, unsigned level)
 {
-    order_drops(n, true);
-    HOOK_DROP(n);
-    latch_release_exclusive(&n->latch);
+    return (held_inner){n, &n->latch, level, wait_for_latch(c, &n->latch, LATCH_WRITE, level)};
 }
 
-/* Entry: holds the leaf shared. Return: holds the leaf before it shared as well. */
-static inline latch_hold step_left(const call *c, const node *leaf, int slot)
+/* Entry: holds no inner node. Return: holds the top latch exclusively. */
+INTERNAL held_inner take_top(call *c);
+/* Entry: holds it exclusively. Return: does not. */
+INTERNAL void drop_inner_exclusive(call *c, held_inner at);
+
+/* ---- Leaves ---- */
+
+/* Entry: holds the leaf exclusively. Return: does not, and it may be gone. */
+ALWAYS_INLINE void drop_leaf_after(call *c, node *leaf, latch_deed deed)
 {
-    latch_hold hold = NO_SLOT;
-    order_will_overtake(c->tree, leaf);
-    if (try_shared(c, leaf, leaf->prev, slot, &hold))
-        return hold;
-    HOOK_AWAIT(leaf->prev, false);
-    latch_overtake(&leaf->prev->latch, &c->user);
-    HOOK_HOLD(leaf->prev, false);
-    order_holds(c->tree, leaf, leaf->prev, false);
-    return NO_SLOT;
+    note_drop(c, &leaf->latch, LATCH_WRITE, 0);
+    latch_release_exclusive(&leaf->latch, deed);
 }
 
-/* Entry: holds exclusively, and has not changed, the leaves first and last, which are neighbours or
- * the same. Return: holds the leaf after them exclusively as well, and returns it. */
-static inline node *take_next_leaf(const call *c, node *first, node *last)
+ALWAYS_INLINE void drop_leaf(call *c, node *leaf)
 {
-    node *next = last->next;
-    order_will_wait(c->tree, last, next);
-    HOOK_AWAIT(next, true);
-    if (!latch_try_exclusive(&next->latch)) {
-        /* A descending scan may hold next and want ours: let it through while we wait. */
-        latch_set_ajar(&last->latch);
-        if (first != last)
-            latch_set_ajar(&first->latch);
-        latch_exclusive(&next->latch, &c->user);
-        /* Such a scan lets go of next last, so neither of these waits. */
-        latch_shut(&last->latch, &c->user);
-        if (first != last)
-            latch_shut(&first->latch, &c->user);
-    }
-    HOOK_HOLD(next, true);
-    order_holds(c->tree, last, next, true);
-    return next;
+    drop_leaf_after(c, leaf, CHANGED_KEYS);
+}
+
+/* Entry: holds exclusively a leaf that has left the tree. Return: it is freed, or will be. */
+INTERNAL void retire_leaf(call *c, node *leaf);
+
+/* As try_latch, for a few microseconds. */
+INTERNAL latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch *above);
+/* A scan that passes a writer here owes it a wait, which give_way pays.
+ * Entry: has pinned the leaf, or holds the one before. Return: holds the leaf as well. */
+INTERNAL latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode);
+/* Waits for the call's creditor, or if it does not pay, only forgets it.
+ * Entry and return: holds no latch. */
+INTERNAL void give_way(call *c, bool pays);
+
+/* The slow half of crab_to_leaf. */
+INTERNAL latch_hold crab_to_busy_leaf(call *c, held_inner parent, node *leaf, latch_mode mode);
+
+/* Entry: holds parent to look. Return: holds the leaf instead; or, with NOT_HELD, nothing, and the
+ * caller descends again: it has stayed away awhile, or waited and found that the leaf's range has
+ * changed, or is hurried. */
+ALWAYS_INLINE latch_hold crab_to_leaf(call *c, held_inner parent, node *leaf, latch_mode mode,
+                                      int slot)
+{
+    latch_hold hold = try_latch(c, &leaf->latch, mode, 0, slot);
+    if (unlikely(hold == NOT_HELD) && !c->hurried)
+        return crab_to_busy_leaf(call_on_record(), parent, leaf,
+                                 mode == LATCH_SWAP ? LATCH_WRITE : mode);
+    drop_inner(c, parent);
+    return hold;
 }
 
 #endif

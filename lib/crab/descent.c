@@ -1,116 +1,80 @@
 /* The writers' descents. */
 #include "crab/descent.h"
 
-static bool is_safe(const crab_tree *tree, const node *n, needs wanted)
+SPECIALISE(place, seek,
+           (call * c, const probe *p, latch_mode mode, int slot, purpose aim, size_t ahead),
+           (c, p, mode, slot, aim, ahead));
+SPECIALISE(held_inner, descend, (call * c, const probe *p, unsigned level), (c, p, level));
+
+place seek_any(call *c, const probe *p, latch_mode mode, int slot, purpose aim, size_t ahead)
 {
-    return !((wanted & NEEDS_ROOM) && node_is_full(tree, n)) &&
-           !((wanted & NEEDS_SPARE) && !node_can_spare(tree, n, 1));
+    return seek_copies[c->tree->copy](c, p, mode, slot, aim, ahead);
 }
 
-static bool has_neighbour(const node *n, unsigned child, needs wanted)
+static node *child_toward(const crab_tree *tree, const node *parent, const probe *p)
 {
-    return !((wanted & NEEDS_NEXT_LEAF) && child == n->count) &&
-           !((wanted & NEEDS_PREV_LEAF) && child == 0);
+    return node_child(tree, parent, find_child(tree, parent, p));
+}
+
+node *descend_to_parent(call *c, const probe *p, held_inner *parent)
+{
+    *parent = descend_copies[c->tree->copy](c, p, 1);
+    return parent->level == 0 ? parent->n : child_toward(c->tree, parent->n, p);
+}
+
+held_inner descend_exclusive(call *c, const probe *p, unsigned level)
+{
+    for (;;) {
+        held_inner above = descend_copies[c->tree->copy](c, p, level + 1);
+        if (above.level > level) {
+            held_inner at = take_inner(c, child_toward(c->tree, above.n, p), level);
+            drop_inner(c, above);
+            return at;
+        }
+        drop_inner(c, above);
+        held_inner top = take_top(c);
+        if (top.level <= level)
+            return top;
+        drop_inner_exclusive(c, top); /* the root grew while we were not holding it */
+    }
 }
 
 /* Entry: holds the path from this level up. Return: holds it at this level alone. */
-static void drop_above(path *way, unsigned level)
+static void drop_above(path *way, call *c, unsigned level)
 {
-    path_drop_from(way, level + 1);
-    way->top = level;
+    for (; way->highest > level; way->highest--)
+        drop_inner_exclusive(c, way->nodes[way->highest]);
 }
 
-void path_drop_ancestors(path *way)
+void path_drop(path *way, call *c)
 {
-    drop_above(way, 0);
-}
-
-/* Entry: holds the path from this level up. Return: holds the chosen child as well. */
-static void extend(path *way, unsigned level, unsigned child)
-{
-    const crab_tree *tree = way->call->tree;
-    node *parent = way->nodes[level];
-    way->child[level] = (uint16_t)child;
-    way->nodes[level - 1] = node_children(tree, parent)[child];
-    take_exclusive(way->call, parent, way->nodes[level - 1]);
-}
-
-/* The classic protocol, from start down: each safe node lets all its ancestors go.
- * Entry: holds start exclusively. Return: true, and holds the path; or false, and holds nothing,
- * if start is not safe and has a parent. */
-static bool crab_exclusive(path *way, node *start, const probe *p, needs wanted)
-{
-    const crab_tree *tree = way->call->tree;
-    way->top = start->level;
-    way->nodes[way->top] = start;
-    for (unsigned level = way->top; level > 0; level--) {
-        node *n = way->nodes[level];
-        unsigned child = search_child(tree, n, p);
-        if (is_safe(tree, n, wanted) && has_neighbour(n, child, wanted)) {
-            drop_above(way, level);
-        } else if (n == start && n != tree->root) {
-            drop_exclusive(n);
-            return false;
-        }
-        extend(way, level, child);
-    }
-    return true;
-}
-
-void path_to_leaf(path *way, const call *c, const probe *p)
-{
-    node *n = descend_exclusive(c, p, 0);
-    way->call = c;
-    way->top = 0;
-    way->nodes[0] = n;
-    if (unlikely(!is_leaf(n))) { /* the root grew while we were not holding it */
-        crab_exclusive(way, n, p, NEEDS_NOTHING);
-        path_drop_ancestors(way);
-    }
+    unsigned lowest = way->highest > 0;
+    drop_above(way, c, lowest);
+    drop_inner_exclusive(c, way->nodes[lowest]);
 }
 
 /* The leaf's parent is nearly always safe, so start there, and a level higher each time it is not.
- * The root ends it. */
-void path_retry(path *way, const probe *p, needs wanted)
-{
-    drop_exclusive(way->nodes[0]);
-    unsigned level = 1;
-    do
-        tree_count(way->call->tree, COUNT_RETRIES, 1);
-    while (!crab_exclusive(way, descend_exclusive(way->call, p, level++), p, wanted));
-}
-
-void path_to_neighbour(path *way, crab_direction direction)
-{
-    bool right = direction == CRAB_ASCENDING;
-    unsigned level = 0;
-    HOOK_SIDESTEP();
-    do
-        drop_exclusive(way->nodes[level++]);
-    while (way->child[level] == (right ? way->nodes[level]->count : 0));
-
-    extend(way, level, right ? way->child[level] + 1U : way->child[level] - 1U);
-    while (--level > 0)
-        extend(way, level, right ? 0 : way->nodes[level]->count);
-}
-
-static spot search_for_change(const crab_tree *tree, const node *leaf, const probe *p,
-                              needs if_absent)
-{
-    return if_absent & NEEDS_ROOM ? search_leaf(tree, leaf, p) : search_entry(tree, leaf, p);
-}
-
-spot path_to_entry(path *way, const call *c, const probe *p, needs if_found, needs if_absent)
+ * From there on this is the classic protocol: each safe node lets all its ancestors go. */
+void path_take(path *way, call *c, const probe *p)
 {
     const crab_tree *tree = c->tree;
-    path_to_leaf(way, c, p);
-    spot s = search_for_change(tree, way->nodes[0], p, if_absent);
-    if (likely(is_safe(tree, way->nodes[0], s.found ? if_found : if_absent)))
-        return s;
-
-    path_retry(way, p, if_found | if_absent);
-    s = search_for_change(tree, way->nodes[0], p, if_absent);
-    if (is_safe(tree, way->nodes[0], s.found ? if_found : if_absent))
-        path_drop_ancestors(way);
-    return s;
+    held_inner start = descend_exclusive(c, p, 1);
+    while (start.latch != &tree->top && inner_is_full(tree, start.n)) {
+        drop_inner_exclusive(c, start);
+        tree_count(c->tree, COUNT_RETRIES, 1);
+        start = descend_exclusive(c, p, start.level + 1);
+    }
+    way->highest = way->splits = start.level;
+    way->nodes[start.level] = start;
+    for (unsigned level = start.level; level > 0; level--) {
+        const node *n = way->nodes[level].n;
+        if (!inner_is_full(tree, n)) {
+            drop_above(way, c, level);
+            way->splits = level - 1;
+        }
+        way->child[level] = (uint16_t)find_child(tree, n, p);
+        if (level > 1)
+            way->nodes[level - 1] =
+                take_inner(c, node_child(tree, n, way->child[level]), level - 1);
+    }
 }

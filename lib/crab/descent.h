@@ -3,130 +3,111 @@
 #define CRAB_DESCENT_H
 
 #include "crab/crab.h"
-#include "crab/lookahead.h"
-#include "node/search.h"
+#include "node/lookahead.h"
 
-enum { DESCENT_SLOTS = 2 }; /* a descent alternates between slots 0 and 1 */
-
-typedef struct held_node {
-    node *n;
-    latch_hold hold;
-} held_node;
-
-ALWAYS_INLINE int other_slot(latch_hold hold)
+/* Entry: holds no inner node. Return: holds, to look, the node at this level, above 0, that the
+ * probe leads to; or the top latch, if the tree is not so high; or, hurried, perhaps nothing. */
+ALWAYS_INLINE held_inner descend(call *c, const probe *p, unsigned level, variant v)
 {
-    return hold == 0;
-}
-
-/* Entry and return: holds parent. */
-ALWAYS_INLINE node *child_toward(const crab_tree *tree, const node *parent, const probe *p)
-{
-    return node_children(tree, parent)[search_child(tree, parent, p)];
-}
-
-/* Entry: holds parent shared. Return: holds its child shared instead. */
-ALWAYS_INLINE held_node crab_shared(const call *c, held_node parent, node *child)
-{
-    latch_hold hold = take_shared(c, parent.n, child, other_slot(parent.hold));
-    drop_shared(c, parent.n, parent.hold);
-    return (held_node){child, hold};
-}
-
-/* Entry: holds nothing. Return: holds, shared, the node at this level, above 0, that the probe
- * leads to; or the root if the tree is not so high. */
-ALWAYS_INLINE held_node descend_to_level(const call *c, const probe *p, unsigned level,
-                                         unsigned *height)
-{
-    held_node at = {c->tree->root, take_shared(c, NULL, c->tree->root, 0)};
+    crab_tree *tree = c->tree;
+    held_inner at = {.latch = &tree->top,
+                     .hold = look_at_inner(c, &tree->top, TOP_LEVEL, TOP_SLOT)};
+    if (c->hurried && unlikely(at.hold == NOT_HELD))
+        return at;
+    at.n = tree->root;
     /* Counting down spares the loop a wait for each node's own word on its level. */
-    *height = at.n->level;
-    for (unsigned above = at.n->level; above > level; above--) {
-        node *child = child_toward(c->tree, at.n, p);
-        prefetch_inner(c->tree, child, above - 1);
-        at = crab_shared(c, at, child);
+    for (at.level = tree->root_level; at.level > level;) {
+        node *child = child_in(tree, at.n, search_child(tree, at.n, p, v), v.format);
+        unsigned below = at.level - 1;
+        prefetch_inner(tree, child, below, v.format);
+        latch_hold hold = look_at_inner(c, &child->latch, below, slot_for(below));
+        drop_inner(c, at);
+        at = (held_inner){child, &child->latch, below, hold};
+        if (c->hurried && unlikely(hold == NOT_HELD))
+            break;
     }
     return at;
 }
 
-/* Entry: holds nothing. Return: holds the probe's leaf shared. The caller expects to read `ahead`
- * values from there on. */
-ALWAYS_INLINE held_node descend_shared(const call *c, const probe *p, size_t ahead)
+/* A leaf that has been chosen, and not yet latched. */
+typedef struct landing {
+    node *leaf;
+    size_t guess; /* for search_leaf */
+} landing;
+
+/* The caller expects to read `ahead` values from the probe on.
+ * Entry and return: holds parent, from a descent to level 1. */
+ALWAYS_INLINE landing leaf_toward(const crab_tree *tree, held_inner parent, const probe *p,
+                                  purpose aim, size_t ahead, variant v)
 {
-    unsigned height;
-    held_node parent = descend_to_level(c, p, 1, &height);
-    if (unlikely(height == 0))
-        return parent;
-    const crab_tree *tree = c->tree;
-    unsigned at = search_child(tree, parent.n, p);
-    node **children = node_children(tree, parent.n);
-    prefetch_leaf(tree, children[at], this_thread.leaf_was_counted);
-    if (ahead > 1 && at < parent.n->count)
-        prefetch_ahead(tree, children[at + 1], ahead);
-    held_node leaf = crab_shared(c, parent, children[at]);
-    this_thread.leaf_was_counted = leaf.hold == NO_SLOT;
-    return leaf;
+    if (unlikely(parent.level == 0))
+        return (landing){parent.n, NO_GUESS};
+    size_t child = search_child(tree, parent.n, p, v);
+    node *leaf = child_in(tree, parent.n, child, v.format);
+    size_t guess = prefetch_leaf(tree, parent.n, child, leaf, p, aim, v.format);
+    /* A guess also says about how many of those values this leaf has. */
+    size_t here = guess == NO_GUESS ? 0 : USUAL_SPAN - GUESS_WINDOW - guess;
+    if (aim == TO_SCAN && child < parent.n->count && ahead > here)
+        prefetch_ahead(tree, child_in(tree, parent.n, child + 1, v.format), ahead - here, v.format);
+    return (landing){leaf, guess};
 }
 
-/* Entry: holds nothing. Return: holds, exclusively, the node at this level that the probe leads to;
- * or the root, if the tree was not so high. */
-ALWAYS_INLINE node *descend_exclusive(const call *c, const probe *p, unsigned level)
+/* A leaf that a call holds, and where its probe falls there. */
+typedef struct place {
+    node *leaf;
+    latch_hold hold;
+    spot spot;
+} place;
+
+/* The copies of seek, for code that has none of its own. */
+INTERNAL place seek_any(call *c, const probe *p, latch_mode mode, int slot, purpose aim,
+                        size_t ahead);
+
+/* slot is LEAF_SLOT, or NO_SLOT for a hold that may be long.
+ * Entry: holds nothing. Return: holds the probe's leaf in that mode; or, hurried, perhaps nothing.
+ */
+ALWAYS_INLINE place seek(call *c, const probe *p, latch_mode mode, int slot, purpose aim,
+                         size_t ahead, variant v)
 {
-    unsigned height;
-    held_node parent = descend_to_level(c, p, level + 1, &height);
-    if (unlikely(height <= level)) {
-        drop_shared(c, parent.n, parent.hold);
-        take_exclusive(c, NULL, parent.n);
-        return parent.n;
-    }
-    node *n = child_toward(c->tree, parent.n, p);
-    if (level == 0)
-        prefetch_leaf_to_shift(c->tree, n);
-    take_exclusive(c, parent.n, n);
-    drop_shared(c, parent.n, parent.hold);
-    return n;
+    if (!v.is_constant)
+        return seek_any(c, p, mode, slot, aim, ahead);
+    do {
+        held_inner parent = descend(c, p, 1, v);
+        if (c->hurried && unlikely(parent.hold == NOT_HELD))
+            break;
+        landing to = leaf_toward(c->tree, parent, p, aim, ahead, v);
+        latch_hold hold = crab_to_leaf(c, parent, to.leaf, mode, slot);
+        if (likely(hold != NOT_HELD))
+            return (place){to.leaf, hold, search_for(c->tree, to.leaf, p, to.guess, aim, v)};
+    } while (!c->hurried);
+    return (place){.hold = NOT_HELD};
 }
 
-/* What a change may ask of a node. A node that can give it all is safe: the change stops there. */
-typedef enum needs {
-    NEEDS_NOTHING = 0,
-    NEEDS_ROOM = 1,      /* it may gain a key */
-    NEEDS_SPARE = 2,     /* it may lose one */
-    NEEDS_NEXT_LEAF = 4, /* the work may move on to the next leaf, which must lie below it too */
-    NEEDS_PREV_LEAF = 8
-} needs;
+/* Entry: holds nothing. Return: holds the probe's leaf exclusively. */
+static inline place seek_to_write(call *c, const probe *p)
+{
+    return seek_any(c, p, LATCH_WRITE, NO_SLOT, TO_INSERT, 0);
+}
 
-/* The nodes that a writer holds exclusively, by level: from the leaf up to top. */
+/* Entry: holds no inner node, and perhaps leaves. Return: holds, exclusively, the node at this
+ * level, above 0, that the probe leads to; or the top latch, if the tree is not so high. */
+INTERNAL held_inner descend_exclusive(call *c, const probe *p, unsigned level);
+/* The probe's leaf. Entry: as above. Return: holds *parent to look, which leads to that leaf. */
+INTERNAL node *descend_to_parent(call *c, const probe *p, held_inner *parent);
+
+/* The inner nodes that a split may change, by level: from 1 up to the highest. With a highest of
+ * 0 the root is a leaf, and nodes[0] stands for the top latch. */
 typedef struct path {
-    const call *call;
-    unsigned top;
-    node *nodes[MAX_HEIGHT];
+    unsigned highest;
+    unsigned splits; /* how many of them, from level 1 up, are full */
+    held_inner nodes[MAX_HEIGHT];
     uint16_t child[MAX_HEIGHT]; /* which child of nodes[level] is on the path */
 } path;
 
-/* Entry: holds nothing. Return: holds only the probe's leaf. This settles nearly every write. */
-INTERNAL void path_to_leaf(path *way, const call *c, const probe *p);
-/* Entry: holds only a leaf, which proved unsafe. Return: holds the probe's leaf, which may be
- * another by now, and its ancestors up to one that is safe, or the root. */
-INTERNAL void path_retry(path *way, const probe *p, needs wanted);
-/* Entry: holds a path from path_retry, with NEEDS_NEXT_LEAF or NEEDS_PREV_LEAF to match the
- * direction, and such a leaf exists. Return: holds the path to that leaf. The leaf that it left
- * cannot change while their common ancestor is held. */
-INTERNAL void path_to_neighbour(path *way, crab_direction direction);
-/* Entry: holds the path. Return: holds only its leaf. */
-INTERNAL void path_drop_ancestors(path *way);
-
-/* Entry: holds the path from this level up. Return: holds nothing. */
-static inline void path_drop_from(path *way, unsigned level)
-{
-    for (; level <= way->top; level++)
-        drop_exclusive(way->nodes[level]);
-}
-
-/* Finds an entry for a writer that will need if_found of the leaf if it is there, and if_absent
- * otherwise; only with NEEDS_ROOM is an absent entry's place worked out.
- * Entry: holds nothing. Return: holds the leaf, and if that is unsafe the ancestors that it needs.
- */
-INTERNAL spot path_to_entry(path *way, const call *c, const probe *p, needs if_found,
-                            needs if_absent);
+/* Entry: holds no inner node. Return: holds exclusively the parent of the probe's leaf, and its
+ * ancestors up to the first that is safe, having room for one more separator, or else the root. */
+INTERNAL void path_take(path *way, call *c, const probe *p);
+/* Entry: holds the path. Return: holds no inner node. */
+INTERNAL void path_drop(path *way, call *c);
 
 #endif

@@ -2,17 +2,7 @@
 
 #ifdef CRAB_DEBUG
 
-#include "node/node.h"
-
 #include <stdlib.h>
-
-typedef struct held_latch {
-    const crab_tree *tree;
-    const node *n, *from;
-    bool exclusive;
-} held_latch;
-
-#define HELD (this_thread.held)
 
 static void require(bool condition, const char *rule)
 {
@@ -22,86 +12,49 @@ static void require(bool condition, const char *rule)
     abort();
 }
 
-static held_latch *find_held(const node *n)
+static bool holds_inner_below(const holdings *held, unsigned level)
 {
-    for (size_t i = HELD.count; i-- > 0;)
-        if (HELD.latches[i].n == n)
-            return &HELD.latches[i];
-    return NULL;
+    for (unsigned below = 1; below < level; below++)
+        if (held->inner[below])
+            return true;
+    return false;
 }
 
-static const held_latch *last_held(const crab_tree *tree)
+void order_will_wait(const holdings *held, latch_mode mode, unsigned level)
 {
-    for (size_t i = HELD.count; i-- > 0;)
-        if (HELD.latches[i].tree == tree)
-            return &HELD.latches[i];
-    return NULL;
-}
-
-/* -1 if it is not there. */
-static int place_in(const crab_tree *tree, const node *parent, const node *child)
-{
-    for (int i = 0; i <= parent->count; i++)
-        if (node_children(tree, parent)[i] == child)
-            return i;
-    return -1;
-}
-
-void order_will_wait(const crab_tree *tree, const node *from, const node *n)
-{
-    const held_latch *last = last_held(tree);
-    if (!from) {
-        require(n == tree->root && !last, "a descent starts at the root, holding nothing");
-        return;
-    }
-    require(find_held(from), "a node is reached through one that is held");
-    if (is_leaf(from)) {
-        require(from->next == n && last->n == from, "a leaf waits only for the next leaf");
-        return;
-    }
-    int place = place_in(tree, from, n);
-    require(place >= 0, "an inner node waits only for its own child");
-    /* Whatever we took after the parent must hang from an earlier child. */
-    for (const held_latch *later = last; later->n != from; later--)
-        if (later->from == from)
-            require(place_in(tree, from, later->n) < place, "siblings are taken left to right");
-    /* A descending scan may be waiting for that leaf, and the holder of n for the scan. */
-    require(!last->exclusive || !is_leaf(last->n), "a writer that waits for a child holds no leaf");
-}
-
-void order_will_overtake(const crab_tree *tree, const node *from)
-{
-    const held_latch *last = last_held(tree);
-    require(last && last->n == from && !last->exclusive, "only a reader steps left, from its end");
-}
-
-void order_holds(const crab_tree *tree, const node *from, const node *n, bool exclusive)
-{
-    if (HELD.count == HELD.room) {
-        HELD.room = 2 * HELD.room + 16;
-        held_latch *grown = realloc(HELD.latches, HELD.room * sizeof *grown);
-        require(grown, "no memory to track latches");
-        HELD.latches = grown;
-    }
-    HELD.latches[HELD.count++] = (held_latch){tree, n, from, exclusive};
-}
-
-void order_drops(const node *n, bool exclusive)
-{
-    held_latch *entry = find_held(n);
-    require(entry && entry->exclusive == exclusive, "a latch is released as it was taken");
-    HELD.count--;
-    memmove(entry, entry + 1, (size_t)(HELD.latches + HELD.count - entry) * sizeof *entry);
-    if (HELD.count == 0) {
-        free(HELD.latches);
-        HELD.latches = NULL;
-        HELD.room = 0;
+    const size_t *leaves = held->leaves;
+    require(!leaves[LATCH_LOOK] && !leaves[LATCH_SWAP], "a lookup or swap waits holding no leaf");
+    if (level == 0) {
+        require(!holds_inner_below(held, TOP_LEVEL + 1),
+                "nobody waits for a leaf under an inner node");
+        require(!leaves[LATCH_WRITE] && (!leaves[LATCH_SCAN] || mode == LATCH_SCAN),
+                "only a scan waits for a leaf while it holds another");
+    } else if (mode != LATCH_SCAN) { /* which is a freeze, and goes in preorder */
+        bool takes_siblings = mode == LATCH_WRITE && level < TOP_LEVEL;
+        require(!holds_inner_below(held, takes_siblings ? level : level + 1),
+                "inner nodes are taken from the top down");
     }
 }
 
-void order_call_ends(const crab_tree *tree)
+static size_t *tally(holdings *held, latch_mode mode, unsigned level)
 {
-    require(!last_held(tree), "no latch is held when a call returns");
+    return level == 0 ? &held->leaves[mode] : &held->inner[level];
+}
+
+void order_holds(holdings *held, latch_mode mode, unsigned level)
+{
+    ++*tally(held, mode, level);
+}
+
+void order_drops(holdings *held, latch_mode mode, unsigned level)
+{
+    require((*tally(held, mode, level))-- > 0, "a latch is released as it was taken");
+}
+
+void order_holds_nothing(const holdings *held)
+{
+    static const holdings nothing;
+    require(memcmp(held, &nothing, sizeof nothing) == 0, "no latch is held when a call returns");
 }
 
 #endif

@@ -1,27 +1,31 @@
-/* Builds with CRAB_DEBUG track the latches that each thread holds, and abort when one is asked for
- * out of order or outlives its call. In other builds all of this compiles to nothing. */
+/* Builds with CRAB_DEBUG count the latches that a call holds, and abort when it waits against the
+ * order of crab.h or ends with one held. In other builds all of this compiles to nothing. */
 #ifndef CRAB_LATCH_ORDER_H
 #define CRAB_LATCH_ORDER_H
 
 #include "node/tree.h"
 
+/* The level that the tree's top latch counts as: above every node. */
+enum { TOP_LEVEL = MAX_HEIGHT };
+
 #ifdef CRAB_DEBUG
 
-/* The thread is about to wait for n, reached through `from`: NULL for the root. */
-INTERNAL void order_will_wait(const crab_tree *tree, const node *from, const node *n);
-/* The thread is about to overtake into the leaf before `from`. */
-INTERNAL void order_will_overtake(const crab_tree *tree, const node *from);
-INTERNAL void order_holds(const crab_tree *tree, const node *from, const node *n, bool exclusive);
-INTERNAL void order_drops(const node *n, bool exclusive);
-INTERNAL void order_call_ends(const crab_tree *tree);
+typedef struct holdings {
+    size_t leaves[LATCH_WRITE + 1]; /* by mode */
+    size_t inner[TOP_LEVEL + 1];    /* by level */
+} holdings;
+
+INTERNAL void order_will_wait(const holdings *held, latch_mode mode, unsigned level);
+INTERNAL void order_holds(holdings *held, latch_mode mode, unsigned level);
+INTERNAL void order_drops(holdings *held, latch_mode mode, unsigned level);
+INTERNAL void order_holds_nothing(const holdings *held);
 
 #else
 
-#define order_will_wait(tree, from, n) ((void)(from))
-#define order_will_overtake(tree, from) ((void)0)
-#define order_holds(tree, from, n, exclusive) ((void)(from))
-#define order_drops(n, exclusive) ((void)0)
-#define order_call_ends(tree) ((void)0)
+#define order_will_wait(held, mode, level) ((void)(mode), (void)(level))
+#define order_holds(held, mode, level) ((void)(mode), (void)(level))
+#define order_drops(held, mode, level) ((void)(mode), (void)(level))
+#define order_holds_nothing(held) ((void)0)
 
 #endif
 #endif

@@ -80,7 +80,8 @@ static void print_double(FILE *out, double number)
 static void print_key(const printer *p, const node *n, unsigned at)
 {
     key_room room;
-    crab_key key = node_key(p->tree, n, at, &room);
+    item entry = node_item(p->tree, n, at, &room);
+    crab_key key = item_key(p->tree, &entry);
     if (p->tree->kind == CRAB_KEY_BYTES)
         print_bytes(p, slice_of(key));
     else if (p->tree->kind == CRAB_KEY_U64)
@@ -90,7 +91,7 @@ static void print_key(const printer *p, const node *n, unsigned at)
     else
         print_double(p->out, key.f64);
     if (p->tree->duplicates)
-        fprintf(p->out, "=%" PRIu64, node_values(p->tree, n)[at]);
+        fprintf(p->out, "=%" PRIu64, entry.value);
 }
 
 /* ---- Text ---- */
@@ -99,7 +100,7 @@ static void print_level(const printer *p, const node *n, unsigned level, bool le
 {
     if (n->level > level) {
         for (unsigned i = 0; i <= n->count; i++)
-            print_level(p, node_children(p->tree, n)[i], level, leftmost && i == 0);
+            print_level(p, node_child(p->tree, n, i), level, leftmost && i == 0);
         return;
     }
     fputs(leftmost ? "[" : " [", p->out);
@@ -141,7 +142,7 @@ static uint64_t print_subgraph(printer *p, const node *n)
         return number;
     }
     for (unsigned i = 0; i <= n->count; i++) {
-        uint64_t child = print_subgraph(p, node_children(p->tree, n)[i]);
+        uint64_t child = print_subgraph(p, node_child(p->tree, n, i));
         fprintf(p->out, "  n%" PRIu64 " -> n%" PRIu64 ";\n", number, child);
     }
     return number;
@@ -168,12 +169,12 @@ crab_status crab_dump(crab_tree *tree, crab_format format, FILE *out)
     int cancel;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel);
     printer p = {.tree = tree, .out = out, .dot = format == CRAB_FORMAT_DOT};
-    tree_freeze(&c);
+    frozen ice = tree_freeze(&c);
     if (p.dot)
         print_graph(&p);
     else
         print_text(&p);
-    tree_thaw(&c);
+    tree_thaw(&c, ice);
     bool failed = fflush(out) != 0 || ferror(out);
     call_end(&c);
     pthread_setcancelstate(cancel, &cancel);

@@ -1,14 +1,20 @@
 /* A tree's figures. */
 #include "crab/crab.h"
 
+enum { SIZE_TOLERANCE = 1024 };
+
 size_t crab_size(crab_tree *tree)
 {
     if (!tree)
         return 0;
-    /* Beside writers the two sums are of different instants. */
-    uint64_t removed = tree_counted(tree, COUNT_REMOVED);
-    uint64_t inserted = tree_counted(tree, COUNT_INSERTED);
-    return inserted > removed ? (size_t)(inserted - removed) : 0;
+    /* Beside writers the sums are of different instants. The removals before and after bracket
+     * those at the instant of the inserts, so we are off by no more than they differ. */
+    for (uint64_t before = tree_counted(tree, COUNT_REMOVED), after;; before = after) {
+        uint64_t inserted = tree_counted(tree, COUNT_INSERTED);
+        after = tree_counted(tree, COUNT_REMOVED);
+        if (after - before <= SIZE_TOLERANCE)
+            return inserted > after ? (size_t)(inserted - after) : 0;
+    }
 }
 
 static uint64_t counted_between(crab_tree *tree, counter first, counter last)
@@ -20,12 +26,12 @@ static uint64_t counted_between(crab_tree *tree, counter first, counter last)
 }
 
 /* Entry and return: holds nothing. */
-static unsigned height_of(const call *c)
+static unsigned height_of(call *c)
 {
-    node *root = c->tree->root;
-    latch_hold hold = take_shared(c, NULL, root, 0);
-    unsigned height = root->level + 1U;
-    drop_shared(c, root, hold);
+    latch *top = &c->tree->top;
+    latch_hold hold = look_at_inner(c, top, TOP_LEVEL, TOP_SLOT);
+    unsigned height = c->tree->root_level + 1;
+    drop_shared(c, top, LATCH_LOOK, TOP_LEVEL, hold);
     return height;
 }
 
@@ -41,15 +47,15 @@ crab_status crab_get_stats(crab_tree *tree, crab_stats *stats)
         .size = stats->size,
         .entries = crab_size(tree),
         .height = height_of(&c),
-        .leaves = tree_counted(tree, COUNT_LEAVES),
-        .inner_nodes = tree_counted(tree, COUNT_INNER_NODES),
+        .leaves = atomic_load(&tree->leaves),
+        .inner_nodes = atomic_load(&tree->inner_nodes),
         .bytes = heap_used(&tree->heap),
         .splits = counted_between(tree, COUNT_LEAF_SPLITS, COUNT_INNER_SPLITS),
         .merges = counted_between(tree, COUNT_LEAF_MERGES, COUNT_INNER_MERGES),
         .borrows = counted_between(tree, COUNT_LEAF_BORROWS_LEFT, COUNT_INNER_BORROWS_RIGHT),
         .latch_waits = tree_counted(tree, COUNT_LATCH_WAITS),
-        .allocator = tree->heap.source.name,
-        .search = tree->avx2 ? "avx2" : "portable",
+        .allocator = source_name(&tree->heap.source),
+        .search = isa_name(tree->isa),
     };
     call_end(&c);
     memcpy(stats, &now, smaller(stats->size, sizeof now));

@@ -1,18 +1,13 @@
-/* A tree's counters, striped by thread so that no one word is written by all. */
+/* A tree's counters. They start as one set, and gain a stripe for each thread once threads meet in
+ * the tree, so that no one word is written by all. */
 #ifndef CRAB_COUNTERS_H
 #define CRAB_COUNTERS_H
 
 #include "latch/slots.h"
 
 typedef enum counter {
-    /* Changed by ordinary writes. The first two change under the leaf's latch. */
-    COUNT_INSERTED,
+    COUNT_INSERTED, /* these two change under the leaf's latch */
     COUNT_REMOVED,
-    COUNT_BYTES,
-    BUSY_COUNTERS,
-
-    COUNT_LEAVES = BUSY_COUNTERS,
-    COUNT_INNER_NODES,
     COUNT_LEAF_SPLITS,
     COUNT_INNER_SPLITS,
     COUNT_SPILLS,
@@ -24,47 +19,59 @@ typedef enum counter {
     COUNT_INNER_MERGES,
     COUNT_ROOT_GROWTHS,
     COUNT_ROOT_COLLAPSES,
-    COUNT_RETRIES, /* a writer let go and descended again */
+    COUNT_MISFITS,   /* a spill, borrow or merge was left undone: its separator did not fit */
+    COUNT_RETRIES,   /* a call let go and descended again */
+    COUNT_INSISTS,   /* one that had done that too often held on while it waited */
+    COUNT_SIDESTEPS, /* a writer's entry lay beyond the leaf that it came down to */
     COUNT_LATCH_WAITS,
     COUNT_REVOCATIONS,
+    COUNT_SWAP_DRAINS, /* a scan waited out the overwrites in its leaf */
     COUNT_SLEEPS,
-    COUNT_QUEUED,    /* a waiter took a ticket */
-    COUNT_OVERTAKES, /* a leftward step passed a waiting writer */
+    COUNT_QUEUED,       /* a writer took a ticket */
+    COUNT_RESERVATIONS, /* a waiter had been passed too often, and made sure of being next */
+    COUNT_PASSES,       /* a scan passed a waiting writer */
     ALL_COUNTERS
 } counter;
 
-enum { BUSY_STRIPES = 64, CALM_STRIPES = 16 };
+enum { STRIPES = 32 };
+
+typedef struct counter_set {
+    _Atomic uint64_t of[ALL_COUNTERS];
+} counter_set;
+
+_Static_assert(sizeof(counter_set) % CACHE_LINE == 0, "stripes share no line");
 
 typedef struct counters {
-    struct {
-        _Alignas(CACHE_LINE) _Atomic uint64_t of[BUSY_COUNTERS];
-    } busy[BUSY_STRIPES];
-    struct {
-        _Alignas(CACHE_LINE) _Atomic uint64_t of[ALL_COUNTERS - BUSY_COUNTERS];
-    } calm[CALM_STRIPES];
+    _Atomic(counter_set *) stripes; /* NULL, or STRIPES of them; set once */
+    counter_set first;
 } counters;
 
-static inline _Atomic uint64_t *counter_cell(counters *all, counter which, unsigned stripe)
+static inline counter_set *counters_stripes(counters *all)
 {
-    if (which < BUSY_COUNTERS)
-        return &all->busy[stripe % BUSY_STRIPES].of[which];
-    return &all->calm[stripe % CALM_STRIPES].of[which - BUSY_COUNTERS];
+    return atomic_load_explicit(&all->stripes, memory_order_acquire);
 }
 
-static inline void counter_add(counters *all, counter which, int64_t amount)
+static inline _Atomic uint64_t *counter_cell(counters *all, counter which)
 {
-    _Atomic uint64_t *cell = counter_cell(all, which, this_thread.number);
+    counter_set *stripes = counters_stripes(all);
+    return &(stripes ? &stripes[this_thread.number % STRIPES] : &all->first)->of[which];
+}
+
+static inline void counter_add(counters *all, counter which, uint64_t amount)
+{
+    _Atomic uint64_t *cell = counter_cell(all, which);
     HOOK_SHARED_WRITE(cell);
-    atomic_fetch_add_explicit(cell, (uint64_t)amount, memory_order_relaxed);
+    atomic_fetch_add_explicit(cell, amount, memory_order_relaxed);
 }
 
-/* Beside writers the stripes are read at different times, so a sum can dip below zero. */
+/* Counters only rise, so the sum is one that was true at some time during the call. */
 static inline uint64_t counter_read(counters *all, counter which)
 {
-    uint64_t sum = 0;
-    for (unsigned i = 0; i < (which < BUSY_COUNTERS ? BUSY_STRIPES : CALM_STRIPES); i++)
-        sum += atomic_load_explicit(counter_cell(all, which, i), memory_order_relaxed);
-    return sum > INT64_MAX ? 0 : sum;
+    uint64_t sum = atomic_load_explicit(&all->first.of[which], memory_order_acquire);
+    counter_set *stripes = counters_stripes(all);
+    for (unsigned i = 0; stripes && i < STRIPES; i++)
+        sum += atomic_load_explicit(&stripes[i].of[which], memory_order_acquire);
+    return sum;
 }
 
 #endif

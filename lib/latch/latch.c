@@ -1,260 +1,421 @@
-/* The latch's slow paths: counting, waiting, tickets and overtaking. */
+/* The latch's slow paths: counting, waiting, a writer's three steps, and releasing. */
 #include "latch/latch.h"
 
 #ifndef CRAB_LATCH_HEADER
 
-#ifndef TUNE_LATCH_SPINS
-#define TUNE_LATCH_SPINS 128 /* a few microseconds: longer than a split, shorter than a sleep */
+#ifndef TUNE_TRY_SPINS
+#define TUNE_TRY_SPINS 256 /* a few microseconds: longer than a split */
+#endif
+#ifndef TUNE_WAIT_SPINS
+#define TUNE_WAIT_SPINS 2048 /* some tens of microseconds: what a sleep and a wake would cost */
 #endif
 #ifndef TUNE_PATIENCE
-#define TUNE_PATIENCE 4 /* times that a waiter is passed before it takes a ticket */
-#endif
-#ifndef TUNE_OVERTAKES
-#define TUNE_OVERTAKES 8 /* times that a writer is overtaken before it counts as starved */
+#define TUNE_PATIENCE 4 /* times that a waiter is passed before it makes sure of being next */
 #endif
 #ifndef TUNE_RUN_PER_THREAD
-#define TUNE_RUN_PER_THREAD 4 /* reads that pay for looking at one thread's slots */
+#define TUNE_RUN_PER_THREAD 4 /* entries that pay for looking at one thread's slots */
 #endif
-
-enum { RARELY_WRITTEN_STEP = 6 };
 
 static void note(const latch_user *user, counter event)
 {
-    counter_add(&user->group->counters, event, 1);
+    counter_add(user->counters, event, 1);
 }
 
-void latch_init(latch *l, bool rarely_written)
+void latch_init(latch *l, bool biased)
 {
-    atomic_init(&l->word, rarely_written ? LATCH_RARELY_WRITTEN | LATCH_BIASED : 0);
-    atomic_init(&l->next_ticket, 0);
+    atomic_init(&l->word, biased ? LATCH_BIASED : 0);
     atomic_init(&l->serving, 0);
-    atomic_init(&l->overtakes, 0);
+    atomic_init(&l->next_ticket, 0);
+    atomic_init(&l->passes, 0);
 }
 
-void latch_set_rarely_written(latch *l, bool rarely_written)
-{
-    HOOK_STEP(l);
-    HOOK_SHARED_WRITE(l);
-    if (rarely_written)
-        atomic_fetch_or(&l->word, LATCH_RARELY_WRITTEN);
-    else
-        atomic_fetch_and(&l->word, ~LATCH_RARELY_WRITTEN);
-}
-
-/* ---- Waiting ---- */
-
-typedef bool blocked_test(uint64_t word);
-
-static bool has_writer(uint64_t word)
-{
-    return word & LATCH_WRITER;
-}
-
-static bool shut_to_newcomers(uint64_t word)
-{
-    return word & (LATCH_WRITER | LATCH_RESERVED);
-}
-
-static bool has_readers(uint64_t word)
-{
-    return word & LATCH_READERS;
-}
-
-static bool has_running_writer(uint64_t word)
-{
-    return (word & (LATCH_WRITER | LATCH_AJAR)) == LATCH_WRITER;
-}
-
-/* Spins, then sleeps once, and returns the word: the caller may still be blocked. */
-static uint64_t wait_a_while(latch *l, const latch_user *user, blocked_test *blocked)
-{
-    for (unsigned pauses = 0; pause_briefly(&pauses, TUNE_LATCH_SPINS);) {
-        uint64_t word = latch_peek(l);
-        if (!blocked(word))
-            return word;
-    }
-    /* The token comes first, so that a release after our look at the word spoils it. */
-    uint32_t token = park_token(l);
-    uint64_t word = latch_peek(l);
-    while (blocked(word)) {
-        if ((word & LATCH_SLEEPERS) || latch_change(l, &word, word | LATCH_SLEEPERS)) {
-            note(user, COUNT_SLEEPS);
-            park_sleep(l, token);
-            return latch_peek(l);
-        }
-    }
-    return word;
-}
-
-static uint64_t wait_while(latch *l, const latch_user *user, uint64_t word, blocked_test *blocked)
-{
-    while (blocked(word))
-        word = wait_a_while(l, user, blocked);
-    return word;
-}
-
-/* Sleeps until *cell holds wanted. Whoever stores that wakes the cell's address. */
-static void wait_for_value(_Atomic uint32_t *cell, uint32_t wanted, const latch_user *user)
-{
-    for (;;) {
-        uint32_t token = park_token(cell);
-        HOOK_STEP(cell);
-        if (atomic_load(cell) == wanted)
-            return;
-        note(user, COUNT_SLEEPS);
-        park_sleep(cell, token);
-    }
-}
-
-static uint32_t add_to(_Atomic uint32_t *cell, int32_t amount)
-{
-    HOOK_STEP(cell);
-    HOOK_SHARED_WRITE(cell);
-    return atomic_fetch_add(cell, (uint32_t)amount) + (uint32_t)amount;
-}
-
-/* ---- Getting in ---- */
-
-typedef uint64_t entry_rule(uint64_t word);
+/* ---- The run ---- */
 
 /* The walk that takes a bias away grows with the threads, so the run that earns one does too. */
-static uint64_t with_reader(uint64_t word)
+static bool run_is_complete(uint64_t word)
 {
-    word += LATCH_READER;
-    if (word & LATCH_BIASED)
+    uint64_t run = word & LATCH_RUN;
+    return run == LATCH_RUN || run >= LATCH_STEP * TUNE_RUN_PER_THREAD * (slots_listed() + 1);
+}
+
+static uint64_t with_step(uint64_t word)
+{
+    if (word & LATCH_TURN)
         return word;
-    uint64_t step = word & LATCH_RARELY_WRITTEN ? RARELY_WRITTEN_STEP : 1;
-    uint64_t run = (word & LATCH_RUN) / LATCH_READ + step;
-    uint64_t needed = (uint64_t)TUNE_RUN_PER_THREAD * (slots_listed() + 1);
-    if (run >= needed || run > LATCH_RUN / LATCH_READ)
-        return word | LATCH_BIASED;
-    return word + step * LATCH_READ;
+    return run_is_complete(word) ? word | LATCH_BIASED : word + LATCH_STEP;
 }
 
-static uint64_t with_claim(uint64_t word)
+/* ---- Spinning and sleeping ---- */
+
+/* Pauses for twice as long each time. Each look at a busy latch takes its line from the holder,
+ * which left alone gets many operations done. False, without a pause, once the budget is spent. */
+static bool back_off(unsigned *spun, unsigned budget)
 {
-    return (word & ~(LATCH_BIASED | LATCH_RUN)) | LATCH_WRITER | LATCH_AJAR;
+    if (*spun >= budget)
+        return false;
+    for (unsigned until = *spun + (unsigned)smaller(*spun + 1, 256); *spun < until; ++*spun)
+        cpu_relax();
+    return true;
 }
 
-/* Once our ticket is served we reserve the latch, and only its present writer is ahead of us. */
-static uint64_t enter_by_ticket(latch *l, const latch_user *user, entry_rule *entered)
+/* Sleeps once, unless the word has changed. True if it was woken. */
+static bool sleep_as(latch *l, const latch_user *user, uint64_t word, uint64_t sleeper)
 {
-    note(user, COUNT_QUEUED);
-    uint32_t ticket = add_to(&l->next_ticket, 1) - 1;
-    wait_for_value(&l->serving, ticket, user);
+    if (!(word & sleeper) && !latch_change(l, &word, word | sleeper))
+        return false;
+    note(user, COUNT_SLEEPS);
+    return park_sleep(&l->word, word | sleeper, (uint32_t)sleeper);
+}
 
-    HOOK_STEP(l);
-    HOOK_SHARED_WRITE(l);
-    uint64_t word = atomic_fetch_or(&l->word, LATCH_RESERVED) | LATCH_RESERVED;
-    do
-        word = wait_while(l, user, word, has_writer);
-    while (!latch_change(l, &word, entered(word) & ~(LATCH_RESERVED | LATCH_SLEEPERS)));
-    if (word & LATCH_SLEEPERS)
-        park_wake_all(l);
-
-    add_to(&l->serving, 1);
-    park_wake_all(&l->serving);
+/* Spins while any of these bits is set, and then sleeps once. Returns the word, in which they may
+ * still be set. Where another has given up spinning, we do not start. */
+static uint64_t wait_a_while(latch *l, const latch_user *user, uint64_t bits, uint64_t sleeper)
+{
+    uint64_t word = latch_peek(l);
+    for (unsigned spun = 0; word & bits; word = latch_peek(l))
+        if ((word & sleeper) || !back_off(&spun, TUNE_WAIT_SPINS)) {
+            sleep_as(l, user, word, sleeper);
+            return latch_peek(l);
+        }
     return word;
 }
 
-/* Applies the rule to the word as soon as we may. Returns the word that it was applied to. */
-static uint64_t enter(latch *l, const latch_user *user, entry_rule *entered)
+static uint64_t wait_while(latch *l, const latch_user *user, uint64_t bits, uint64_t sleeper)
 {
-    uint64_t word = latch_peek(l);
-    if (shut_to_newcomers(word))
-        note(user, COUNT_LATCH_WAITS);
-    for (unsigned patience = TUNE_PATIENCE; patience > 0; patience--) {
-        if (shut_to_newcomers(word))
-            word = wait_a_while(l, user, shut_to_newcomers);
-        /* Losing a race costs less patience than sleeping through a turn. */
-        for (unsigned races = 0; races < 8 && !shut_to_newcomers(word); races++)
-            if (latch_change(l, &word, entered(word)))
-                return word;
-    }
-    return enter_by_ticket(l, user, entered);
-}
-
-bool latch_try_count(latch *l)
-{
-    uint64_t word = latch_peek(l);
-    return !shut_to_newcomers(word) && latch_change(l, &word, with_reader(word));
-}
-
-NEVER_INLINE void latch_wait_shared(latch *l, latch_group *group)
-{
-    const latch_user *user = &(latch_user){.group = group};
-    enter(l, user, with_reader);
-    detector_acquire(WRITERS_EDGE(l));
-}
-
-NEVER_INLINE void latch_wait_exclusive(latch *l, latch_group *group)
-{
-    const latch_user *user = &(latch_user){.group = group};
-    if (enter(l, user, with_claim) & LATCH_BIASED) {
-        note(user, COUNT_REVOCATIONS);
-        slots_wait_for_readers(l);
-    }
-    latch_shut(l, user);
-}
-
-/* ---- Overtaking ---- */
-
-void latch_set_ajar(latch *l)
-{
-    HOOK_STEP(l);
-    HOOK_SHARED_WRITE(l);
-    if (atomic_fetch_or(&l->word, LATCH_AJAR) & LATCH_SLEEPERS)
-        park_wake_all(l);
-}
-
-void latch_shut(latch *l, const latch_user *user)
-{
-    uint64_t word = latch_peek(l);
-    if (has_readers(word))
-        note(user, COUNT_LATCH_WAITS);
+    uint64_t word;
     do
-        word = wait_while(l, user, word, has_readers);
-    while (!latch_change(l, &word, word & ~LATCH_AJAR));
-    detector_acquire(WRITERS_EDGE(l));
-    detector_acquire(READERS_EDGE(l));
-
-    /* Overtakers count themselves while inside, so none is doing that now. */
-    uint32_t overtakes = atomic_load_explicit(&l->overtakes, memory_order_relaxed);
-    if (overtakes > 0)
-        atomic_store_explicit(&l->overtakes, 0, memory_order_relaxed);
-    if (overtakes >= TUNE_OVERTAKES && add_to(&user->group->starved, -1) == 0)
-        park_wake_all(&user->group->starved);
+        word = wait_a_while(l, user, bits, sleeper);
+    while (word & bits);
+    return word;
 }
 
-/* Joining the count before we wait means that the next writer cannot shut us out. */
-void latch_overtake(latch *l, const latch_user *user)
+/* Wakes those of these sleepers that the word named, and that the caller has just struck from it.
+ */
+static void wake(latch *l, uint64_t word, uint64_t sleepers)
 {
-    HOOK_STEP(l);
-    HOOK_SHARED_WRITE(l);
-    uint64_t word = atomic_fetch_add(&l->word, LATCH_READER);
-    if (has_running_writer(word))
-        note(user, COUNT_LATCH_WAITS);
-    if (has_writer(wait_while(l, user, word, has_running_writer))) {
-        note(user, COUNT_OVERTAKES);
-        if (add_to(&l->overtakes, 1) == TUNE_OVERTAKES)
-            add_to(&user->group->starved, 1);
+    if (unlikely(word & sleepers))
+        park_wake(&l->word, (uint32_t)(word & sleepers));
+}
+
+/* ---- Lookups ---- */
+
+static bool try_look(latch *l)
+{
+    const uint64_t half_full = LATCH_LOOKERS & ~(LATCH_LOOKERS >> 1);
+    uint64_t word = latch_peek(l);
+    return !(word & (LATCH_SHUT | half_full)) &&
+           latch_change(l, &word, with_step(word + LATCH_LOOKER));
+}
+
+/* One that has been passed too often joins the count first, so the next writer waits for it. */
+static void wait_to_look(latch *l, const latch_user *user)
+{
+    for (unsigned patience = TUNE_PATIENCE; patience > 0; patience--) {
+        wait_a_while(l, user, LATCH_SHUT, LATCH_WAITERS);
+        if (try_look(l))
+            return;
     }
-    detector_acquire(WRITERS_EDGE(l));
+    note(user, COUNT_RESERVATIONS);
+    HOOK_SHARED_WRITE(l);
+    step_add(&l->word, LATCH_LOOKER, SEQ_CST);
+    wait_while(l, user, LATCH_HELD, LATCH_WAITERS);
 }
 
-void latch_defer_to_starved(const latch_user *user)
+/* ---- Scans ---- */
+
+/* Turning swaps away starts the run again, which bounds how often the two can displace each other.
+ */
+static uint64_t with_scanner(uint64_t word)
 {
-    _Atomic uint32_t *starved = &user->group->starved;
-    uint32_t token = park_token(starved);
-    HOOK_STEP(starved);
-    if (likely(atomic_load(starved) == 0))
-        return;
-    /* Go on after one wake, or other writers could keep us here for ever. A wake that was meant for
-     * another address costs the starved writer one more scan. */
-    do {
+    if (word & LATCH_SWAPS_OPEN)
+        word &= ~(LATCH_SWAPS_OPEN | LATCH_RUN);
+    return with_step(word + LATCH_SCANNER);
+}
+
+/* Entry: is in the count of scans, having found this word. */
+static bool drain_swaps(latch *l, const latch_user *user, uint64_t word, drain how)
+{
+    if (!(word & LATCH_SWAPS_INSIDE))
+        return true;
+    note(user, COUNT_SWAP_DRAINS);
+    if (!slots_drain(l, DRAIN_SWAPS | how))
+        return false;
+    HOOK_SHARED_WRITE(l);
+    step_and(&l->word, ~LATCH_SWAPS_INSIDE, RELEASE);
+    return true;
+}
+
+static bool try_scan(latch *l, const latch_user *user)
+{
+    uint64_t word = latch_peek(l);
+    if ((word & LATCH_TURN) || !latch_change(l, &word, with_scanner(word)))
+        return false;
+    if (drain_swaps(l, user, word, DRAIN_OR_GIVE_UP))
+        return true;
+    latch_release_counted(l, COUNTED_SCAN);
+    return false;
+}
+
+/* A writer that has shut the latch must now wait for us, so we open it to lookups again. */
+static void wait_to_scan(latch *l, const latch_user *user)
+{
+    uint64_t word = latch_peek(l), reopens;
+    do
+        reopens = (word & (LATCH_SHUT | LATCH_HELD)) == LATCH_SHUT
+                      ? LATCH_SHUT | LATCH_WAITERS | LATCH_DRAINER
+                      : 0;
+    while (!latch_change(l, &word, with_scanner(word) & ~reopens));
+    wake(l, word, reopens & LATCH_SLEEPERS);
+    if (word & LATCH_HELD)
+        wait_while(l, user, LATCH_HELD, LATCH_WAITERS);
+    drain_swaps(l, user, word, DRAIN_ALL);
+}
+
+unsigned latch_note_pass(latch *l, const latch_user *user)
+{
+    if (likely(!(latch_peek(l) & LATCH_TURN)))
+        return 0;
+    note(user, COUNT_PASSES);
+    HOOK_SHARED_WRITE(&l->passes);
+    return step_add(&l->passes, 1, RELAXED) + 1;
+}
+
+/* One wake is enough: the turn that we see after it is another writer's. */
+void latch_give_way(latch *l, const latch_user *user)
+{
+    unsigned spun = 0;
+    for (uint64_t word; (word = latch_peek(l)) & LATCH_TURN;)
+        if (!back_off(&spun, TUNE_TRY_SPINS) && sleep_as(l, user, word, LATCH_DEBTORS))
+            return;
+}
+
+/* ---- Writers ---- */
+
+static bool try_turn(latch *l)
+{
+    uint64_t word = latch_peek(l);
+    return !(word & (LATCH_TURN | LATCH_RESERVED)) && latch_change(l, &word, word | LATCH_TURN);
+}
+
+static uint32_t channel_of(uint32_t ticket)
+{
+    return UINT32_C(1) << ticket % 32;
+}
+
+static void await_ticket(latch *l, const latch_user *user, uint32_t ticket)
+{
+    for (uint64_t serving; (uint32_t)(serving = step_load(&l->serving, SEQ_CST)) != ticket;) {
         note(user, COUNT_SLEEPS);
-        park_sleep(starved, token);
-    } while (park_token(starved) == token);
+        park_sleep(&l->serving, serving, channel_of(ticket));
+    }
+}
+
+/* Writers sleep in line, and only the first watches the latch. A newcomer may pass it, which keeps
+ * a busy latch from running at the pace of the scheduler, until it reserves the next turn. */
+static void take_turn_in_line(latch *l, const latch_user *user)
+{
+    note(user, COUNT_QUEUED);
+    HOOK_SHARED_WRITE(&l->next_ticket);
+    uint32_t ticket = step_add(&l->next_ticket, 1, SEQ_CST);
+    await_ticket(l, user, ticket);
+
+    for (unsigned passed = 0;; passed++) {
+        if (passed == TUNE_PATIENCE) {
+            note(user, COUNT_RESERVATIONS);
+            HOOK_SHARED_WRITE(l);
+            step_or(&l->word, LATCH_RESERVED, SEQ_CST);
+        }
+        uint64_t word = wait_a_while(l, user, LATCH_TURN, LATCH_WAITERS);
+        if (!(word & LATCH_TURN) && latch_change(l, &word, (word & ~LATCH_RESERVED) | LATCH_TURN))
+            break;
+    }
+    /* The next in line is woken when our turn ends: sooner, it could only take our core. */
+    HOOK_SHARED_WRITE(&l->serving);
+    step_add(&l->serving, 1, SEQ_CST);
+    if (step_load(&l->next_ticket, SEQ_CST) != ticket + 1)
+        step_or(&l->word, LATCH_QUEUE, SEQ_CST);
+}
+
+void latch_take_turn(latch *l, const latch_user *user)
+{
+    if (!try_turn(l))
+        take_turn_in_line(l, user);
+    step_store(&l->passes, 0, RELAXED);
+}
+
+/* Shuts the latch and empties its slots. False if a scan is inside, or the drain gave up. */
+static bool shut_door(latch *l, const latch_user *user, drain how)
+{
+    uint64_t word = latch_peek(l);
+    do
+        if (word & LATCH_SCANNERS)
+            return false;
+    while (!latch_change(l, &word, (word & ~LATCH_BIASED) | LATCH_SHUT));
+    if (!(word & LATCH_BIASED))
+        return true;
+    note(user, COUNT_REVOCATIONS);
+    if (slots_drain(l, how))
+        return true;
+    /* Holders are still in their slots, and only this bit tells the next writer of them. */
+    word = latch_peek(l);
+    while (!latch_change(l, &word, (word & ~(LATCH_SHUT | LATCH_WAITERS)) | LATCH_BIASED))
+        continue;
+    wake(l, word, LATCH_WAITERS);
+    return false;
+}
+
+/* Entry: has the turn. Return: holds l exclusively, unless it is false. */
+static bool shut_and_enter(latch *l, const latch_user *user, drain how)
+{
+    if (!shut_door(l, user, how))
+        return false;
+    unsigned spun = 0;
+    /* A scan that comes meanwhile opens the latch again. */
+    for (uint64_t word; (word = latch_peek(l)) & LATCH_SHUT;) {
+        if (!(word & LATCH_LOOKERS)) {
+            if (latch_change(l, &word, (word & ~LATCH_SWAPS) | LATCH_HELD))
+                return true;
+        } else if (!back_off(&spun, TUNE_TRY_SPINS)) {
+            if (how & DRAIN_OR_GIVE_UP)
+                return false;
+            sleep_as(l, user, word, LATCH_DRAINER);
+        }
+    }
+    return false;
+}
+
+bool latch_shut(latch *l, const latch_user *user)
+{
+    return shut_and_enter(l, user, DRAIN_ALL);
+}
+
+void latch_await_scans(latch *l, const latch_user *user)
+{
+    note(user, COUNT_LATCH_WAITS);
+    wait_while(l, user, LATCH_SCANNERS, LATCH_DRAINER);
+}
+
+void latch_reopen(latch *l)
+{
+    HOOK_SHARED_WRITE(l);
+    wake(l, step_and(&l->word, ~(LATCH_SHUT | LATCH_HELD | LATCH_WAITERS), RELEASE), LATCH_WAITERS);
+}
+
+static bool try_write(latch *l, const latch_user *user)
+{
+    uint64_t word = latch_peek(l);
+    if (word & (LATCH_TURN | LATCH_RESERVED | LATCH_SCANNERS))
+        return false;
+    if (!(word & (LATCH_BIASED | LATCH_LOOKERS)))
+        return latch_try_idle(l);
+    if (!latch_change(l, &word, word | LATCH_TURN))
+        return false;
+    if (shut_and_enter(l, user, DRAIN_OR_GIVE_UP))
+        return true;
+    latch_release_exclusive(l, CHANGED_KEYS);
+    return false;
+}
+
+/* ---- Any mode ---- */
+
+static latch_hold counted_hold(latch_mode mode)
+{
+    return mode == LATCH_LOOK ? COUNTED_LOOK : mode == LATCH_SCAN ? COUNTED_SCAN : EXCLUSIVE;
+}
+
+latch_hold latch_try_harder(latch *l, const latch_user *user, latch_mode mode)
+{
+    if (mode == LATCH_WRITE)
+        return try_write(l, user) ? EXCLUSIVE : NOT_HELD;
+    if (user->slots && unlikely(!slots_are_listed(user->slots)))
+        slots_relist(user->slots);
+    return (mode == LATCH_LOOK ? try_look(l) : try_scan(l, user)) ? counted_hold(mode) : NOT_HELD;
+}
+
+NEVER_INLINE latch_hold latch_try_awhile(latch *l, const latch_user *user, latch_mode mode,
+                                         latch *above)
+{
+    note(user, COUNT_LATCH_WAITS);
+    for (unsigned spun = 0; back_off(&spun, TUNE_TRY_SPINS);) {
+        uint64_t word = latch_peek(l);
+        if ((word & LATCH_SLEEPERS) || (above && (latch_peek(above) & LATCH_TURN)))
+            break;
+        if (word & (mode == LATCH_LOOK ? LATCH_SHUT : LATCH_TURN))
+            continue;
+        /* A writer that finds readers does better to take its turn, which stems them. */
+        latch_hold hold = latch_try_harder(l, user, mode);
+        if (hold != NOT_HELD || (mode != LATCH_LOOK && (word & (LATCH_BIASED | LATCH_READERS))))
+            return hold;
+    }
+    return NOT_HELD;
+}
+
+bool latch_is_contested(latch *l)
+{
+    return !(latch_peek(l) & (LATCH_READERS | LATCH_BIASED | LATCH_SLEEPERS | LATCH_RESERVED));
+}
+
+void latch_stay_away(void)
+{
+    for (unsigned spun = 0; spun < TUNE_TRY_SPINS; spun++)
+        cpu_relax();
+}
+
+NEVER_INLINE latch_hold latch_wait(latch *l, const latch_user *user, latch_mode mode)
+{
+    if (mode == LATCH_LOOK) {
+        wait_to_look(l, user);
+    } else if (mode == LATCH_SCAN) {
+        wait_to_scan(l, user);
+    } else {
+        latch_take_turn(l, user);
+        while (!latch_shut(l, user))
+            latch_await_scans(l, user);
+    }
+    return counted_hold(mode);
+}
+
+/* ---- Releasing ---- */
+
+void latch_release_counted(latch *l, latch_hold hold)
+{
+    uint64_t one = hold == COUNTED_LOOK ? LATCH_LOOKER : LATCH_SCANNER;
+    uint64_t count = hold == COUNTED_LOOK ? LATCH_LOOKERS : LATCH_SCANNERS;
+    uint64_t word = step_load(&l->word, RELAXED), woken;
+    do {
+        /* The writer waits for the scans first, and for lookups only once it has shut the latch. */
+        bool awaited = hold == COUNTED_SCAN || (word & LATCH_SHUT);
+        woken = (word & count) == one && awaited ? LATCH_DRAINER : 0;
+        HOOK_SHARED_WRITE(l);
+    } while (!step_cas(&l->word, &word, (word - one) & ~woken, RELEASE));
+    wake(l, word, woken);
+}
+
+static uint64_t after_deed(uint64_t word, latch_deed deed)
+{
+    if (deed == CHANGED_KEYS)
+        return word & ~LATCH_RUN;
+    if (deed == CHANGED_RARELY)
+        return word | LATCH_BIASED;
+    /* A scan that is in the count already has seen no swaps, and will not look again. */
+    word = with_step(word);
+    return (word & (LATCH_BIASED | LATCH_SCANNERS)) == LATCH_BIASED ? word | LATCH_SWAPS : word;
+}
+
+void latch_release_exclusive(latch *l, latch_deed deed)
+{
+    uint64_t word = step_load(&l->word, RELAXED);
+    /* Only the holder of the turn sets QUEUE or changes `serving`. */
+    uint32_t next = 0;
+    if (unlikely(word & LATCH_QUEUE))
+        next = channel_of((uint32_t)step_load(&l->serving, RELAXED));
+    do
+        HOOK_SHARED_WRITE(l);
+    while (!step_cas(&l->word, &word, after_deed(word & ~(LATCH_WRITER | LATCH_SLEEPERS), deed),
+                     RELEASE));
+    wake(l, word, LATCH_WAITERS | LATCH_DEBTORS);
+    if (unlikely(next))
+        park_wake(&l->serving, next);
 }
 
 #endif

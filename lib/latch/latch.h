@@ -1,19 +1,24 @@
-/* The reader-writer latch in every node.
+/* The reader-writer latch in every node. docs/design.md has its table of states.
  *
- * Readers hold it in one of two ways. On a biased latch a reader names it in a slot of its own and
- * writes nothing shared (after BRAVO, Dice and Kogan 2019). Otherwise it adds itself to the count.
- * A run of reads with no write biases the latch, and the next writer takes the bias away.
+ * It is held in one of four modes:
  *
- * A writer first claims the latch, which holds off new readers, and then waits for those inside.
+ *              may hold it beside      for
+ *     LOOK     look, swap, scan        reading keys, and values one atomic load at a time
+ *     SWAP     look, swap              overwriting one value with an atomic exchange
+ *     SCAN     look, scan              reading values that must not change meanwhile
+ *     WRITE    nobody                  anything
  *
- * Fairness: a newcomer may pass a sleeper, which keeps a busy latch from running at the pace of the
- * scheduler. A waiter that is passed a few times takes a ticket; ticket holders go in order, and
- * ahead of everyone else.
+ * Bias. On a biased latch a holder names it in a slot of its own and writes nothing shared (after
+ * BRAVO, Dice and Kogan 2019). Otherwise it adds itself to a count; a swap takes the latch to
+ * write. A run of entries with no change of keys biases the latch, and the next such change revokes
+ * that.
  *
- * Overtaking: while its writer waits, for readers or for another leaf, a latch is ajar. A scan that
- * steps leftward, against the latch order, enters it all the same. So that scan waits only for a
- * writer who is running, and can be part of no deadlock. A writer that is overtaken too often stops
- * new leftward scans from starting until it has had its turn. */
+ * A writer goes in by three steps. It takes the TURN, which keeps other writers out and nobody
+ * else. When no scan is inside it SHUTs the latch to lookups. When those have left, it has it HELD.
+ * So a lookup never waits for a writer that waits for a visitor.
+ *
+ * A scan cannot always let go in order to wait, so it waits only while the latch is HELD, and
+ * passes a writer that is waiting. It makes up for that afterwards, in latch_give_way. */
 #ifndef CRAB_LATCH_H
 #define CRAB_LATCH_H
 
@@ -21,187 +26,194 @@
 #include "latch/park.h"
 #include "platform/race_detector.h"
 
-/* What the latches of one tree share. */
-typedef struct latch_group {
-    _Alignas(CACHE_LINE) _Atomic uint32_t starved; /* writers overtaken too often */
-    counters counters;
-} latch_group;
+typedef enum latch_mode { LATCH_LOOK, LATCH_SWAP, LATCH_SCAN, LATCH_WRITE } latch_mode;
+
+/* How a latch is held: the number of a slot, or one of these. */
+typedef int latch_hold;
+enum { NOT_HELD = -1, COUNTED_LOOK = -2, COUNTED_SCAN = -3, EXCLUSIVE = -4 };
 
 typedef struct latch_user {
-    latch_group *group;
+    counters *counters;
     thread_slots *slots; /* NULL: hold everything through the counts */
-    bool watched;        /* by a race detector in the host program */
 } latch_user;
 
-/* How a reader holds a latch: the number of its slot, or NO_SLOT for the count. */
-typedef int latch_hold;
+/* What a writer did under the latch, which decides whether it is biased afterwards. */
+typedef enum latch_deed {
+    CHANGED_KEYS,  /* start the run again */
+    CHANGED_VALUE, /* go on with the run, and let swaps in once it is long enough */
+    CHANGED_RARELY /* bias it at once, as befits an inner node */
+} latch_deed;
 
 #ifdef CRAB_LATCH_HEADER /* the benchmark's textbook baseline puts another latch here */
 #include CRAB_LATCH_HEADER
 #else
 
-#define LATCH_READER UINT64_C(1)
-#define LATCH_READERS UINT64_C(0xFFFFFFFF)       /* the count */
-#define LATCH_READ (UINT64_C(1) << 32)           /* one step of the run */
-#define LATCH_RUN (UINT64_C(0xFFFFFF) << 32)     /* counted reads since the last write */
-#define LATCH_WRITER (UINT64_C(1) << 56)         /* claimed or held by a writer */
-#define LATCH_AJAR (UINT64_C(1) << 57)           /* that writer is waiting, and touches nothing */
-#define LATCH_BIASED (UINT64_C(1) << 58)         /* readers may use slots; never with WRITER */
-#define LATCH_SLEEPERS (UINT64_C(1) << 59)       /* whoever ends a wait must wake them */
-#define LATCH_RESERVED (UINT64_C(1) << 60)       /* the ticket being served goes in next */
-#define LATCH_RARELY_WRITTEN (UINT64_C(1) << 61) /* a shorter run biases it */
+/* The flags lie in the low half of the word, which is the half that sleepers watch. */
+#define LATCH_BIASED UINT64_C(0x001)       /* slots may be used; never with SHUT */
+#define LATCH_SWAPS_OPEN UINT64_C(0x002)   /* swaps may use them too; never with a scan inside */
+#define LATCH_SWAPS_INSIDE UINT64_C(0x004) /* a swap may be inside: a scan must drain the slots */
+#define LATCH_TURN UINT64_C(0x008)
+#define LATCH_SHUT UINT64_C(0x010)
+#define LATCH_HELD UINT64_C(0x020)
+#define LATCH_RESERVED UINT64_C(0x040) /* the next turn is for the ticket being served */
+/* Who is asleep. Each bit is also the channel that wakes them. */
+#define LATCH_WAITERS UINT64_C(0x080)  /* for the latch to open, or the turn to end */
+#define LATCH_DRAINER UINT64_C(0x100)  /* the writer whose turn it is, for a count to reach 0 */
+#define LATCH_DEBTORS UINT64_C(0x200)  /* scans that are giving way to that writer */
+#define LATCH_QUEUE UINT64_C(0x400)    /* the writer whose ticket is being served */
+
+#define LATCH_STEP (UINT64_C(1) << 11) /* the run: 8 bits */
+#define LATCH_RUN (LATCH_STEP * 0xFF)
+#define LATCH_SCANNER (UINT64_C(1) << 19) /* 22 bits, which is as many threads as Linux has */
+#define LATCH_SCANNERS (LATCH_SCANNER * 0x3FFFFF)
+#define LATCH_LOOKER (UINT64_C(1) << 41) /* 23 bits, of which tries may fill half */
+#define LATCH_LOOKERS (LATCH_LOOKER * 0x7FFFFF)
+
+#define LATCH_READERS (LATCH_LOOKERS | LATCH_SCANNERS)
+#define LATCH_SWAPS (LATCH_SWAPS_OPEN | LATCH_SWAPS_INSIDE)
+#define LATCH_WRITER (LATCH_TURN | LATCH_SHUT | LATCH_HELD)
+#define LATCH_SLEEPERS (LATCH_WAITERS | LATCH_DRAINER | LATCH_DEBTORS | LATCH_QUEUE)
 
 typedef struct latch {
     _Atomic uint64_t word;
-    _Atomic uint32_t next_ticket, serving;
-    _Atomic uint32_t overtakes; /* of the present writer */
+    _Atomic uint64_t serving; /* in its low half, the ticket of the first writer in line */
+    _Atomic uint32_t next_ticket;
+    _Atomic uint32_t passes; /* scans that have passed the writer whose turn it is */
 } latch;
 
-INTERNAL void latch_init(latch *l, bool rarely_written);
-/* Entry and return: holds l exclusively. */
-INTERNAL void latch_set_rarely_written(latch *l, bool rarely_written);
+INTERNAL void latch_init(latch *l, bool biased);
 
 static inline void latch_destroy(latch *l)
 {
     (void)l;
 }
 
-/* The slow halves of the inline functions below. Return: holds l, unless it returns false. */
-INTERNAL bool latch_try_count(latch *l);
-INTERNAL void latch_wait_shared(latch *l, latch_group *group);
-INTERNAL void latch_wait_exclusive(latch *l, latch_group *group);
+/* ---- Trying. These spin at most briefly, so the caller may hold any other latch. ---- */
 
-/* Takes l shared, through the count, passing any writer that is waiting. */
-INTERNAL void latch_overtake(latch *l, const latch_user *user);
-/* Entry and return: holds no latch of the group. If latch_has_starved, call it before a walk
- * that may overtake. */
-INTERNAL void latch_defer_to_starved(const latch_user *user);
-/* Entry: holds l exclusively, and has changed nothing under it. Return: l is ajar. */
-INTERNAL void latch_set_ajar(latch *l);
-/* Entry: l is ours, and ajar. Return: holds l exclusively. */
-INTERNAL void latch_shut(latch *l, const latch_user *user);
+/* The slow half of latch_try. */
+INTERNAL latch_hold latch_try_harder(latch *l, const latch_user *user, latch_mode mode);
+/* As latch_try, again and again for a few microseconds; less if a writer wants `above`, which the
+ * caller holds, and which may be NULL. Not for LATCH_SWAP. */
+INTERNAL latch_hold latch_try_awhile(latch *l, const latch_user *user, latch_mode mode,
+                                     latch *above);
 
-static inline bool latch_has_starved(const latch_user *user)
-{
-    HOOK_STEP(&user->group->starved);
-    return atomic_load(&user->group->starved) > 0;
-}
+/* Whether a writer that has just failed to get l would do better to come back a little later than
+ * to wait in line: it lost to another writer, and nobody sleeps. */
+INTERNAL bool latch_is_contested(latch *l);
+/* Spins for a few microseconds. Writers that took turns at a hot latch would spend their time
+ * moving its lines between cores; left alone, one gets dozens of operations done. */
+INTERNAL void latch_stay_away(void);
+
+/* ---- Waiting. Something must keep l from being freed meanwhile. ---- */
+
+/* Return: holds l in that mode, which is not LATCH_SWAP. */
+INTERNAL latch_hold latch_wait(latch *l, const latch_user *user, latch_mode mode);
+
+/* latch_wait for a writer, step by step, so that it can take several latches together.
+ * Return: has the turn. */
+INTERNAL void latch_take_turn(latch *l, const latch_user *user);
+/* Entry: has the turn. Return: holds l exclusively; or, with false, a scan is inside. */
+INTERNAL bool latch_shut(latch *l, const latch_user *user);
+/* Entry and return: has the turn. It returns once no scan was inside. */
+INTERNAL void latch_await_scans(latch *l, const latch_user *user);
+/* Entry: holds l exclusively. Return: has only the turn. */
+INTERNAL void latch_reopen(latch *l);
+
+/* Entry and return: holds l to scan. Counts us as having passed the writer that waits for l, and
+ * returns how many have; 0 if none waits. */
+INTERNAL unsigned latch_note_pass(latch *l, const latch_user *user);
+/* Waits until that writer has had its turn. The caller holds nothing that it may need. */
+INTERNAL void latch_give_way(latch *l, const latch_user *user);
+
+/* ---- Releasing. After the releasing step l is only an address: the next holder may free it. ----
+ */
+
+INTERNAL void latch_release_counted(latch *l, latch_hold hold);
+/* Entry: holds l exclusively, or has the turn. */
+INTERNAL void latch_release_exclusive(latch *l, latch_deed deed);
+
+/* ---- The fast paths ---- */
 
 /* For the race detector, readers and writers release at different addresses: a reader is ordered
  * after earlier writers, but not after earlier readers. */
 #define WRITERS_EDGE(l) ((void *)&(l)->word)
 #define READERS_EDGE(l) ((void *)&(l)->serving)
 
+ALWAYS_INLINE void latch_tell_acquired(latch *l, latch_mode mode)
+{
+    detector_acquire(WRITERS_EDGE(l));
+    if (mode == LATCH_WRITE)
+        detector_acquire(READERS_EDGE(l));
+}
+
+ALWAYS_INLINE void latch_tell_releasing(latch *l, latch_mode mode)
+{
+    detector_release(mode == LATCH_WRITE ? WRITERS_EDGE(l) : READERS_EDGE(l));
+}
+
+/* A guess at whether a wait for l would be long. */
+static inline bool latch_is_scanned(latch *l)
+{
+    return step_load(&l->word, RELAXED) & LATCH_SCANNERS;
+}
+
+/* seq_cst, here and in latch_change: the word is one side of what slot_publish describes. */
 ALWAYS_INLINE uint64_t latch_peek(latch *l)
 {
-    HOOK_STEP(l);
-    return atomic_load(&l->word);
+    return step_load(&l->word, SEQ_CST);
 }
 
-/* On failure *seen is the word as it is now. seq_cst, since a claim pairs with slot_publish. */
+/* On failure *seen is the word as it is now. */
 ALWAYS_INLINE bool latch_change(latch *l, uint64_t *seen, uint64_t word)
 {
-    HOOK_STEP(l);
     HOOK_SHARED_WRITE(l);
-    return atomic_compare_exchange_strong(&l->word, seen, word);
+    return step_cas(&l->word, seen, word, SEQ_CST);
 }
 
-/* A guess, unless l is held. */
-ALWAYS_INLINE bool latch_is_biased(latch *l)
+ALWAYS_INLINE bool latch_admits_slot(uint64_t word, latch_mode mode)
 {
-    return latch_peek(l) & LATCH_BIASED;
+    uint64_t needed = mode == LATCH_SWAP ? LATCH_BIASED | LATCH_SWAPS_OPEN : LATCH_BIASED;
+    uint64_t barred = mode == LATCH_SCAN ? LATCH_TURN | LATCH_SWAPS_INSIDE : 0;
+    return (word & (needed | barred)) == needed;
 }
 
-/* The least that taking a latch can cost. It fails unless l is biased and the thread is listed, and
- * tells the race detector nothing. */
-ALWAYS_INLINE bool latch_try_biased(latch *l, const latch_user *user, int slot)
+/* The least that taking a latch can cost. Return: holds l through the slot, unless it is false. */
+ALWAYS_INLINE bool latch_try_slot(latch *l, thread_slots *own, int slot, latch_mode mode)
 {
-    if (likely(slot_publish_listed(user->slots, slot, l) && latch_is_biased(l)))
+    uintptr_t name = (uintptr_t)l + (mode == LATCH_SWAP ? SLOT_SWAPS : 0);
+    if (likely(slot_publish(own, slot, name) && latch_admits_slot(latch_peek(l), mode)))
         return true;
-    slot_clear(user->slots, slot);
+    slot_clear(own, slot);
     return false;
 }
 
-/* Return: holds l shared, through the slot, unless it returns false. */
-ALWAYS_INLINE bool latch_try_slot(latch *l, const latch_user *user, int slot)
-{
-    if (slot == NO_SLOT || unlikely(!user->slots) || unlikely(!latch_is_biased(l)))
-        return false;
-    /* Look again: a writer that claimed l meanwhile may have walked past the slot. */
-    if (likely(slot_publish(user->slots, slot, l) && latch_is_biased(l)))
-        return true;
-    slot_clear(user->slots, slot);
-    return false;
-}
-
-/* Takes l shared unless that would mean waiting. slot is a free slot of the user's, or NO_SLOT. */
-ALWAYS_INLINE bool latch_try_shared(latch *l, const latch_user *user, int slot, latch_hold *hold)
-{
-    if (likely(latch_try_slot(l, user, slot)))
-        *hold = slot;
-    else if (likely(latch_try_count(l)))
-        *hold = NO_SLOT;
-    else
-        return false;
-    if (user->watched)
-        detector_acquire(WRITERS_EDGE(l));
-    return true;
-}
-
-/* Return: holds l shared. */
-ALWAYS_INLINE latch_hold latch_shared(latch *l, const latch_user *user, int slot)
-{
-    latch_hold hold = NO_SLOT;
-    if (unlikely(!latch_try_shared(l, user, slot, &hold)))
-        latch_wait_shared(l, user->group);
-    return hold;
-}
-
-/* After the releasing step l is only an address: the next holder may free it. */
-ALWAYS_INLINE void latch_release_shared(latch *l, const latch_user *user, latch_hold hold)
-{
-    if (user->watched)
-        detector_release(READERS_EDGE(l));
-    if (likely(hold != NO_SLOT)) {
-        slot_clear(user->slots, hold);
-        return;
-    }
-    HOOK_STEP(l);
-    HOOK_SHARED_WRITE(l);
-    uint64_t was = atomic_fetch_sub_explicit(&l->word, LATCH_READER, memory_order_release);
-    if (unlikely((was & (LATCH_SLEEPERS | LATCH_READERS)) == (LATCH_SLEEPERS | LATCH_READER)))
-        park_wake_all(l);
-}
-
-/* Takes l exclusively if nobody holds it or is next. A biased latch may have readers unseen. */
-ALWAYS_INLINE bool latch_try_exclusive(latch *l)
+/* The same for a writer, on a latch that nobody is using. */
+ALWAYS_INLINE bool latch_try_idle(latch *l)
 {
     uint64_t word = latch_peek(l);
-    if ((word & (LATCH_READERS | LATCH_WRITER | LATCH_BIASED | LATCH_RESERVED)) ||
-        !latch_change(l, &word, (word & ~LATCH_RUN) | LATCH_WRITER))
-        return false;
-    detector_acquire(WRITERS_EDGE(l));
-    detector_acquire(READERS_EDGE(l));
-    return true;
+    return likely(!(word & (LATCH_TURN | LATCH_RESERVED | LATCH_BIASED | LATCH_READERS))) &&
+           latch_change(l, &word, (word & ~LATCH_SWAPS) | LATCH_WRITER);
 }
 
-/* Return: holds l exclusively. */
-ALWAYS_INLINE void latch_exclusive(latch *l, const latch_user *user)
+/* Takes l unless that would mean waiting. slot is a free slot of the user's, or NO_SLOT. A swap
+ * that cannot use its slot takes l exclusively. */
+ALWAYS_INLINE latch_hold latch_try(latch *l, const latch_user *user, latch_mode mode, int slot)
 {
-    if (unlikely(!latch_try_exclusive(l)))
-        latch_wait_exclusive(l, user->group);
+    if (mode != LATCH_WRITE && slot != NO_SLOT && likely(user->slots) &&
+        likely(latch_try_slot(l, user->slots, slot, mode)))
+        return slot;
+    if (mode == LATCH_WRITE && likely(latch_try_idle(l)))
+        return EXCLUSIVE;
+    latch_user copy = *user; /* so that the user's own address does not escape */
+    return latch_try_harder(l, &copy, mode == LATCH_SWAP ? LATCH_WRITE : mode);
 }
 
-/* After the releasing step l is only an address: the next holder may free it. */
-ALWAYS_INLINE void latch_release_exclusive(latch *l)
+ALWAYS_INLINE void latch_release_shared(latch *l, const latch_user *user, latch_hold hold)
 {
-    detector_release(WRITERS_EDGE(l));
-    HOOK_STEP(l);
-    HOOK_SHARED_WRITE(l);
-    uint64_t was =
-        atomic_fetch_and_explicit(&l->word, ~(LATCH_WRITER | LATCH_SLEEPERS), memory_order_release);
-    if (unlikely(was & LATCH_SLEEPERS))
-        park_wake_all(l);
+    if (likely(hold >= 0))
+        slot_clear(user->slots, hold);
+    else
+        latch_release_counted(l, hold);
 }
 
 #endif

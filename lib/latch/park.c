@@ -1,43 +1,9 @@
 #include "latch/park.h"
 
-#include "platform/hooks.h"
-
 #ifndef HOOK_PARK
 
 #include <errno.h>
 #include <time.h>
-
-#if defined(__linux__) && !defined(CRAB_NO_FUTEX)
-#define USE_FUTEX
-#include <limits.h>
-#include <linux/futex.h>
-#include <sys/syscall.h>
-#include <unistd.h>
-#else
-#include <pthread.h>
-#endif
-
-enum { BENCH_BITS = 8, BENCHES = 1 << BENCH_BITS };
-
-typedef struct bench {
-    _Alignas(CACHE_LINE) _Atomic uint32_t wakes;
-#ifndef USE_FUTEX
-    pthread_mutex_t mutex;
-    pthread_cond_t woken;
-#endif
-} bench;
-
-static bench benches[BENCHES];
-
-static bench *bench_of(const void *address)
-{
-    return &benches[(uint64_t)(uintptr_t)address * 0x9E3779B97F4A7C15U >> (64 - BENCH_BITS)];
-}
-
-uint32_t park_token(const void *address)
-{
-    return atomic_load(&bench_of(address)->wakes);
-}
 
 /* From 16 microseconds, doubling up to 4 milliseconds. */
 static struct timespec nap_length(unsigned round)
@@ -45,43 +11,69 @@ static struct timespec nap_length(unsigned round)
     return (struct timespec){.tv_nsec = 16000L << smaller(round, 8)};
 }
 
-#ifdef USE_FUTEX
+#if defined(__linux__) && !defined(CRAB_NO_FUTEX)
 
-static void futex(_Atomic uint32_t *word, int operation, uint32_t value, struct timespec *timeout)
+#include <limits.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+/* The kernel's numbers, for futexes private to the process. musl ships no header for them. */
+enum { FUTEX_NAP = 128, FUTEX_SLEEP_ON_CHANNEL = 128 + 9, FUTEX_WAKE_CHANNELS = 128 + 10 };
+
+static bool futex(_Atomic uint64_t *word, int operation, uint32_t value, struct timespec *timeout,
+                  uint32_t channels)
 {
+    uintptr_t low_half = (uintptr_t)word + (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 4 : 0);
     int saved = errno;
-    syscall(SYS_futex, word, operation, value, timeout, NULL, 0);
+    long result = syscall(SYS_futex, low_half, operation, value, timeout, NULL, channels);
     errno = saved;
+    return result >= 0;
 }
 
-void park_sleep(const void *address, uint32_t token)
+bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel)
 {
-    futex(&bench_of(address)->wakes, FUTEX_WAIT_PRIVATE, token, NULL);
+    return futex(word, FUTEX_SLEEP_ON_CHANNEL, (uint32_t)seen, NULL, channel);
 }
 
-void park_wake_all(const void *address)
+void park_wake(_Atomic uint64_t *word, uint32_t channels)
 {
-    bench *place = bench_of(address);
-    atomic_fetch_add(&place->wakes, 1);
-    futex(&place->wakes, FUTEX_WAKE_PRIVATE, INT_MAX, NULL);
+    futex(word, FUTEX_WAKE_CHANNELS, INT_MAX, NULL, channels);
 }
 
 void park_nap(unsigned round)
 {
-    _Atomic uint32_t never = 0;
+    _Atomic uint64_t never = 0;
     struct timespec length = nap_length(round);
-    futex(&never, FUTEX_WAIT_PRIVATE, 0, &length);
+    futex(&never, FUTEX_NAP, 0, &length, 0);
 }
 
 #else
 
+#include <pthread.h>
+
+enum { BENCH_BITS = 8, BENCHES = 1 << BENCH_BITS };
+
+/* On its thread's stack. */
+typedef struct sleeper {
+    const void *word; /* NULL once woken */
+    uint32_t channel;
+    pthread_cond_t woken;
+    struct sleeper *next;
+} sleeper;
+
+typedef struct bench {
+    _Alignas(CACHE_LINE) pthread_mutex_t mutex;
+    sleeper *first;
+} bench;
+
+static bench benches[BENCHES];
 static pthread_once_t benches_once = PTHREAD_ONCE_INIT;
 
 static void benches_reset(void)
 {
     for (bench *place = benches; place < benches + BENCHES; place++) {
         pthread_mutex_init(&place->mutex, NULL);
-        pthread_cond_init(&place->woken, NULL);
+        place->first = NULL;
     }
 }
 
@@ -92,32 +84,47 @@ static void benches_set_up(void)
     pthread_atfork(NULL, NULL, benches_reset);
 }
 
-static bench *bench_lock(const void *address)
+static bench *bench_lock(const void *word)
 {
     pthread_once(&benches_once, benches_set_up);
-    bench *place = bench_of(address);
+    bench *place = &benches[(uint64_t)(uintptr_t)word * 0x9E3779B97F4A7C15U >> (64 - BENCH_BITS)];
     pthread_mutex_lock(&place->mutex);
     return place;
 }
 
-void park_sleep(const void *address, uint32_t token)
+bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel)
 {
     int saved = errno, cancel;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel);
-    bench *place = bench_lock(address);
-    while (atomic_load(&place->wakes) == token)
-        pthread_cond_wait(&place->woken, &place->mutex);
+    bench *place = bench_lock(word);
+    bool sleeps = (uint32_t)atomic_load(word) == (uint32_t)seen;
+    if (sleeps) {
+        sleeper self = {.word = word, .channel = channel, .next = place->first};
+        pthread_cond_init(&self.woken, NULL);
+        place->first = &self;
+        while (self.word)
+            pthread_cond_wait(&self.woken, &place->mutex);
+        pthread_cond_destroy(&self.woken);
+    }
     pthread_mutex_unlock(&place->mutex);
     pthread_setcancelstate(cancel, &cancel);
     errno = saved;
+    return sleeps;
 }
 
-void park_wake_all(const void *address)
+void park_wake(_Atomic uint64_t *word, uint32_t channels)
 {
     int saved = errno;
-    bench *place = bench_lock(address);
-    atomic_fetch_add(&place->wakes, 1);
-    pthread_cond_broadcast(&place->woken);
+    bench *place = bench_lock(word);
+    for (sleeper **link = &place->first, *next; (next = *link);) {
+        if (next->word == word && (next->channel & channels)) {
+            *link = next->next;
+            next->word = NULL;
+            pthread_cond_signal(&next->woken);
+        } else {
+            link = &next->next;
+        }
+    }
     pthread_mutex_unlock(&place->mutex);
     errno = saved;
 }

@@ -1,42 +1,35 @@
-/* Sleeping and waking. Sleepers wait in a fixed table, found by the address that they watch, so a
- * waker never touches that address: its node may already be freed.
+/* Sleeping and waking, with the meaning of a futex. A sleeper names the word that it watches and a
+ * channel, a bit of its choice; a wake reaches only the sleepers of that word and channel. A waker
+ * uses the word's address alone, so its node may already be freed.
  *
- * A waiter takes a token, checks its condition, and sleeps with the token. A wake since the token
- * was taken ends the sleep at once, so none is lost. A sleep may also end for no reason.
- * Nothing here changes errno or is a cancellation point. */
+ * Nothing here changes errno or is a cancellation point. Nothing yields either: that would give a
+ * busy neighbour a whole time slice. */
 #ifndef CRAB_PARK_H
 #define CRAB_PARK_H
 
 #include "platform/hooks.h"
 #include "platform/platform.h"
 
-#include <sched.h>
-
-INTERNAL uint32_t park_token(const void *address);
-INTERNAL void park_sleep(const void *address, uint32_t token);
-INTERNAL void park_wake_all(const void *address);
+/* Sleeps unless the low 32 bits of the word are no longer those of `seen`. True if a wake ended the
+ * sleep, which now and then is one that was meant for another. */
+INTERNAL bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel);
+INTERNAL void park_wake(_Atomic uint64_t *word, uint32_t channels);
 
 /* For a wait that nobody will end with a wake: sleeps longer as round rises from 0. */
 INTERNAL void park_nap(unsigned round);
 
-/* With more threads than cores, the thread that we wait for is often just not running. Offering it
- * our core a few times is far cheaper than a sleep, whose wake would preempt yet another holder. */
-#ifdef HOOK_PARK
-#define TUNE_YIELDS 0
-#elif !defined(TUNE_YIELDS)
-#define TUNE_YIELDS 4
+#ifndef TUNE_POLL_SPINS
+#define TUNE_POLL_SPINS 256 /* a few microseconds */
 #endif
 
-/* Pauses once, by spinning or by yielding. False, without a pause, when it is time to sleep. */
-static inline bool pause_briefly(unsigned *pauses, unsigned spins)
+/* One pause of such a wait: spins at first, and then naps. *polls starts at 0. */
+static inline void park_poll(unsigned *polls)
 {
-    if (*pauses >= spins + TUNE_YIELDS)
-        return false;
-    if (++*pauses <= spins)
+    if (*polls < TUNE_POLL_SPINS)
         cpu_relax();
     else
-        sched_yield();
-    return true;
+        park_nap(*polls - TUNE_POLL_SPINS);
+    ++*polls;
 }
 
 #endif

@@ -6,9 +6,6 @@
 #include <pthread.h>
 #include <sys/mman.h>
 
-#ifndef TUNE_SLOT_SPINS
-#define TUNE_SLOT_SPINS 128
-#endif
 #ifndef TUNE_SWEEP_AFTER
 #define TUNE_SWEEP_AFTER 4096 /* threads looked at, which pays for a sweep many times over */
 #endif
@@ -55,7 +52,7 @@ static void slots_forget_others(void)
             if (slots == this_thread.slots || !(atomic_load(&block->taken) & bit_of(block, slots)))
                 continue;
             for (int i = 0; i < ALL_SLOTS; i++)
-                atomic_store(&slots->slot[i], NULL);
+                atomic_store(&slots->slot[i], 0);
             atomic_fetch_and(&block->taken, ~bit_of(block, slots));
         }
     }
@@ -134,24 +131,19 @@ void slots_reset(void)
 
 static bool listing_move(thread_slots *slots, uint32_t from, listing to)
 {
-    HOOK_STEP(&slots->listing);
     HOOK_SHARED_WRITE(&slots->listing);
-    return atomic_compare_exchange_strong(&slots->listing, &from, to);
+    return step_cas(&slots->listing, &from, to, SEQ_CST);
 }
 
-NEVER_INLINE bool slots_relist(thread_slots *own)
+NEVER_INLINE void slots_relist(thread_slots *own)
 {
-    if (listing_move(own, DOUBTED, LISTED))
-        return true;
-    HOOK_STEP(&own->listing);
-    if (atomic_load(&own->listing) != UNLISTED)
-        return false;
+    if (listing_move(own, DOUBTED, LISTED) || step_load(&own->listing, SEQ_CST) != UNLISTED)
+        return;
     slot_block *block = this_thread.block;
-    HOOK_STEP(&block->listed);
     HOOK_SHARED_WRITE(&block->listed);
-    atomic_fetch_or(&block->listed, bit_of(block, own));
+    step_or(&block->listed, bit_of(block, own), SEQ_CST);
     atomic_fetch_add_explicit(&listed_threads, 1, memory_order_relaxed);
-    return listing_move(own, UNLISTED, LISTED);
+    listing_move(own, UNLISTED, LISTED);
 }
 
 unsigned slots_listed(void)
@@ -161,9 +153,9 @@ unsigned slots_listed(void)
 
 static bool slots_empty(thread_slots *slots)
 {
-    HOOK_STEP(slots);
-    for (int i = 0; i < ALL_SLOTS; i++)
-        if (atomic_load(&slots->slot[i]))
+    int in_use = step_load(&slots->wide, SEQ_CST) ? ALL_SLOTS : NEAR_SLOTS;
+    for (int i = 0; i < in_use; i++)
+        if (step_load(&slots->slot[i], SEQ_CST))
             return false;
     return true;
 }
@@ -178,44 +170,44 @@ static void sweep_thread(slot_block *block, thread_slots *slots)
         listing_move(slots, LEAVING, LISTED);
         return;
     }
-    HOOK_STEP(&block->listed);
     HOOK_SHARED_WRITE(&block->listed);
-    atomic_fetch_and(&block->listed, ~bit_of(block, slots));
+    step_and(&block->listed, ~bit_of(block, slots), SEQ_CST);
     atomic_fetch_sub_explicit(&listed_threads, 1, memory_order_relaxed);
     listing_move(slots, LEAVING, UNLISTED);
 }
 
 /* ---- The writer's walk ---- */
 
-static void wait_for_thread(thread_slots *slots, const void *latch)
+static bool drain_thread(thread_slots *slots, const void *latch, drain how)
 {
     HOOK_SLOT_WALKED();
-    HOOK_STEP(slots);
-    int in_use = atomic_load(&slots->wide) ? ALL_SLOTS : NEAR_SLOTS;
+    uintptr_t name = (uintptr_t)latch | SLOT_SWAPS, any_mode = how & DRAIN_SWAPS ? 0 : SLOT_SWAPS;
+    int in_use = step_load(&slots->wide, SEQ_CST) ? ALL_SLOTS : NEAR_SLOTS;
     for (int i = 0; i < in_use; i++) {
         /* Clearing a slot wakes nobody, so we poll. */
-        unsigned pauses = 0, naps = 0;
-        while (atomic_load(&slots->slot[i]) == latch) {
-            if (!pause_briefly(&pauses, TUNE_SLOT_SPINS))
-                park_nap(naps++);
-            HOOK_STEP(&slots->slot[i]);
+        for (unsigned polls = 0; (step_load(&slots->slot[i], SEQ_CST) | any_mode) == name;) {
+            if ((how & DRAIN_OR_GIVE_UP) && polls >= TUNE_POLL_SPINS)
+                return false;
+            park_poll(&polls);
         }
     }
+    return true;
 }
 
-void slots_wait_for_readers(const void *latch)
+bool slots_drain(const void *latch, drain how)
 {
     bool sweep = this_thread.walked >= TUNE_SWEEP_AFTER;
     if (sweep)
         this_thread.walked = 0;
     for (slot_block *block = &first_block; block; block = atomic_load(&block->next)) {
-        HOOK_STEP(&block->listed);
-        for (uint64_t listed = atomic_load(&block->listed); listed; listed &= listed - 1) {
+        for (uint64_t listed = step_load(&block->listed, SEQ_CST); listed; listed &= listed - 1) {
             thread_slots *slots = &block->threads[__builtin_ctzll(listed)];
-            wait_for_thread(slots, latch);
+            if (!drain_thread(slots, latch, how))
+                return false;
             this_thread.walked++;
             if (sweep && slots != this_thread.slots)
                 sweep_thread(block, slots);
         }
     }
+    return true;
 }

@@ -2,25 +2,24 @@
 #ifndef CRAB_PROBE_H
 #define CRAB_PROBE_H
 
+#include "node/kernel.h"
 #include "node/tree.h"
 
-typedef enum probe_method {
-    BY_NUMBER,      /* the head says all */
-    BY_NUMBER_PAIR, /* the head, then the value */
-    BY_BYTES,       /* the head, then the whole key, then under CRAB_DUPLICATES the value */
-    BY_COMPARATOR,
+typedef enum probe_kind {
+    AT_KEY,
     PAST_PREFIX, /* just after every key that starts with these bytes */
-    BEFORE_ALL,
+    BEFORE_ALL,  /* for numbers, these two also have the least or greatest head and value */
     AFTER_ALL
-} probe_method;
+} probe_kind;
 
 typedef struct probe {
-    probe_method method;
+    probe_kind kind;
     bool after;       /* as an edge, it lies just after an equal entry, not just before */
-    int64_t head;     /* of a number; of a byte key in the default order, its hash */
-    slice key;        /* of a byte key */
-    uint64_t tail;    /* its slice_tail */
+    int64_t head;     /* of a number */
+    slice key;        /* of a byte key, which the probe borrows */
     crab_value value; /* compared only under CRAB_DUPLICATES */
+    /* The key's start, with zeros on both sides: the kernels read beyond it. */
+    unsigned char padded[TEXT_OVERREAD + MAX_REACH + PAD_OVERWRITE];
 } probe;
 
 /* A range holds the entries between its two edges. */
@@ -28,48 +27,90 @@ typedef struct interval {
     probe low, high;
 } interval;
 
-static inline bool key_is_nan(crab_key key)
+ALWAYS_INLINE crab_status key_check(const crab_tree *tree, crab_key key, node_format layout)
 {
-    return (key.u64 & ~SIGN_BIT) > UINT64_C(0x7FF0000000000000);
-}
-
-static inline crab_status key_check(const crab_tree *tree, crab_key key)
-{
-    if (tree->kind != CRAB_KEY_BYTES) {
-        if (key.size != CRAB_NUMBER_TAG(tree->kind))
-            return CRAB_INVALID;
-        return tree->kind == CRAB_KEY_F64 && key_is_nan(key) ? CRAB_INVALID : CRAB_OK;
+    if (layout == NUMBERS) {
+        bool nan = unlikely(tree->kind == CRAB_KEY_F64) && double_is_nan(key.u64);
+        return likely(key.size == tree->tag && !nan) ? CRAB_OK : CRAB_INVALID;
     }
-    if (key.size >= CRAB_NUMBER_TAG(CRAB_KEY_U64) && key.size <= CRAB_NUMBER_TAG(CRAB_KEY_F64))
+    if (unlikely(!key.data && key.size > 0))
         return CRAB_INVALID;
-    if (key.size > 0 && !key.data)
-        return CRAB_INVALID;
-    return key.size > CRAB_MAX_KEY_SIZE ? CRAB_KEY_TOO_LONG : CRAB_OK;
+    if (likely(key.size <= CRAB_MAX_KEY_SIZE))
+        return CRAB_OK;
+    bool number =
+        key.size >= CRAB_NUMBER_TAG(CRAB_KEY_U64) && key.size <= CRAB_NUMBER_TAG(CRAB_KEY_F64);
+    return number ? CRAB_INVALID : CRAB_KEY_TOO_LONG;
 }
 
-static inline slice slice_of(crab_key key)
+ALWAYS_INLINE int64_t head_of(const crab_tree *tree, uint64_t bits)
 {
-    return (slice){key.size > 0 ? key.data : (const void *)"", key.size};
+    return unlikely(tree->kind == CRAB_KEY_F64) ? double_head(bits) : (int64_t)(bits ^ tree->flip);
 }
 
-/* The key has passed key_check. The probe borrows its bytes. */
-ALWAYS_INLINE probe probe_of(const crab_tree *tree, crab_key key, crab_value value)
+/* The key has passed key_check. */
+ALWAYS_INLINE void probe_set(probe *p, const crab_tree *tree, crab_key key, crab_value value,
+                             variant v)
 {
-    probe p = {.value = value, .key = {(const unsigned char *)"", 0}};
-    if (tree->kind != CRAB_KEY_BYTES) {
-        p.method = tree->duplicates ? BY_NUMBER_PAIR : BY_NUMBER;
-        p.head = number_head(tree->kind, key.u64);
-    } else {
-        p.method = tree->compare ? BY_COMPARATOR : BY_BYTES;
-        p.key = slice_of(key);
-        p.tail = slice_tail(p.key);
-        p.head = tree->compare ? 0 : slice_hash(p.key, p.tail);
+    p->kind = AT_KEY;
+    p->after = false;
+    p->value = value;
+    p->head = v.format == NUMBERS ? head_of(tree, key.u64) : 0;
+    p->key = slice_of(v.format == NUMBERS ? crab_bytes(NULL, 0) : key);
+    if (v.format == PACKED) {
+        memset(p->padded, 0, TEXT_OVERREAD);
+        KERNEL(pad, v.isa, p->padded + TEXT_OVERREAD, p->key.bytes, smaller(key.size, tree->reach));
     }
-    return p;
 }
 
-INTERNAL crab_status interval_of(const crab_tree *tree, const crab_range *range, interval *edges);
+/* The byte key as far as the tree's reach, for a kernel. */
+ALWAYS_INLINE slice probe_start(const crab_tree *tree, const probe *p)
+{
+    return (slice){p->padded + TEXT_OVERREAD, smaller(p->key.size, tree->reach)};
+}
+
+/* Just before all of a key's values, or just after. */
+ALWAYS_INLINE void edge_set(probe *edge, const crab_tree *tree, crab_key key, bool after, variant v)
+{
+    probe_set(edge, tree, key, after ? UINT64_MAX : 0, v);
+    edge->after = after;
+}
+
+ALWAYS_INLINE crab_status edge_of(probe *edge, const crab_tree *tree, crab_key key, crab_edge kind,
+                                  bool high, variant v)
+{
+    if (kind == CRAB_UNBOUNDED) {
+        edge->kind = high ? AFTER_ALL : BEFORE_ALL;
+        edge->after = high;
+        edge->head = high ? INT64_MAX : INT64_MIN;
+        edge->key = slice_of(crab_bytes(NULL, 0));
+        edge->value = high ? UINT64_MAX : 0;
+        return CRAB_OK;
+    }
+    bool prefix = kind == CRAB_PREFIX && high && v.format == PACKED && !tree->compare;
+    if (kind != CRAB_INCLUSIVE && kind != CRAB_EXCLUSIVE && !prefix)
+        return CRAB_INVALID;
+    crab_status status = key_check(tree, key, v.format);
+    if (status != CRAB_OK)
+        return status;
+    edge_set(edge, tree, key, high == (kind == CRAB_INCLUSIVE), v);
+    if (prefix)
+        edge->kind = PAST_PREFIX;
+    return CRAB_OK;
+}
+
+ALWAYS_INLINE crab_status interval_of(interval *edges, const crab_tree *tree,
+                                      const crab_range *range, variant v)
+{
+    crab_status status = edge_of(&edges->low, tree, range->low, range->low_edge, false, v);
+    return status != CRAB_OK ? status
+                             : edge_of(&edges->high, tree, range->high, range->high_edge, true, v);
+}
+
 /* All entries of one key, which has passed key_check. */
-INTERNAL interval interval_of_key(const crab_tree *tree, crab_key key);
+static inline void interval_of_key(interval *edges, const crab_tree *tree, crab_key key)
+{
+    edge_set(&edges->low, tree, key, false, variant_of(tree));
+    edge_set(&edges->high, tree, key, true, variant_of(tree));
+}
 
 #endif

@@ -1,141 +1,94 @@
 #include "node/search.h"
 
-enum { STEPS_PREFETCHED = 4 };
+#define THREE_WAY(a, b) (((a) > (b)) - ((a) < (b)))
 
-static int compare_values(const crab_tree *tree, const node *n, unsigned at, const probe *p)
+static int slices_order(const crab_tree *tree, slice a, slice b)
 {
-    if (!tree->duplicates)
-        return 0;
-    crab_value value = node_values(tree, n)[at];
-    return (value > p->value) - (value < p->value);
+    if (!tree->compare)
+        return slice_compare(a, b);
+    return tree->compare(tree->context, crab_bytes(a.bytes, a.size), crab_bytes(b.bytes, b.size));
 }
 
-/* The first `same` bytes of both keys are known to be equal. */
-static int order_past(const crab_tree *tree, const node *n, unsigned at, const probe *p,
-                      size_t same)
+int keys_order(const crab_tree *tree, crab_key a, crab_key b)
 {
-    key_room room;
-    int order = 0;
-    switch (p->method) {
-    case BY_NUMBER:
-    case BY_NUMBER_PAIR:
-        order = (n->heads[at] > p->head) - (n->heads[at] < p->head);
-        break;
-    case BY_BYTES:
-        order = slice_compare(node_slice(tree, n, at, &room), p->key, same);
-        break;
-    case BY_COMPARATOR:
-        order = tree->compare(tree->context, node_key(tree, n, at, &room),
-                              crab_bytes(p->key.bytes, p->key.size));
-        break;
-    case PAST_PREFIX: {
-        slice start = node_slice(tree, n, at, &room);
-        start.size = smaller(start.size, p->key.size);
-        return slice_compare(start, p->key, 0) > 0 ? 1 : -1;
+    if (is_packed(tree))
+        return slices_order(tree, slice_of(a), slice_of(b));
+    return THREE_WAY(head_of(tree, a.u64), head_of(tree, b.u64));
+}
+
+int items_order(const crab_tree *tree, const item *a, const item *b)
+{
+    int order = keys_order(tree, item_key(tree, a), item_key(tree, b));
+    return order || !tree->duplicates ? order : THREE_WAY(a->value, b->value);
+}
+
+/* Key `at` against the probe. Unless there is a comparator, it has the probe's start. */
+static int order_at(const crab_tree *tree, const node *n, unsigned at, const probe *p)
+{
+    const key_block *block = packed_block(tree, n, at);
+    slice key = block ? (slice){block->bytes, block->size} : packed_text(n, at);
+    int order;
+    if (p->kind == PAST_PREFIX) {
+        key.size = smaller(key.size, p->key.size);
+        return block && slice_compare(key, p->key) > 0 ? 1 : -1;
     }
-    case BEFORE_ALL:
-        return 1;
-    case AFTER_ALL:
-        return -1;
-    }
-    return order ? order : compare_values(tree, n, at, p);
+    if (block || tree->compare)
+        order = slices_order(tree, key, p->key);
+    else
+        order = THREE_WAY(packed_shared(n, at) + key.size, p->key.size);
+    if (order || !tree->duplicates)
+        return order;
+    size_t width = packed_width(tree, is_leaf(n));
+    return THREE_WAY(packed_cells(n, width)[width * at], p->value);
 }
 
-int search_order(const crab_tree *tree, const node *n, unsigned at, const probe *p)
-{
-    return order_past(tree, n, at, p, 0);
-}
-
-/* Asks for every key that the next steps of a bisection may read. */
-static void prefetch_steps(const key_ref *refs, unsigned low, unsigned high, size_t same,
-                           unsigned steps)
-{
-    for (; low < high && steps > 0; steps--) {
-        unsigned middle = (low + high) / 2;
-        key_prefetch(refs[middle], same);
-        prefetch_steps(refs, middle + 1, high, same, steps - 1);
-        high = middle;
-    }
-}
-
-/* Searches the keys from low up to high, which heads cannot tell apart. Each whole key is a cache
- * miss, so we ask for those of several steps together. */
 static spot bisect(const crab_tree *tree, const node *n, unsigned low, unsigned high,
-                   const probe *p, size_t same)
+                   const probe *p)
 {
-    for (unsigned step = 0; low < high; step++) {
-        if (tree->kind == CRAB_KEY_BYTES && step % STEPS_PREFETCHED == 0 && tree_is_large(tree))
-            prefetch_steps(node_refs(tree, n), low, high, same, STEPS_PREFETCHED);
+    while (low < high) {
         unsigned middle = (low + high) / 2;
-        int order = order_past(tree, n, middle, p, same);
+        int order = order_at(tree, n, middle, p);
         if (order == 0)
-            return (spot){middle, true};
+            return (spot){.at = middle, .found = true};
         if (order < 0)
             low = middle + 1;
         else
             high = middle;
     }
-    return (spot){low, false};
+    return (spot){.at = low};
 }
 
-/* For a head that stands for a whole key: only values are left to compare. */
-static spot search_complete(const crab_tree *tree, const node *n, const probe *p, int64_t head)
+NEVER_INLINE spot search_by_order(const crab_tree *tree, const node *n, const probe *p)
 {
-    unsigned low = heads_below(shape_of(tree, n), n, head, tree->avx2);
-    if (low == n->count || n->heads[low] != head)
-        return (spot){low, false};
-    if (!tree->duplicates)
-        return (spot){low, true};
-    unsigned high =
-        head < INT64_MAX ? heads_below(shape_of(tree, n), n, head + 1, tree->avx2) : n->count;
-    const crab_value *values = node_values(tree, n);
-    for (unsigned end = high; low < end;) {
-        unsigned middle = (low + end) / 2;
-        if (values[middle] < p->value)
-            low = middle + 1;
-        else
-            end = middle;
-    }
-    return (spot){low, low < high && values[low] == p->value};
+    if (p->kind == BEFORE_ALL || p->kind == AFTER_ALL)
+        return (spot){.at = p->kind == BEFORE_ALL ? 0 : n->count};
+    if (tree->compare)
+        return bisect(tree, n, 0, n->count, p);
+
+    slice start = probe_start(tree, p);
+    spot first = packed_seek(n, start, tree->isa);
+    if (first.at == n->count || first.after < start.size)
+        return first;
+    unsigned end = first.at + 1U;
+    while (end < n->count && packed_shared(n, end) >= start.size)
+        end++;
+    spot s = bisect(tree, n, first.at, end, p);
+    s.before = s.at == first.at ? first.before : (uint8_t)start.size;
+    s.after = (uint8_t)(s.at == end ? packed_shared(n, end) : start.size);
+    return s;
 }
 
-static spot search_bytes(const crab_tree *tree, const node *n, const probe *p)
+SPECIALISE(size_t, search_child, (const crab_tree *tree, const node *n, const probe *p),
+           (tree, n, p));
+SPECIALISE(spot, search_leaf, (const crab_tree *tree, const node *leaf, const probe *p),
+           (tree, leaf, p, NO_GUESS));
+
+unsigned find_child(const crab_tree *tree, const node *n, const probe *p)
 {
-    int64_t head = slice_head(p->key, p->tail, n->prefix, FIRST_HASH);
-    if (head_is_complete(head))
-        return search_complete(tree, n, p, head);
-    /* Hashes are in no order, so heads that differ only in them tie. */
-    int64_t past_ties = head_with_mark(head, MARK_MASK);
-    unsigned low = heads_below(shape_of(tree, n), n, head, tree->avx2);
-    if (low == n->count || n->heads[low] > past_ties)
-        return (spot){low, false};
-    return bisect(tree, n, low, heads_below(shape_of(tree, n), n, past_ties, tree->avx2), p,
-                  n->prefix + HEAD_BYTES);
+    return (unsigned)search_child_copies[tree->copy](tree, n, p);
 }
 
-spot search_any(const crab_tree *tree, const node *n, const probe *p)
+spot find_entry(const crab_tree *tree, const node *leaf, const probe *p)
 {
-    switch (p->method) {
-    case BY_BYTES:
-        return search_bytes(tree, n, p);
-    case BY_NUMBER:
-    case BY_NUMBER_PAIR:
-        return search_complete(tree, n, p, p->head);
-    case BEFORE_ALL:
-        return (spot){0, false};
-    case AFTER_ALL:
-        return (spot){n->count, false};
-    default:
-        return bisect(tree, n, 0, n->count, p, 0);
-    }
-}
-
-unsigned search_edge(const crab_tree *tree, const node *leaf, const probe *edge)
-{
-    if (leaf->count == 0 || search_order(tree, leaf, leaf->count - 1U, edge) < 0)
-        return leaf->count;
-    if (search_order(tree, leaf, 0, edge) > 0)
-        return 0;
-    /* It lies between two of the leaf's keys, so it has their prefix. */
-    return spot_as_edge(search_leaf(tree, leaf, edge), edge);
+    return search_leaf_copies[tree->copy](tree, leaf, p);
 }

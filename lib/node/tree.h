@@ -1,80 +1,140 @@
-/* The tree and its nodes, as they lie in memory. docs/design.md explains the latch protocol. */
+/* The tree and the header of a node, as they lie in memory. */
 #ifndef CRAB_TREE_H
 #define CRAB_TREE_H
 
 #include "latch/latch.h"
 #include "node/key.h"
+#include "node/variant.h"
+
+#ifndef TUNE_LARGE_TREE
+#define TUNE_LARGE_TREE (1 << 20) /* bytes of leaves */
+#endif
 
 enum { MAX_CAPACITY = 256, MAX_HEIGHT = 64 /* each level at least doubles the nodes */ };
 
-/* A header, then parallel columns, which the node's shape places:
- *
- *     heads     one for each key, then padding
- *     summary   the last head of each window of 16, to choose the window by; see search.h
- *     children  inner nodes: one more than keys. Child i + 1 holds the keys from separator i on.
- *     refs      byte keys: the rest of each key
- *     values    leaves; under CRAB_DUPLICATES separators too, as part of the sort key
- *     hints     separators of byte keys: see hint.h
- *
- * The node's latch guards all of it. */
+/* The body follows, in the tree's format. The latch guards it and the plain fields, but the root's
+ * latch is the tree's `top` unless the root is a leaf. */
 typedef struct node {
     latch latch;
-    uint16_t count;  /* of keys: entries in a leaf, separators in an inner node */
-    uint16_t level;  /* 0 for a leaf */
-    uint16_t prefix; /* leading bytes shared by every key that can be routed here */
-    uint64_t stem;   /* the first 7 of those, at the top; what lies past them means nothing */
-    struct node *prev, *next; /* the chain of leaves */
-    _Alignas(CACHE_LINE) int64_t heads[];
+    /* Of a leaf; crab/pin.h says what these three are for, and who may change them. */
+    _Atomic uint32_t pins, version;
+    _Atomic uintptr_t prev;
+
+    struct node *next; /* of a leaf */
+    uint32_t origin;   /* for the heap */
+    uint16_t count;    /* of keys: entries in a leaf, separators in an inner node */
+    uint16_t span;     /* NUMBERS: the cells in a column. PACKED: the node's size */
+    uint16_t first;    /* NUMBERS: in a leaf, the cell of entry 0. PACKED: the size of the guide */
+    uint8_t prefix;    /* see guide.h */
+    uint8_t level;     /* 0 for a leaf */
+    bool retired;      /* a leaf that has left the tree */
+    bool excused;      /* from its bounds of weight, for a reason that verify.c gives */
+    _Alignas(CACHE_LINE) unsigned char body[];
 } node;
 
+/* The thresholds of leaves or of inner nodes. A node's weight is its count of keys, or in a tree
+ * that is `by_bytes` the bytes that they take. */
 typedef struct shape {
-    unsigned capacity, minimum; /* of keys */
-    unsigned span;              /* heads, with their padding */
-    /* Where each column starts in the node; 0 if there is none. */
-    unsigned summary, children, refs, values, hints;
-    unsigned found; /* the one of those that is read after a search */
-    unsigned size;
+    uint16_t capacity;          /* the most keys */
+    uint16_t budget;            /* the most weight */
+    uint16_t minimum;           /* a node that weighs less is mended */
+    uint16_t merge_limit;       /* the most that two nodes may weigh and be merged by choice */
+    uint16_t heaviest;          /* the most that one key weighs */
+    uint16_t span, first, size; /* of a new node */
 } shape;
 
-/* Only `large`, the heap's account and the latch group change after crab_create. */
+/* One key and what goes with it, outside a node. */
+typedef struct item {
+    int64_t head;     /* of a number */
+    slice start;      /* of a byte key, as far as the tree's reach */
+    key_block *block; /* of one that is longer */
+    crab_value value; /* of a separator only under CRAB_DUPLICATES, as part of the sort key */
+    node *child;      /* of a separator: the child to its right */
+} item;
+
+/* Where a key falls in a node. */
+typedef struct spot {
+    unsigned at;           /* how many of the node's keys sort before it */
+    bool found;            /* the next one equals it */
+    uint8_t before, after; /* PACKED: the bytes that it shares with the keys on either side */
+} spot;
+
+/* The seed follows in the same block: a small leaf, which is the root until it is outgrown and
+ * again whenever the tree is empty. */
 struct crab_tree {
-    node *root; /* always this node, so nothing above it needs a latch */
+    /* Guards these two, and the root itself if that is an inner node. So the root can be replaced,
+     * and a descent still takes one latch a level. */
+    _Alignas(CACHE_LINE) latch top;
+    node *root;
+    unsigned root_level;
+
+    /* Set by crab_create, except `large`. */
+    _Alignas(CACHE_LINE) size_t tag; /* the size of a number key of this tree's kind */
+    uint64_t flip;                   /* turns an integer into its head */
+    void (*retain)(void *context, crab_value value);
     shape leaf, inner;
-    crab_key_kind kind;
-    bool duplicates, merge_first, avx2;
-    bool byte_heads; /* byte keys in the default order; under a comparator heads are not searched */
-    /* The tag of this tree's keys if they may take the plain path of plain.h; otherwise 0. */
-    size_t plain_tag;
-    bool plain_bytes;   /* the same for a tree of byte keys */
+    uint8_t kind, copy; /* a crab_key_kind; the variant's number */
+    uint8_t reach;      /* the most bytes of a key that lie in a node */
     _Atomic bool large; /* a guess: its leaves do not fit in a core's own cache */
+    bool duplicates, merge_first, textbook, by_bytes;
+    bool swaps;   /* overwrites may share a leaf with lookups */
+    bool hurried; /* lookups run no comparator, and no race detector of the host's needs telling */
+    isa isa;
+    node_format format;
     void *context;
     int (*compare)(void *context, crab_key a, crab_key b);
-    void (*retain)(void *context, crab_value value);
     void (*release)(void *context, crab_value value);
+
+    _Alignas(CACHE_LINE) counters counters;
+    _Atomic unsigned first_writer; /* a thread's number plus one; the next one brings the stripes */
+    _Atomic unsigned menders;      /* calls that have left a node underfull, and are mending it */
+    _Atomic size_t leaves, inner_nodes;
     heap heap;
-    latch_group latches;
 };
 
-static inline void tree_count(crab_tree *tree, counter which, int64_t amount)
+/* For code that has no copy for each variant. */
+ALWAYS_INLINE variant variant_of(const crab_tree *tree)
 {
-    counter_add(&tree->latches.counters, which, amount);
+    return (variant){tree->isa, tree->format, false};
+}
+
+static inline node *tree_seed(const crab_tree *tree)
+{
+    return (node *)(tree + 1);
+}
+
+static inline bool is_leaf(const node *n)
+{
+    return n->level == 0;
+}
+
+static inline const shape *shape_of(const crab_tree *tree, const node *n)
+{
+    return is_leaf(n) ? &tree->leaf : &tree->inner;
+}
+
+static inline void tree_count(crab_tree *tree, counter which, uint64_t amount)
+{
+    counter_add(&tree->counters, which, amount);
 }
 
 static inline uint64_t tree_counted(crab_tree *tree, counter which)
 {
-    return counter_read(&tree->latches.counters, which);
+    return counter_read(&tree->counters, which);
 }
 
-static inline bool tree_is_large(const crab_tree *tree)
+ALWAYS_INLINE bool tree_is_large(const crab_tree *tree)
 {
     return atomic_load_explicit(&tree->large, memory_order_relaxed);
 }
 
-/* Called as inner nodes come and go, which is often enough for a guess. */
-static inline void tree_gauge(crab_tree *tree)
+/* Nodes of this level have joined the tree, or with a negative change have left it. */
+static inline void tree_census(crab_tree *tree, unsigned level, ptrdiff_t change)
 {
-    bool large = tree_counted(tree, COUNT_LEAVES) * tree->leaf.size > (size_t)1 << 20;
-    if (large != tree_is_large(tree))
+    _Atomic size_t *nodes = level == 0 ? &tree->leaves : &tree->inner_nodes;
+    size_t now = atomic_fetch_add_explicit(nodes, (size_t)change, memory_order_relaxed);
+    bool large = (now + (size_t)change) * tree->leaf.size > TUNE_LARGE_TREE;
+    if (level == 0 && large != tree_is_large(tree))
         atomic_store_explicit(&tree->large, large, memory_order_relaxed);
 }
 

@@ -3,10 +3,10 @@
 
 enum { CURSOR_BATCH = 64, FIRST_TEXT_SIZE = 2048 };
 
-typedef struct buffer {
+typedef struct text_buffer {
     unsigned char *bytes;
     size_t size;
-} buffer;
+} text_buffer;
 
 struct crab_cursor {
     crab_tree *tree;
@@ -15,7 +15,7 @@ struct crab_cursor {
     size_t size;    /* of this block, which ends with the range's own keys */
 
     /* A batch's byte keys. The next batch goes in the other, as the starting edge points here. */
-    buffer texts[2];
+    text_buffer texts[2];
     unsigned text;
 
     unsigned count, next;
@@ -28,14 +28,14 @@ struct crab_cursor {
     unsigned char edge_bytes[];
 };
 
-static void buffer_free(crab_tree *tree, buffer *b)
+static void buffer_free(crab_tree *tree, text_buffer *b)
 {
     if (b->bytes)
         heap_free(&tree->heap, b->bytes, b->size);
 }
 
 /* Loses the contents if it has to grow. */
-static bool buffer_reserve(crab_tree *tree, buffer *b, size_t size)
+static bool buffer_reserve(crab_tree *tree, text_buffer *b, size_t size)
 {
     if (size <= b->size)
         return true;
@@ -44,7 +44,7 @@ static bool buffer_reserve(crab_tree *tree, buffer *b, size_t size)
     if (!bytes)
         return false;
     buffer_free(tree, b);
-    *b = (buffer){bytes, size};
+    *b = (text_buffer){bytes, size};
     return true;
 }
 
@@ -56,10 +56,10 @@ static void cursor_free(crab_cursor *cursor)
     heap_free(&cursor->tree->heap, cursor, cursor->size);
 }
 
-static unsigned char *keep_edge(probe *edge, unsigned char *place)
+static unsigned char *keep_edge(probe *edge, unsigned char *bytes)
 {
-    edge->key.bytes = memcpy(place, edge->key.bytes, edge->key.size);
-    return place + edge->key.size;
+    edge->key.bytes = memcpy(bytes, edge->key.bytes, edge->key.size);
+    return bytes + edge->key.size;
 }
 
 static crab_cursor *cursor_create(crab_tree *tree, const interval *edges, crab_direction direction)
@@ -101,14 +101,14 @@ crab_status crab_cursor_open(crab_tree *tree, crab_range range, crab_direction d
 
 /* Copies entries of the walk's leaf while they fit, and at least one unless there is no memory.
  * Entry and return: holds the walk's leaves. */
-static void copy_batch(crab_cursor *cursor, const walk *w, buffer *text)
+static void copy_batch(crab_cursor *cursor, const walk *w, text_buffer *text)
 {
     crab_tree *tree = cursor->tree;
     size_t used = 0;
+    key_room room;
     for (unsigned i = 0; i < smaller(walk_size(w), CURSOR_BATCH); i++) {
         unsigned at = walk_place(w, i);
-        key_room room;
-        crab_key key = node_key(tree, w->leaf, at, &room);
+        crab_key key = node_key(tree, w->leaf, at, &room, i > 0 ? walk_place(w, i - 1) : NO_KEY);
         if (tree->kind == CRAB_KEY_BYTES) {
             if (key.size > text->size - used && (i > 0 || !buffer_reserve(tree, text, key.size)))
                 return;
@@ -116,7 +116,7 @@ static void copy_batch(crab_cursor *cursor, const walk *w, buffer *text)
             used += key.size;
         }
         cursor->keys[i] = key;
-        value_copy_out(tree, node_values(tree, w->leaf)[at], &cursor->values[i]);
+        value_copy_out(tree, value_load(w->leaf, at, tree->format), &cursor->values[i]);
         cursor->count++;
     }
 }
@@ -133,10 +133,10 @@ static bool is_going_in_circles(crab_cursor *cursor)
 }
 
 /* Entry and return: holds nothing. */
-static crab_status fetch_batch(crab_cursor *cursor, const call *c)
+static crab_status fetch_batch(crab_cursor *cursor, call *c)
 {
     walk w;
-    walk_open(&w, c, &cursor->edges, cursor->direction, 1);
+    walk_open(&w, c, &cursor->edges, cursor->direction, WALK_FOR_ONE, 1);
     bool more = walk_to_entries(&w);
     if (more)
         copy_batch(cursor, &w, &cursor->texts[!cursor->text]);
@@ -147,38 +147,58 @@ static crab_status fetch_batch(crab_cursor *cursor, const call *c)
 
     unsigned last = cursor->count - 1;
     probe *start = w.ascending ? &cursor->edges.low : &cursor->edges.high;
-    *start = probe_of(cursor->tree, cursor->keys[last], cursor->values[last]);
+    probe_set(start, cursor->tree, cursor->keys[last], cursor->values[last],
+              variant_of(cursor->tree));
     start->after = w.ascending;
     cursor->text = !cursor->text;
     cursor->exhausted |= is_going_in_circles(cursor);
     return CRAB_OK;
 }
 
-/* Entry and return: holds nothing. */
-static void release_batch(crab_cursor *cursor, const call *c)
+/* release may call the tree, or resume on another thread, so it runs outside any call. */
+static void release_batch(crab_cursor *cursor)
 {
-    unsigned count = cursor->count;
-    cursor->count = cursor->next = 0;
     cursor->releasing = true;
-    call_release_values(c, cursor->values, count);
+    for (unsigned i = 0; i < cursor->count; i++)
+        value_move_out(cursor->tree, cursor->values[i], NULL);
+    cursor->count = cursor->next = 0;
     cursor->releasing = false;
+}
+
+/* Out of line, as the next is, so that each looks afresh at which thread this is. */
+NEVER_INLINE static crab_status refill(crab_cursor *cursor)
+{
+    call c;
+    crab_status status = call_begin(&c, cursor->tree);
+    if (status != CRAB_OK)
+        return status;
+    status = cursor->exhausted ? CRAB_NOT_FOUND : fetch_batch(cursor, &c);
+    call_end(&c);
+    return status;
+}
+
+/* It takes no latch and cannot report an error, so it goes ahead even inside a callback. */
+NEVER_INLINE static void dispose(crab_cursor *cursor)
+{
+    call c;
+    bool began = call_begin(&c, cursor->tree) == CRAB_OK;
+    cursor_free(cursor);
+    if (began)
+        call_end(&c);
 }
 
 crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *value)
 {
-    if (cursor && cursor->releasing)
+    if (!cursor)
+        return CRAB_INVALID;
+    if (cursor->releasing || is_running_on(this_thread.call, cursor->tree))
         return CRAB_REENTERED;
-    call c;
-    crab_status status = cursor ? call_begin(&c, cursor->tree) : CRAB_INVALID;
-    if (status != CRAB_OK)
-        return status;
     if (cursor->next == cursor->count) {
-        release_batch(cursor, &c);
-        status = cursor->exhausted ? CRAB_NOT_FOUND : fetch_batch(cursor, &c);
+        release_batch(cursor);
+        crab_status status = refill(cursor);
+        if (status != CRAB_OK)
+            return status;
     }
-    call_end(&c);
-    if (status != CRAB_OK)
-        return status;
     if (key)
         *key = cursor->keys[cursor->next];
     if (value)
@@ -191,13 +211,7 @@ void crab_cursor_close(crab_cursor *cursor)
 {
     if (!cursor || cursor->releasing)
         return;
-    cursor->releasing = true;
-    for (unsigned i = 0; i < cursor->count; i++)
-        value_move_out(cursor->tree, cursor->values[i], NULL);
-    /* It takes no latch and cannot report an error, so it goes ahead even inside a callback. */
-    call c;
-    bool began = call_begin(&c, cursor->tree) == CRAB_OK;
-    cursor_free(cursor);
-    if (began)
-        call_end(&c);
+    release_batch(cursor);
+    cursor->releasing = true; /* deallocate must leave it alone too */
+    dispose(cursor);
 }

@@ -6,17 +6,15 @@
 
 /* ---- Finding an end for a writer ---- */
 
-/* The leaf's entries from start, or from its near side if that is NULL, up to end.
+/* The leaf's entries in range, of those past `cut` in this direction.
  * Entry and return: holds the leaf. */
-static run run_in(const crab_tree *tree, const node *leaf, const probe *start, const probe *end,
+static run run_in(const crab_tree *tree, node *leaf, unsigned cut, const interval *edges,
                   bool ascending, unsigned most)
 {
-    unsigned from = 0, to = leaf->count;
-    if (start)
-        *(ascending ? &from : &to) = spot_as_edge(search_leaf(tree, leaf, start), start);
-    bool ends = clip_to_end(tree, leaf, end, ascending, &from, &to);
+    unsigned from = ascending ? cut : 0, to = ascending ? leaf->count : cut;
+    bool ends = clip_to_end(tree, leaf, edges, ascending, &from, &to);
     unsigned count = (unsigned)smaller(to - from, most);
-    return (run){ascending ? from : to - count, count, ends && count == to - from};
+    return (run){leaf, ascending ? from : to - count, count, ends && count == to - from};
 }
 
 static bool lies_further_on(run found)
@@ -24,30 +22,71 @@ static bool lies_further_on(run found)
     return found.count == 0 && !found.ends_range;
 }
 
-run path_to_end(path *way, const call *c, const interval *edges, crab_direction direction,
-                unsigned most)
+/* Takes the start edge's leaf again, after a stall. Entry: holds the row. Return: the same, and it
+ * has that leaf; or, with NULL, it has stalled. */
+static node *cover_start(call *c, const probe *start, row *leaves)
+{
+    held_inner parent;
+    node *leaf = descend_to_parent(c, start, &parent);
+    bool covered = row_cover(leaves, c, leaf);
+    drop_inner(c, parent);
+    return covered ? leaf : NULL;
+}
+
+/* The leaves that we pass stay in the row: that is what keeps them empty of earlier entries.
+ * Entry: holds found.leaf, where the range starts. Return: holds the leaf that it returns. */
+static run sidestep(call *c, run found, const interval *edges, bool ascending, unsigned most)
 {
     const crab_tree *tree = c->tree;
+    const probe *start = ascending ? &edges->low : &edges->high;
+    row leaves = row_of(found.leaf);
+    tree_count(c->tree, COUNT_SIDESTEPS, 1);
+    while (lies_further_on(found)) {
+        node *leaf = row_step(&leaves, c, found.leaf, ascending);
+        if (leaf) {
+            found = run_in(tree, leaf, ascending ? 0 : leaf->count, edges, ascending, most);
+            continue;
+        }
+        do
+            row_wait(&leaves, c);
+        while (!(leaf = cover_start(c, start, &leaves)));
+        found = run_in(tree, leaf, spot_as_edge(find_entry(tree, leaf, start), start), edges,
+                       ascending, most);
+    }
+    /* From here the call has taken effect: nobody can see the leaf until it has changed. */
+    row_narrow(&leaves, c, found.leaf, found.leaf);
+    return found;
+}
+
+run take_end(call *c, const interval *edges, crab_direction direction, unsigned most)
+{
     bool ascending = direction == CRAB_ASCENDING;
     const probe *start = ascending ? &edges->low : &edges->high;
-    const probe *end = ascending ? &edges->high : &edges->low;
-
-    path_to_leaf(way, c, start);
-    run found = run_in(tree, way->nodes[0], start, end, ascending, most);
-    if (lies_further_on(found) || !node_can_spare(tree, way->nodes[0], found.count)) {
-        path_retry(way, start, NEEDS_SPARE | (ascending ? NEEDS_NEXT_LEAF : NEEDS_PREV_LEAF));
-        found = run_in(tree, way->nodes[0], start, end, ascending, most);
-        if (lies_further_on(found)) {
-            /* Keep the ancestors: they are what keeps the leaf behind us empty of such entries. */
-            path_to_neighbour(way, direction);
-            found = run_in(tree, way->nodes[0], NULL, end, ascending, most);
-        } else if (node_can_spare(tree, way->nodes[0], found.count)) {
-            path_drop_ancestors(way);
-        }
-    }
+    place first = seek_to_write(c, start);
+    run found =
+        run_in(c->tree, first.leaf, spot_as_edge(first.spot, start), edges, ascending, most);
+    if (lies_further_on(found))
+        found = sidestep(c, found, edges, ascending, most);
     if (found.count == 0)
-        path_drop_from(way, 0);
+        drop_leaf(c, found.leaf);
     return found;
+}
+
+void bookmark_set(bookmark *mark, const crab_tree *tree, const node *leaf, unsigned at)
+{
+    item entry = node_item(tree, leaf, at, &mark->room);
+    mark->block = key_share(entry.block);
+    probe_set(&mark->probe, tree, item_key(tree, &entry), entry.value, variant_of(tree));
+}
+
+/* The range's edge may lead to another leaf, so the mending goes by the entry's own key. */
+crab_value remove_end(call *c, run end)
+{
+    bookmark mark;
+    bookmark_set(&mark, c->tree, end.leaf, end.at);
+    remove_entries(c, &mark.probe, end.leaf, end.at, 1);
+    key_drop(&c->tree->heap, mark.block);
+    return mark.probe.value;
 }
 
 /* ---- One entry ---- */
@@ -56,7 +95,7 @@ run path_to_end(path *way, const call *c, const interval *edges, crab_direction 
 static crab_status copy_key(const crab_tree *tree, const node *leaf, unsigned at, crab_entry *entry)
 {
     key_room room;
-    crab_key key = node_key(tree, leaf, at, &room);
+    crab_key key = node_key(tree, leaf, at, &room, NO_KEY);
     if (tree->kind != CRAB_KEY_BYTES) {
         entry->key = key;
         return CRAB_OK;
@@ -81,11 +120,11 @@ static crab_status peek(crab_tree *tree, const crab_range *range, crab_direction
     if (status != CRAB_OK)
         return status;
     walk w;
-    walk_open(&w, &c, &edges, direction, 1);
+    walk_open(&w, &c, &edges, direction, WALK_FOR_ONE, 1);
     status =
         walk_to_entries(&w) ? copy_key(tree, w.leaf, walk_place(&w, 0), entry) : CRAB_NOT_FOUND;
     if (status == CRAB_OK)
-        value_copy_out(tree, node_values(tree, w.leaf)[walk_place(&w, 0)], &entry->value);
+        value_copy_out(tree, value_load(w.leaf, walk_place(&w, 0), tree->format), &entry->value);
     walk_close(&w);
     call_end(&c);
     return status;
@@ -100,15 +139,12 @@ static crab_status pop(crab_tree *tree, const crab_range *range, crab_direction 
     crab_status status = entry ? call_begin_on_range(&c, tree, range, &edges) : CRAB_INVALID;
     if (status != CRAB_OK)
         return status;
-    path way;
-    run end = path_to_end(&way, &c, &edges, direction, 1);
-    status = end.count > 0 ? copy_key(tree, way.nodes[0], end.at, entry) : CRAB_NOT_FOUND;
-    if (status == CRAB_OK) {
-        entry->value = node_values(tree, way.nodes[0])[end.at];
-        remove_entries(&way, end.at, 1);
-    } else if (end.count > 0) {
-        path_drop_from(&way, 0);
-    }
+    run end = take_end(&c, &edges, direction, 1);
+    status = end.count > 0 ? copy_key(tree, end.leaf, end.at, entry) : CRAB_NOT_FOUND;
+    if (status == CRAB_OK)
+        entry->value = remove_end(&c, end);
+    else if (end.count > 0)
+        drop_leaf(&c, end.leaf);
     call_end(&c);
     return status;
 }

@@ -1,121 +1,94 @@
-/* Looking up one key. */
+/* Looking up one key: hurried first, and then if need be patiently. */
 #include "ops/get.h"
 
-#include "crab/plain.h"
 #include "crab/walk.h"
 
-/* Entry and return: holds nothing. */
-ALWAYS_INLINE bool get_unique(const call *c, const probe *p, crab_value *value)
+/* Under CRAB_DUPLICATES a key's lowest value may be in the leaf after the one that the key leads
+ * to. Entry and return: holds nothing. */
+NEVER_INLINE static crab_status get_lowest(call *c, crab_key key, crab_value *value)
 {
-    held_node leaf = descend_shared(c, p, 0);
-    spot s = search_entry(c->tree, leaf.n, p);
-    if (s.found)
-        value_copy_out(c->tree, leaf_values(c->tree, leaf.n)[s.at], value);
-    drop_shared(c, leaf.n, leaf.hold);
-    return s.found;
-}
-
-/* A key's lowest value may be in the leaf after the one that the descent finds.
- * Entry and return: holds nothing. */
-static bool get_lowest(const call *c, crab_key key, crab_value *value)
-{
-    interval edges = interval_of_key(c->tree, key);
+    interval edges;
+    interval_of_key(&edges, c->tree, key);
     walk w;
-    walk_open(&w, c, &edges, CRAB_ASCENDING, 1);
+    walk_open(&w, c, &edges, CRAB_ASCENDING, WALK_FOR_ONE, 1);
     bool found = walk_to_entries(&w);
     if (found)
-        value_copy_out(c->tree, node_values(c->tree, w.leaf)[w.from], value);
+        value_copy_out(c->tree, leaf_values(c->tree, w.leaf)[w.from], value);
     walk_close(&w);
-    return found;
-}
-
-bool get_one(const call *c, crab_key key, crab_value *value)
-{
-    if (c->tree->duplicates)
-        return get_lowest(c, key, value);
-    probe p = probe_of(c->tree, key, 0);
-    return get_unique(c, &p, value);
-}
-
-NEVER_INLINE static crab_status get_general(crab_tree *tree, crab_key key, crab_value *value)
-{
-    call c;
-    crab_status status = call_begin_on_key(&c, tree, key);
-    if (status != CRAB_OK)
-        return status;
-    bool found = get_one(&c, key, value);
-    call_end(&c);
     return found ? CRAB_OK : CRAB_NOT_FOUND;
 }
 
-/* ---- The plain path ---- */
-
-/* Entry: holds the leaf. Return: holds nothing. */
-ALWAYS_INLINE crab_status read_plain(const call *c, const probe *p, held_node leaf,
-                                     crab_value *value)
+/* Puts a hurried call on record for as long as retain runs.
+ * Entry: holds the leaf through LEAF_SLOT. Return: holds nothing. */
+NEVER_INLINE static crab_status retain_and_drop(crab_tree *tree, thread_slots *slots, node *leaf,
+                                                crab_value value)
 {
-    spot s = plain_search(c->tree, leaf.n, p);
-    if (s.found && value)
-        *value = leaf_values(c->tree, leaf.n)[s.at];
-    drop_shared(c, leaf.n, leaf.hold);
-    return s.found ? CRAB_OK : CRAB_NOT_FOUND;
+    call c = hurried_call(tree, slots);
+    order_holds(&c.held, LATCH_LOOK, 0);
+    this_thread.call = &c;
+    tree->retain(tree->context, value);
+    this_thread.call = NULL;
+    drop_shared(&c, &leaf->latch, LATCH_LOOK, 0, LEAF_SLOT);
+    return CRAB_OK;
 }
 
 /* Entry and return: holds nothing. */
-AVX2_PATH static crab_status get_bytes(crab_tree *tree, crab_key key, crab_value *value)
+ALWAYS_INLINE crab_status look_up(call *c, crab_key key, crab_value *value, variant v)
 {
-    call c = plain_call(tree);
-    probe p = plain_probe(tree, key, BY_BYTES);
-    held_node parent;
-    node **child = plain_descend(&c, &p, &parent);
-    held_node leaf = {.n = child ? *child : NULL};
-    if (unlikely(!child || !plain_crab(&c, &p, parent, &leaf)))
-        return get_general(tree, key, value);
-    return read_plain(&c, &p, leaf, value);
+    crab_tree *tree = c->tree;
+    probe p;
+    probe_set(&p, tree, key, 0, v);
+    place where = seek(c, &p, LATCH_LOOK, LEAF_SLOT, TO_LOOK_UP, 0, v);
+    if (c->hurried && unlikely(where.hold == NOT_HELD))
+        return GAVE_UP;
+    if (likely(where.spot.found && value)) {
+        crab_value found = *value = value_load(where.leaf, where.spot.at, v.format);
+        if (unlikely(tree->retain) && c->hurried)
+            return retain_and_drop(tree, c->user.slots, where.leaf, found);
+        if (!c->hurried)
+            value_retain(tree, found);
+    }
+    drop_shared(c, &where.leaf->latch, LATCH_LOOK, 0, where.hold);
+    if (likely(where.spot.found || !tree->duplicates))
+        return where.spot.found ? CRAB_OK : CRAB_NOT_FOUND;
+    return c->hurried ? GAVE_UP : get_lowest(call_on_record(), key, value);
 }
 
-static crab_key integer_key(const crab_tree *tree, uint64_t bits)
+crab_status get_one(call *c, crab_key key, crab_value *value)
 {
-    return (crab_key){.u64 = bits, .size = tree->plain_tag};
+    return look_up(c, key, value, variant_of(c->tree));
 }
 
-/* The rest of get_integer where the leaf is not biased. With this apart, get_integer makes only
- * tail calls and needs no frame, which is worth a sixth of its time.
- * Entry: holds parent. Return: holds nothing. */
-AVX2_PATH static crab_status get_counted(crab_tree *tree, uint64_t bits, crab_value *value, node *n,
-                                         held_node parent)
+NEVER_INLINE static crab_status get_patiently(crab_tree *tree, crab_key key, crab_value *value)
 {
-    call c = plain_call(tree);
-    probe p = plain_probe(tree, integer_key(tree, bits), BY_NUMBER);
-    held_node leaf = {.n = n};
-    this_thread.leaf_was_counted = true;
-    bool held = try_shared(&c, parent.n, n, NO_SLOT, &leaf.hold);
-    drop_shared(&c, parent.n, parent.hold);
-    return held ? read_plain(&c, &p, leaf, value)
-                : get_general(tree, integer_key(tree, bits), value);
+    call c;
+    crab_status status = call_begin_on_key(&c, tree, key, tree->format);
+    if (likely(status == CRAB_OK)) {
+        status = get_one(&c, key, value);
+        call_end(&c);
+    }
+    return status;
 }
 
-/* Entry and return: holds nothing. */
-AVX2_PATH static crab_status get_integer(crab_tree *tree, uint64_t bits, crab_value *value)
+ALWAYS_INLINE crab_status get(crab_tree *tree, uint64_t bits, size_t size, crab_value *value,
+                              variant v)
 {
-    call c = plain_call(tree);
-    probe p = plain_probe(tree, integer_key(tree, bits), BY_NUMBER);
-    held_node parent;
-    node **child = plain_descend(&c, &p, &parent);
-    if (unlikely(!child))
-        return get_general(tree, integer_key(tree, bits), value);
-    held_node leaf = {*child, DESCENT_SLOTS};
-    plain_prefetch(tree, leaf.n, &p, this_thread.leaf_was_counted);
-    if (!latch_is_biased(&leaf.n->latch) || !try_biased(&c, parent.n, leaf.n, leaf.hold))
-        return get_counted(tree, bits, value, leaf.n, parent);
-    this_thread.leaf_was_counted = false;
-    drop_shared(&c, parent.n, parent.hold);
-    return read_plain(&c, &p, leaf, value);
+    crab_key key = key_of(bits, size);
+    thread_slots *slots = slots_for_hurry(tree);
+    if (likely(slots && key_check(tree, key, v.format) == CRAB_OK)) {
+        call c = hurried_call(tree, slots);
+        crab_status status = look_up(&c, key, value, v);
+        if (likely(status != GAVE_UP))
+            return status;
+        size = v.format == NUMBERS ? tree->tag : size; /* which frees a register meanwhile */
+    }
+    return get_patiently(tree, key_of(bits, size), value);
 }
+
+SPECIALISE(crab_status, get, (crab_tree * tree, uint64_t bits, size_t size, crab_value *value),
+           (tree, bits, size, value));
 
 crab_status crab_get(crab_tree *tree, crab_key key, crab_value *value)
 {
-    if (is_plain(tree, key))
-        return get_integer(tree, key.u64, value);
-    return is_plain_bytes(tree, key) ? get_bytes(tree, key, value) : get_general(tree, key, value);
+    return likely(tree) ? get_copies[tree->copy](tree, key.u64, key.size, value) : CRAB_INVALID;
 }

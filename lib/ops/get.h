@@ -4,6 +4,6 @@
 #include "crab/call.h"
 
 /* Looks up a key that has passed key_check; value may be NULL. Entry and return: holds nothing. */
-INTERNAL bool get_one(const call *c, crab_key key, crab_value *value);
+INTERNAL crab_status get_one(call *c, crab_key key, crab_value *value);
 
 #endif

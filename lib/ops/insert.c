@@ -1,221 +1,343 @@
 #include "ops/insert.h"
 
-#include "crab/siblings.h"
+#include "crab/row.h"
+#include "node/siblings.h"
+
+typedef struct insertion {
+    call *call;
+    const probe *probe;
+    const item *entry;
+    node *leaf;
+    unsigned at;
+    spares *spares;
+} insertion;
+
+void stripes_consider(crab_tree *tree)
+{
+    unsigned first = 0;
+    if (atomic_compare_exchange_strong(&tree->first_writer, &first, this_thread.number + 1) ||
+        atomic_exchange(&tree->first_writer, MANY_WRITERS) == MANY_WRITERS)
+        return;
+    counter_set *stripes = heap_allocate(&tree->heap, STRIPES * sizeof *stripes, CACHE_LINE);
+    for (unsigned i = 0; stripes && i < STRIPES * ALL_COUNTERS; i++)
+        atomic_init(&stripes[i / ALL_COUNTERS].of[i % ALL_COUNTERS], 0);
+    atomic_store_explicit(&tree->counters.stripes, stripes, memory_order_release);
+}
+
+/* Nobody else can reach it yet. Return: holds it exclusively as well. */
+static void take_new_leaf(call *c, node *leaf)
+{
+    try_latch(c, &leaf->latch, LATCH_WRITE, 0, NO_SLOT);
+}
+
+/* Whether the entry belongs to the right of a new separator, which cuts before entry `cut`. One
+ * that was shortened may fall on either side of an entry that goes between its two neighbours. */
+static bool goes_right(const insertion *job, unsigned cut, const item *separator)
+{
+    const crab_tree *tree = job->call->tree;
+    if (job->at != cut || tree->textbook || tree->compare)
+        return job->at > cut;
+    return items_order(tree, separator, job->entry) <= 0;
+}
+
+/* Entry: holds both leaves. Return: holds the one that is now the entry's. */
+static void keep_one(insertion *job, node *left, node *right, bool in_right)
+{
+    job->at -= in_right ? left->count : 0;
+    job->leaf = in_right ? right : left;
+    drop_leaf(job->call, in_right ? left : right);
+}
+
+/* ---- Outgrowing the seed ---- */
+
+/* Entry: holds the seed. Return: holds the leaf that replaces it; or, with NO_MEMORY, the seed. */
+static crab_status outgrow_seed(insertion *job)
+{
+    call *c = job->call;
+    node *seed = job->leaf, *leaf = node_create(c->tree, 0);
+    if (!leaf)
+        return CRAB_NO_MEMORY;
+    take_new_leaf(c, leaf);
+    node_move(c->tree, leaf, 0, seed, 0, seed->count);
+    held_inner top = take_top(c);
+    c->tree->root = job->leaf = leaf;
+    leaf_reshaped(seed);
+    drop_inner_exclusive(c, top);
+    drop_leaf(c, seed);
+    return CRAB_OK;
+}
 
 /* ---- Spilling ----
  * Splits alone leave leaves 69% full under random inserts and half full under sorted ones. So a
  * full leaf first offers entries to a sibling that has a fair share of room. Tiny leaves have no
  * such share, and always split. */
 
-enum { LEAST_CAPACITY_TO_SPILL = 8 };
+enum { LEAST_CAPACITY_TO_SPILL = 8, LONG_KEY = 15 };
 
 /* The most room that is not worth a spill. Beside the insert of a long key a spill costs little. */
-static unsigned slack_for(const crab_tree *tree, stored_key key)
+static size_t slack_for(const insertion *job)
 {
-    unsigned share = key_block_of(key.ref) ? 32 : 16;
-    return (tree->leaf.capacity + share - 1) / share;
+    const crab_tree *tree = job->call->tree;
+    size_t share = tree->by_bytes || job->probe->key.size >= LONG_KEY ? 32 : 16;
+    return (tree->leaf.budget + share - 1) / share;
 }
 
-/* How many entries a full leaf should pass to this child of its parent, or 0. When inserts come at
- * the leaf's far end, as sorted ones do, the sibling will see no more of them: fill it up.
- * Entry and return: holds parent, and nothing below it. */
-static unsigned spill_size(const call *c, const node *parent, unsigned sibling, unsigned distance,
-                           unsigned slack)
+/* About what the entries weigh that lie between the new one and that side's sibling. */
+static size_t distance_to(const insertion *job, bool rightward)
 {
-    unsigned capacity = c->tree->leaf.capacity;
-    unsigned room = capacity - sibling_count(c, parent, sibling);
-    if (room <= slack)
+    size_t count = job->leaf->count, between = rightward ? count - job->at : job->at;
+    return node_weight(job->call->tree, job->leaf) * between / count;
+}
+
+static bool is_at_far_end(const insertion *job, bool rightward)
+{
+    return distance_to(job, rightward) + 2 * slack_for(job) >=
+           node_weight(job->call->tree, job->leaf);
+}
+
+/* How many entries to pass to the sibling, or 0. When inserts come at the leaf's far end, as sorted
+ * ones do, the sibling will see no more of them: fill it up. Entry and return: holds both. */
+static unsigned spill_size(const insertion *job, const node *sibling, bool rightward)
+{
+    const crab_tree *tree = job->call->tree;
+    size_t room = tree->leaf.budget - smaller(node_weight(tree, sibling), tree->leaf.budget);
+    if (room <= slack_for(job))
         return 0;
-    return distance > room && distance + 2 * slack >= capacity ? room : room / 2;
+    bool fills = distance_to(job, rightward) > room && is_at_far_end(job, rightward);
+    size_t spare = node_weight(tree, job->leaf) - tree->leaf.minimum;
+    return node_portion(tree, job->leaf, rightward, smaller(fills ? room : room / 2, spare));
 }
 
-/* Entry: holds the path, with a full leaf and its parent. Return: true, and holds only the leaf in
- * which *at now lies, which has room; or false, and holds what it held. */
-static bool spill(path *way, unsigned *at, unsigned slack)
+/* False if the two are not siblings after all, or their separator does not fit.
+ * Entry: holds the row's two leaves. Return: true, and holds the entry's; or false, and both. */
+static bool spill_into(insertion *job, const row *both, bool rightward, unsigned count)
 {
-    const call *c = way->call;
-    node *leaf = way->nodes[0], *parent = way->nodes[1];
-    unsigned child = way->child[1], count = leaf->count, moved = 0;
-    siblings pair;
-
-    drop_exclusive(leaf);
-    if (child > 0)
-        prefetch_to_write(node_children(c->tree, parent)[child - 1]);
-    if (child < parent->count)
-        prefetch_to_write(node_children(c->tree, parent)[child + 1]);
-    if (child > 0 && (moved = spill_size(c, parent, child - 1, *at, slack)) > 0) {
-        pair = siblings_take(c, parent, child - 1);
-        *at += pair.left->count;
-        siblings_shift_left(c->tree, &pair, moved);
-    } else if (child < parent->count &&
-               (moved = spill_size(c, parent, child + 1, count - *at, slack)) > 0) {
-        pair = siblings_take(c, parent, child);
-        siblings_shift_right(c->tree, &pair, moved);
-    } else {
-        take_exclusive(c, parent, leaf);
-        return false;
+    call *c = job->call;
+    crab_tree *tree = c->tree;
+    if (rightward)
+        prefetch(both->last, tree->leaf.size);
+    held_inner parent = descend_exclusive(c, job->probe, 1);
+    unsigned at = find_child(tree, parent.n, job->probe) - !rightward, before = both->first->count;
+    siblings pair = at < parent.n->count ? siblings_at(tree, parent.n, at) : (siblings){0};
+    /* A shorter separator must not leave the parent light, for nobody would mend it. */
+    bool parent_can_spare =
+        !tree->by_bytes || parent.latch == &tree->top ||
+        node_weight(tree, parent.n) >= (size_t)tree->inner.minimum + tree->inner.heaviest;
+    bool done = pair.left == both->first && pair.right == both->last && parent_can_spare &&
+                siblings_shift(tree, &pair, rightward, count);
+    key_room room;
+    bool in_right = false;
+    if (done) {
+        leaf_reshaped(job->leaf);
+        item separator = node_item(tree, parent.n, at, &room);
+        job->at += rightward ? 0 : before;
+        in_right = goes_right(job, pair.left->count, &separator);
     }
-    tree_count(c->tree, COUNT_SPILLS, 1);
-
-    bool goes_left = *at <= pair.left->count;
-    if (!goes_left)
-        *at -= pair.left->count;
-    way->nodes[0] = goes_left ? pair.left : pair.right;
-    drop_exclusive(goes_left ? pair.right : pair.left);
-    path_drop_ancestors(way);
+    drop_inner_exclusive(c, parent);
+    if (!done)
+        return false;
+    keep_one(job, pair.left, pair.right, in_right);
+    key_drop(&tree->heap, pair.spent);
+    tree_count(tree, COUNT_SPILLS, 1);
     return true;
 }
 
-/* ---- Preparing ---- */
-
-static void free_plan(crab_tree *tree, insertion *plan)
+/* A spill is never worth a wait. Entry and return: holds the entry's leaf. */
+static bool spill(insertion *job, bool rightward)
 {
-    while (plan->spares > 0)
-        node_free(tree, plan->spare[--plan->spares]);
-    key_drop(&tree->heap, plan->entry.key.ref);
-}
-
-static bool add_spare(crab_tree *tree, insertion *plan, unsigned level)
-{
-    node *n = node_create(tree, level);
-    if (n)
-        plan->spare[plan->spares++] = n;
-    return n;
-}
-
-bool insert_prepare(path *way, const probe *p, unsigned at, insertion *plan)
-{
-    crab_tree *tree = way->call->tree;
-    plan->entry = (item){.head = p->head, .key = EMPTY_KEY};
-    plan->at = at;
-    plan->spares = 0;
-    if (tree->kind == CRAB_KEY_BYTES && !key_copy(&tree->heap, p->key, &plan->entry.key))
+    call *c = job->call;
+    const crab_tree *tree = c->tree;
+    /* Each spill stops the parent's readers. In a small tree the memory is not worth that, and
+     * front-coded leaves are small enough at 69%. Those spill only for sorted inserts. */
+    bool for_any_insert = tree->textbook || (!tree->by_bytes && tree_is_large(tree));
+    size_t from_far_end = rightward ? job->at : job->leaf->count - job->at;
+    if (tree->leaf.capacity < LEAST_CAPACITY_TO_SPILL ||
+        (!for_any_insert && from_far_end > job->leaf->count / 32U) ||
+        !(rightward ? job->leaf->next : leaf_prev(job->leaf)))
         return false;
-    if (way->top > 0 && tree->leaf.capacity >= LEAST_CAPACITY_TO_SPILL &&
-        spill(way, &plan->at, slack_for(tree, plan->entry.key)))
+    row both = row_of(job->leaf);
+    const node *sibling = row_step(&both, c, job->leaf, rightward);
+    unsigned count = sibling ? spill_size(job, sibling, rightward) : 0;
+    if (count > 0 && spill_into(job, &both, rightward, count))
         return true;
-
-    /* Each full node needs a new sibling, and a full root a node to move down into as well. */
-    for (unsigned level = 0; level <= way->top && node_is_full(tree, way->nodes[level]); level++) {
-        if (!add_spare(tree, plan, level) ||
-            (way->nodes[level] == tree->root && !add_spare(tree, plan, level))) {
-            free_plan(tree, plan);
-            return false;
-        }
-    }
-    return true;
-}
-
-void insert_abandon(path *way, insertion *plan)
-{
-    path_drop_from(way, 0);
-    free_plan(way->call->tree, plan);
+    row_go_on(&both, c);
+    row_narrow(&both, c, job->leaf, job->leaf);
+    return false;
 }
 
 /* ---- Splitting ---- */
 
-/* The root keeps its address: its contents move down into a new only child, which then splits like
- * any node. Entry: holds the path, up to the root. Return: holds it one level longer. */
-static void grow_root(path *way, node *below)
+static node *use_spare(insertion *job, unsigned level)
 {
-    crab_tree *tree = way->call->tree;
-    node *root = tree->root;
-    unsigned level = root->level;
-    node_move_all(tree, below, root);
-    node_reset(tree, root, level + 1);
-    node_children(tree, root)[0] = below;
-    latch_set_rarely_written(&root->latch, true);
-    take_unshared(way->call, below);
+    node *n = job->spares->inner;
+    job->spares->inner = n->next;
+    job->spares->inner_count--;
+    n->next = NULL;
+    n->level = (uint8_t)level;
+    tree_census(job->call->tree, level, 1);
+    return n;
+}
 
-    way->nodes[level] = below;
-    way->top = level + 1;
-    way->nodes[way->top] = root;
-    way->child[way->top] = 0;
-    tree_count(tree, COUNT_INNER_NODES, 1);
+/* The leaf and each full node need a new sibling, and the root a new parent if it splits. The
+ * allocator may be slow, or the user's, so it is called with no inner node held. Entry: holds the
+ * leaf. Return: holds the path as well, unless there is no memory. */
+static bool take_path_and_spares(insertion *job, path *way)
+{
+    if (!job->spares->leaf && !(job->spares->leaf = node_create(job->call->tree, 0)))
+        return false;
+    for (;;) {
+        path_take(way, job->call, job->probe);
+        unsigned needed = way->splits + (way->splits == way->highest);
+        if (job->spares->inner_count >= needed)
+            return true;
+        path_drop(way, job->call);
+        for (; job->spares->inner_count < needed; job->spares->inner_count++) {
+            node *n = node_create(job->call->tree, 1);
+            if (!n)
+                return false;
+            n->next = job->spares->inner;
+            job->spares->inner = n;
+        }
+    }
+}
+
+/* Returns the separator: the middle key, which neither half keeps. Entry and return: holds n. */
+static item split_inner(crab_tree *tree, node *n, node *right, key_room *room)
+{
+    unsigned middle = node_middle(tree, n);
+    item separator = node_item(tree, n, middle, room);
+    node_set_first_child(tree, right, separator.child);
+    node_move(tree, right, 0, n, middle + 1, n->count - middle - 1);
+    node_erase(tree, n, middle, 1);
+    tree_count(tree, COUNT_INNER_SPLITS, 1);
+    separator.child = right;
+    return separator;
+}
+
+/* Gives the leaf's parent a separator, and splits each full node above.
+ * Entry and return: holds the path. */
+static void add_separator(insertion *job, const path *way, item rising)
+{
+    crab_tree *tree = job->call->tree;
+    key_room room;
+    for (unsigned level = 1; level <= way->highest; level++) {
+        node *n = way->nodes[level].n;
+        node_insert(tree, n, way->child[level], &rising);
+        if (level > way->splits)
+            return;
+        rising = split_inner(tree, n, use_spare(job, level), &room);
+    }
+    node *root = use_spare(job, tree->root_level + 1);
+    node_set_first_child(tree, root, tree->root);
+    node_insert(tree, root, 0, &rising);
+    tree->root = root;
+    tree->root_level++;
     tree_count(tree, COUNT_ROOT_GROWTHS, 1);
 }
 
-/* Deals a full node's items and one more, so that left keeps the first `keep`. */
-static void deal(const crab_tree *tree, node *left, node *right, unsigned keep, unsigned at,
-                 item extra)
+/* Only a comparator that contradicts itself leads the same key to another leaf than before. */
+static bool leads_to(const crab_tree *tree, const path *way, const node *leaf)
 {
-    unsigned stay = at < keep ? keep - 1 : keep;
-    right->prefix = left->prefix;
-    node_move(tree, right, 0, left, stay, left->count - stay);
-    if (at < keep)
-        node_insert(tree, left, at, extra);
-    else
-        node_insert(tree, right, at - keep, extra);
+    return leaf == (way->highest ? node_child(tree, way->nodes[1].n, way->child[1]) : tree->root);
 }
 
-/* Returns the separator: a copy of the new leaf's first key. Meanwhile it takes the next leaf,
- * whose link changes. Entry: holds leaf and its parent. Return: holds right as well. */
-static item split_leaf(const call *c, node *leaf, node *right, unsigned at, item entry)
+/* The parent changes first, so that it is held for less time: whoever comes down to either leaf
+ * meanwhile finds it held. Entry and return: holds the entry's leaf. */
+static crab_status split(insertion *job)
 {
+    call *c = job->call;
     crab_tree *tree = c->tree;
-    node *next = leaf->next ? take_next_leaf(c, leaf, leaf) : NULL;
-    deal(tree, leaf, right, leaf->count / 2U + 1, at, entry);
-    take_unshared(c, right); /* a descending scan can reach it as soon as we let go of next */
-    right->prev = leaf;
-    right->next = next;
-    leaf->next = right;
-    if (next) {
-        next->prev = right;
-        drop_exclusive(next);
+    node *leaf = job->leaf;
+    /* By count, the left leaf keeps the larger half of all, the new entry among them. That entry
+     * may be the first on the right, and so the separator. */
+    unsigned cut = node_middle(tree, leaf);
+    if (tree->textbook && job->at > cut)
+        cut++;
+    bool entry_leads = tree->textbook && job->at == cut && cut > leaf->count / 2;
+    key_room room;
+    item separator = entry_leads ? *job->entry : leaf_separator(tree, leaf, cut, &room);
+
+    path way;
+    if (!take_path_and_spares(job, &way))
+        return CRAB_NO_MEMORY;
+    if (!leads_to(tree, &way, leaf)) {
+        path_drop(&way, c);
+        return CRAB_EXISTS;
     }
-    tree_count(tree, COUNT_LEAVES, 1);
+    node *right = separator.child = job->spares->leaf;
+    job->spares->leaf = NULL;
+    take_new_leaf(c, right);
+    key_share(separator.block);
+    add_separator(job, &way, separator);
+    leaf_reshaped(leaf);
+    path_drop(&way, c);
+
+    bool in_right = entry_leads || goes_right(job, cut, &separator);
+    node_move(tree, right, 0, leaf, cut, leaf->count - cut);
+    leaf->excused = false;
+    leaf_link(right, leaf->next);
+    leaf_link(leaf, right);
+    tree_census(tree, 0, 1);
     tree_count(tree, COUNT_LEAF_SPLITS, 1);
-
-    item separator = node_item(tree, right, 0);
-    separator.key = key_share(separator.key);
-    return separator;
+    keep_one(job, leaf, right, in_right);
+    return CRAB_OK;
 }
 
-/* Returns the separator: the middle key, which neither half keeps. */
-static item split_inner(crab_tree *tree, node *n, node *right, unsigned at, item extra)
+/* Gets the memory for a split, and does not make it. Entry and return: holds the entry's leaf. */
+static crab_status provide_for_split(insertion *job)
 {
-    deal(tree, n, right, (n->count + 1U) / 2, at, extra);
-    item separator = node_item(tree, right, 0);
-    node_children(tree, right)[0] = separator.child;
-    node_erase(tree, right, 0, 1);
-    tree_count(tree, COUNT_INNER_NODES, 1);
-    tree_count(tree, COUNT_INNER_SPLITS, 1);
-    tree_gauge(tree);
-    return separator;
+    path way;
+    if (!take_path_and_spares(job, &way))
+        return CRAB_NO_MEMORY;
+    path_drop(&way, job->call);
+    return CRAB_OK;
 }
 
-/* Splits the path's node at this level around a new item, and returns the item for its parent.
- * Entry and return: holds the path. */
-static item split(path *way, unsigned level, node *right, unsigned at, item extra)
+/* Entry and return: as make_room. */
+static crab_status find_room(insertion *job, place *where, bool eager)
 {
-    crab_tree *tree = way->call->tree;
-    node *n = way->nodes[level], *parent = way->nodes[level + 1];
-    item separator = level == 0 ? split_leaf(way->call, n, right, at, extra)
-                                : split_inner(tree, n, right, at, extra);
-    separator.child = right;
-    node_narrow(tree, n, child_low(tree, parent, way->child[level + 1]), separator.key);
-    node_narrow(tree, right, separator.key, child_high(tree, parent, way->child[level + 1]));
-    if (level == 0)
-        drop_exclusive(right);
-    return separator;
-}
-
-void insert_commit(path *way, insertion *plan, crab_value value)
-{
-    crab_tree *tree = way->call->tree;
-    node **spare = plan->spare;
-    item rising = plan->entry;
-    unsigned level = 0, at = plan->at;
-
-    rising.value = value;
-    value_retain(tree, value);
-    tree_count(tree, COUNT_INSERTED, 1);
-    while (unlikely(node_is_full(tree, way->nodes[level]))) {
-        if (way->nodes[level] == tree->root)
-            grow_root(way, *spare++);
-        rising = split(way, level, *spare++, at, rising);
-        at = way->child[++level];
+    crab_tree *tree = job->call->tree;
+    crab_status status = CRAB_OK;
+    prefetch_neighbourhood(tree, leaf_prev(job->leaf), job->leaf);
+    while (status == CRAB_OK && !leaf_has_room(tree, job->leaf, job->entry)) {
+        if (job->leaf == tree_seed(tree)) {
+            status = outgrow_seed(job);
+        } else if (spill(job, false) || spill(job, true)) {
+            continue;
+        } else if (eager || !leaf_can_hold(tree, job->leaf, job->entry)) {
+            status = split(job);
+        } else {
+            status = provide_for_split(job);
+            break;
+        }
     }
-    node_insert(tree, way->nodes[level], at, rising);
-    path_drop_from(way, 0);
+    where->leaf = job->leaf;
+    where->spot = is_packed(tree) ? packed_place(tree, job->leaf, job->at, job->entry->start)
+                                  : (spot){.at = job->at};
+    return status;
+}
+
+void spares_free(crab_tree *tree, spares *left)
+{
+    if (left->leaf)
+        node_free(tree, left->leaf);
+    for (node *n = left->inner, *next; n; n = next) {
+        next = n->next;
+        node_free(tree, n);
+    }
+    *left = (spares){0};
+}
+
+crab_status provide_room(call *c, const probe *p, const item *entry, place *where, spares *kept)
+{
+    return find_room(&(insertion){c, p, entry, where->leaf, where->spot.at, kept}, where, false);
+}
+
+NEVER_INLINE crab_status make_room(call *c, const probe *p, const item *entry, place *where,
+                                   spares *kept)
+{
+    crab_status status =
+        find_room(&(insertion){c, p, entry, where->leaf, where->spot.at, kept}, where, true);
+    spares_free(c->tree, kept);
+    return status;
 }

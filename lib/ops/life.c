@@ -1,12 +1,9 @@
 /* A tree's life cycle. */
 #include "crab/call.h"
-#include "crab/plain.h"
 #include "node/node.h"
-#include "node/rank.h"
+#include "node/shape.h"
 
-/* With its header, a leaf of 124 numbers is 2,048 bytes and one of 124 byte keys 3,072: both are
- * size classes of jemalloc. An inner node of byte keys carries hints, and so fewer children. */
-enum { DEFAULT_LEAF_CAPACITY = 124, DEFAULT_NUMBER_FANOUT = 256, DEFAULT_BYTES_FANOUT = 124 };
+enum { TREE_SIZE = sizeof(crab_tree) + SEED_SIZE };
 
 /* A later release's options are welcome while the fields that we do not know are zero. */
 static bool read_options(const crab_options *given, crab_options *options)
@@ -38,25 +35,29 @@ static bool are_valid(const crab_options *o)
            !o->allocate == !o->deallocate;
 }
 
-static void configure(crab_tree *tree, const crab_options *o, allocator source)
+static void configure(crab_tree *tree, const crab_options *o, source from)
 {
     memset(tree, 0, sizeof *tree);
-    tree->kind = o->key_kind;
+    latch_init(&tree->top, true);
+    tree->root = tree_seed(tree);
+    atomic_init(&tree->leaves, 1);
+    tree->kind = (uint8_t)o->key_kind;
+    tree->tag = CRAB_NUMBER_TAG(o->key_kind);
+    tree->flip = o->key_kind == CRAB_KEY_U64 ? SIGN_BIT : 0;
+    tree->isa = isa_best();
+    tree->format = o->key_kind == CRAB_KEY_BYTES ? PACKED : NUMBERS;
+    tree->copy = (uint8_t)variant_number(variant_of(tree));
     tree->duplicates = o->flags & CRAB_DUPLICATES;
     tree->merge_first = o->flags & CRAB_MERGE_FIRST;
-    tree->avx2 = rank_has_avx2();
-    tree->byte_heads = o->key_kind == CRAB_KEY_BYTES && !o->compare;
+    tree->swaps = !o->retain && !tree->duplicates && !detector_present();
+    tree->hurried = !o->compare && !detector_present();
     tree->context = o->context;
     tree->compare = o->compare;
     tree->retain = o->retain;
     tree->release = o->release;
-    tree->heap.source = source;
-    tree->heap.counters = &tree->latches.counters;
-    tree->heap.limit = o->memory_limit;
-    unsigned fanout = o->key_kind == CRAB_KEY_BYTES ? DEFAULT_BYTES_FANOUT : DEFAULT_NUMBER_FANOUT;
-    shapes_plan(tree, o->fanout ? o->fanout : fanout,
-                o->leaf_capacity ? o->leaf_capacity : DEFAULT_LEAF_CAPACITY);
-    plain_plan(tree);
+    heap_init(&tree->heap, from, o->memory_limit);
+    heap_charge(&tree->heap, TREE_SIZE);
+    shapes_plan(tree, o->fanout, o->leaf_capacity);
 }
 
 crab_status crab_create(const crab_options *options, crab_tree **tree)
@@ -64,21 +65,13 @@ crab_status crab_create(const crab_options *options, crab_tree **tree)
     crab_options o;
     if (!tree || !read_options(options, &o) || !are_valid(&o))
         return CRAB_INVALID;
-    if (o.memory_limit && o.memory_limit < sizeof(crab_tree))
+    if (o.memory_limit && o.memory_limit < TREE_SIZE)
         return CRAB_NO_MEMORY;
-    allocator source = o.allocate ? (allocator){o.allocate, o.deallocate, o.context, "custom"}
-                                  : default_allocator();
-    crab_tree *created = source.allocate(source.context, sizeof *created, _Alignof(crab_tree));
+    source from = o.allocate ? (source){o.allocate, o.deallocate, o.context} : source_default();
+    crab_tree *created = from.allocate(from.context, TREE_SIZE, _Alignof(crab_tree));
     if (!created)
         return CRAB_NO_MEMORY;
-    configure(created, &o, source);
-    heap_charge(&created->heap, sizeof *created);
-    created->root = node_create_root(created);
-    if (!created->root) {
-        source.deallocate(source.context, created, sizeof *created);
-        return CRAB_NO_MEMORY;
-    }
-    tree_count(created, COUNT_LEAVES, 1);
+    configure(created, &o, from);
     *tree = created;
     return CRAB_OK;
 }
@@ -89,8 +82,14 @@ void crab_destroy(crab_tree *tree)
     call c;
     if (!tree || call_begin(&c, tree) != CRAB_OK)
         return;
-    allocator source = tree->heap.source;
     node_free_subtree(tree, tree->root, true);
-    source.deallocate(source.context, tree, sizeof *tree);
+    counter_set *stripes = counters_stripes(&tree->counters);
+    if (stripes)
+        heap_free(&tree->heap, stripes, STRIPES * sizeof *stripes);
+    latch_destroy(&tree_seed(tree)->latch);
+    latch_destroy(&tree->top);
+    heap_destroy(&tree->heap);
+    source from = tree->heap.source;
+    from.deallocate(from.context, tree, TREE_SIZE);
     call_end(&c);
 }

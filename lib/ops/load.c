@@ -1,5 +1,6 @@
-/* Bulk loading: build a whole tree where nobody can see it, then move its top into the root. */
-#include "crab/crab.h"
+/* Bulk loading: build a whole tree where nobody can see it, then make its top the root. */
+#include "ops/insert.h"
+#include "ops/remove.h"
 
 typedef struct loader {
     crab_tree *tree;
@@ -7,31 +8,18 @@ typedef struct loader {
     const crab_value *values;
     size_t entries, placed;
     node *last_leaf;
-    size_t nodes[MAX_HEIGHT], built[MAX_HEIGHT]; /* by level */
+    size_t built[MAX_HEIGHT]; /* nodes, by level */
 } loader;
-
-static int compare_keys(const crab_tree *tree, crab_key a, crab_key b)
-{
-    if (tree->kind != CRAB_KEY_BYTES) {
-        int64_t x = number_head(tree->kind, a.u64), y = number_head(tree->kind, b.u64);
-        return (x > y) - (x < y);
-    }
-    slice x = slice_of(a), y = slice_of(b);
-    if (tree->compare)
-        return tree->compare(tree->context, crab_bytes(x.bytes, x.size),
-                             crab_bytes(y.bytes, y.size));
-    return slice_compare(x, y, 0);
-}
 
 /* The usual case, in a loop that runs at the speed of memory. */
 static bool are_ascending_integers(const loader *job)
 {
-    crab_key_kind kind = job->tree->kind;
-    if (kind != CRAB_KEY_U64 && kind != CRAB_KEY_I64)
+    const crab_tree *tree = job->tree;
+    if (tree->kind != CRAB_KEY_U64 && tree->kind != CRAB_KEY_I64)
         return false;
-    uint64_t flip = kind == CRAB_KEY_I64 ? SIGN_BIT : 0;
+    uint64_t flip = tree->flip ^ SIGN_BIT;
     for (size_t i = 0; i < job->entries; i++)
-        if (job->keys[i].size != CRAB_NUMBER_TAG(kind) ||
+        if (job->keys[i].size != tree->tag ||
             (i > 0 && (job->keys[i - 1].u64 ^ flip) >= (job->keys[i].u64 ^ flip)))
             return false;
     return true;
@@ -42,10 +30,10 @@ static crab_status check_entries(const loader *job)
     if (are_ascending_integers(job))
         return CRAB_OK;
     for (size_t i = 0; i < job->entries; i++) {
-        crab_status status = key_check(job->tree, job->keys[i]);
+        crab_status status = key_check(job->tree, job->keys[i], job->tree->format);
         if (status != CRAB_OK)
             return status;
-        int order = i > 0 ? compare_keys(job->tree, job->keys[i - 1], job->keys[i]) : -1;
+        int order = i > 0 ? keys_order(job->tree, job->keys[i - 1], job->keys[i]) : -1;
         if (order == 0 && job->tree->duplicates && job->values[i - 1] < job->values[i])
             continue;
         if (order >= 0)
@@ -54,153 +42,205 @@ static crab_status check_entries(const loader *job)
     return CRAB_OK;
 }
 
-/* Plans as few nodes as will do at each level, and returns the top one. */
-static unsigned plan_levels(loader *job)
+/* The entries or children of the level's next node. By count, as few nodes as will do get even
+ * shares, which leaves none light. By bytes, each takes what fits. */
+static size_t next_share(loader *job, unsigned level)
 {
-    size_t fanout = job->tree->inner.capacity + 1;
-    unsigned level = 0;
-    job->nodes[0] = (job->entries - 1) / job->tree->leaf.capacity + 1;
-    for (; job->nodes[level] > 1; level++)
-        job->nodes[level + 1] = (job->nodes[level] - 1) / fanout + 1;
-    return level;
+    const crab_tree *tree = job->tree;
+    size_t total = job->entries, nodes = (total - 1) / tree->leaf.capacity + 1;
+    for (unsigned above = 0; above < level; above++) {
+        total = nodes;
+        nodes = (total - 1) / (tree->inner.capacity + 1U) + 1;
+    }
+    size_t built = job->built[level]++;
+    return tree->by_bytes ? SIZE_MAX : total / nodes + (built < total % nodes);
 }
 
-/* The entries or children of the level's next node. Even shares leave none underfull. */
-static unsigned next_share(loader *job, unsigned level)
+/* What entry i shares with the one before, as far as the tree's reach. */
+static size_t shared_with_last(const loader *job, size_t i)
 {
-    size_t total = level == 0 ? job->entries : job->nodes[level - 1], nodes = job->nodes[level];
-    return (unsigned)(total / nodes + (job->built[level]++ < total % nodes));
+    size_t same = slice_common(slice_of(job->keys[i - 1]), slice_of(job->keys[i]));
+    return job->tree->compare ? 0 : smaller(same, job->tree->reach);
 }
 
-/* The prefix of a node that holds the entries from first up to end. */
-static size_t prefix_between(const loader *job, size_t first, size_t end)
-{
-    if (!job->tree->byte_heads || first == 0 || end == job->entries)
-        return 0;
-    return slice_common(slice_of(job->keys[first]), slice_of(job->keys[end]));
-}
-
-static bool fill_leaf(loader *job, node *leaf, unsigned count)
+static bool fill_packed(loader *job, node *leaf, size_t share)
 {
     crab_tree *tree = job->tree;
-    const crab_key *keys = job->keys + job->placed;
-    node_set_prefix(tree, leaf, prefix_between(job, job->placed, job->placed + count));
-    if (tree->kind == CRAB_KEY_BYTES) {
-        for (unsigned i = 0; i < count; i++) {
-            item entry = {0};
-            if (!key_copy(&tree->heap, slice_of(keys[i]), &entry.key))
-                return false;
-            node_insert(tree, leaf, i, entry);
+    for (; leaf->count < share && job->placed < job->entries; job->placed++) {
+        probe p;
+        p.head = 0;
+        p.key = slice_of(job->keys[job->placed]);
+        p.value = job->values[job->placed];
+        item entry;
+        if (!entry_make(&entry, tree, &p, PACKED))
+            return false;
+        if (!leaf_has_room(tree, leaf, &entry)) {
+            key_drop(&tree->heap, entry.block);
+            break;
         }
-    } else {
-        for (unsigned i = 0; i < count; i++)
-            leaf->heads[i] = number_head(tree->kind, keys[i].u64);
-        leaf->count = (uint16_t)count;
-        node_refresh(tree, leaf, 0, count);
+        size_t shared = leaf->count > 0 ? shared_with_last(job, job->placed) : 0;
+        leaf_insert(tree, leaf, (spot){.at = leaf->count, .before = (uint8_t)shared}, &entry);
     }
-    memcpy(node_values(tree, leaf), job->values + job->placed, count * sizeof(crab_value));
-    job->placed += count;
-    leaf->prev = job->last_leaf;
-    if (leaf->prev)
-        leaf->prev->next = leaf;
-    job->last_leaf = leaf;
     return true;
 }
 
-static item separator_before(const crab_tree *tree, node *subtree)
+static void fill_numbers(loader *job, node *leaf, size_t share)
 {
-    const node *n = subtree;
-    while (!is_leaf(n))
-        n = node_children(tree, n)[0];
-    item separator = node_item(tree, n, 0);
-    separator.key = key_share(separator.key);
-    separator.child = subtree;
-    return separator;
+    numbers_open(leaf, 0, (unsigned)share);
+    int64_t *heads = numbers_heads(leaf);
+    for (size_t i = 0; i < share; i++)
+        heads[i] = head_of(job->tree, job->keys[job->placed + i].u64);
+    memcpy(numbers_values(leaf), job->values + job->placed, share * sizeof(crab_value));
+    job->placed += share;
 }
 
-/* Builds the level's next subtree. Without memory it frees what it has built and returns NULL. */
-static node *build(loader *job, unsigned level)
+/* The functions that build return NULL without memory, and have then freed what they were given. */
+
+static node *build_leaf(loader *job)
+{
+    node *leaf = node_create(job->tree, 0);
+    if (!leaf)
+        return NULL;
+    size_t share = next_share(job, 0);
+    if (!is_packed(job->tree)) {
+        fill_numbers(job, leaf, share);
+    } else if (!fill_packed(job, leaf, share)) {
+        node_free_subtree(job->tree, leaf, false);
+        return NULL;
+    }
+    if (job->last_leaf)
+        leaf_link(job->last_leaf, leaf);
+    return job->last_leaf = leaf;
+}
+
+/* Gives n one more child, whose first entry is that one of the job's. */
+static void adopt(const loader *job, node *n, node *child, size_t first)
+{
+    const crab_tree *tree = job->tree;
+    const node *leaf = child;
+    while (!is_leaf(leaf))
+        leaf = node_child(tree, leaf, 0);
+    key_room room;
+    item separator = node_item(tree, leaf, 0, &room);
+    size_t shared = is_packed(tree) ? shared_with_last(job, first) : 0;
+    bool same_key = is_packed(tree) ? shared == separator.start.size
+                                    : head_of(tree, job->keys[first - 1].u64) == separator.head;
+    separator = separator_for(tree, separator, shared, same_key);
+    separator.child = child;
+    key_share(separator.block);
+    node_insert(tree, n, n->count, &separator);
+}
+
+static node *build(loader *job, unsigned level);
+
+/* Builds the level's next inner node around its first child. */
+static node *build_above(loader *job, node *first, unsigned level)
 {
     crab_tree *tree = job->tree;
     node *n = node_create(tree, level);
-    if (!n)
-        return NULL;
-    size_t first = job->placed;
-    unsigned share = next_share(job, level);
-    if (level == 0) {
-        if (fill_leaf(job, n, share))
-            return n;
-        node_free_subtree(tree, n, false);
+    if (!n) {
+        node_free_subtree(tree, first, false);
         return NULL;
     }
-    for (unsigned i = 0; i < share; i++) {
+    node_set_first_child(tree, n, first);
+    size_t share = next_share(job, level);
+    while (n->count + 1U < share && job->placed < job->entries && !inner_is_full(tree, n)) {
+        size_t start = job->placed;
         node *child = build(job, level - 1);
         if (!child) {
-            if (i == 0)
-                node_free(tree, n);
-            else
-                node_free_subtree(tree, n, false);
+            node_free_subtree(tree, n, false);
             return NULL;
         }
-        if (i == 0)
-            node_children(tree, n)[0] = child;
-        else
-            node_insert(tree, n, n->count, separator_before(tree, child));
+        adopt(job, n, child, start);
     }
-    node_set_prefix(tree, n, prefix_between(job, first, job->placed));
     return n;
 }
 
-/* Entry and return: holds nothing. */
-static bool is_empty(const call *c)
+static node *build(loader *job, unsigned level)
 {
-    node *root = c->tree->root;
-    latch_hold hold = take_shared(c, NULL, root, 0);
-    bool empty = root->count == 0;
-    drop_shared(c, root, hold);
-    return empty;
+    node *n = build_leaf(job);
+    for (unsigned above = 1; n && above <= level; above++)
+        n = build_above(job, n, above);
+    return n;
+}
+
+static bool is_lone_and_empty(const node *leaf)
+{
+    return leaf->count == 0 && !leaf->next && !leaf_prev(leaf);
+}
+
+/* A tree with no entries may still have leaves that are about to be mended. Then we help.
+ * Entry: holds nothing. Return: holds the root, an empty leaf, exclusively; or, with NULL, nothing.
+ */
+static node *take_empty_root(call *c)
+{
+    probe first;
+    edge_of(&first, c->tree, crab_bytes(NULL, 0), CRAB_UNBOUNDED, false, variant_of(c->tree));
+    for (uint64_t merges = UINT64_MAX;;) {
+        node *leaf = seek_to_write(c, &first).leaf;
+        if (is_lone_and_empty(leaf))
+            return leaf;
+        uint64_t merged = tree_counted(c->tree, COUNT_LEAF_MERGES);
+        if (leaf->count > 0 || merged == merges) {
+            drop_leaf(c, leaf);
+            return NULL;
+        }
+        merges = merged;
+        mend_leaf(c, &first, leaf);
+    }
 }
 
 /* False if the tree is no longer empty. Entry and return: holds nothing. */
-static bool install(const call *c, const loader *job, node *top)
+static bool install(call *c, const loader *job, node *top)
 {
     crab_tree *tree = c->tree;
-    take_exclusive(c, NULL, tree->root);
-    bool empty = tree->root->count == 0;
-    if (empty) {
-        for (size_t i = 0; tree->retain && i < job->entries; i++)
-            value_retain(tree, job->values[i]);
-        node_move_all(tree, tree->root, top);
-        latch_set_rarely_written(&tree->root->latch, !is_leaf(top));
-        tree_count(tree, COUNT_INSERTED, (int64_t)job->entries);
-        tree_count(tree, COUNT_LEAVES, (int64_t)job->nodes[0] - 1);
-        for (unsigned level = 1; level <= top->level; level++)
-            tree_count(tree, COUNT_INNER_NODES, (int64_t)job->nodes[level]);
-        tree_gauge(tree);
-    }
-    drop_exclusive(tree->root);
-    return empty;
+    node *old = take_empty_root(c);
+    if (!old)
+        return false;
+    for (size_t i = 0; tree->retain && i < job->entries; i++)
+        value_retain(tree, job->values[i]);
+    unsigned highest = top->level;
+    for (unsigned level = 0; level <= highest; level++)
+        tree_census(tree, level, (ptrdiff_t)job->built[level] - (level == 0));
+    tree_count(tree, COUNT_INSERTED, job->entries);
+    atomic_fetch_add(&tree->menders, 1);
+
+    held_inner held = take_top(c);
+    tree->root = top;
+    tree->root_level = highest;
+    leaf_reshaped(old);
+    drop_inner_exclusive(c, held);
+    retire_leaf(c, old);
+
+    /* By bytes, the last node of each level got what was left over. */
+    probe last;
+    probe_set(&last, tree, job->keys[job->entries - 1], job->values[job->entries - 1],
+              variant_of(tree));
+    mend_path(c, &last, tree->by_bytes ? highest : 0);
+    return true;
 }
 
 /* Entry and return: holds nothing. */
-static crab_status load(const call *c, loader *job)
+static crab_status load(call *c, loader *job)
 {
     crab_status status = check_entries(job);
     if (status != CRAB_OK)
         return status;
-    if (!is_empty(c))
+    node *root = take_empty_root(c);
+    if (!root)
         return CRAB_INVALID;
+    drop_leaf(c, root);
     if (job->entries == 0)
         return CRAB_OK;
-    node *top = build(job, plan_levels(job));
+    node *top = build_leaf(job);
+    while (top && job->placed < job->entries)
+        top = build_above(job, top, top->level + 1U);
     if (!top)
         return CRAB_NO_MEMORY;
-    if (!install(c, job, top)) {
-        node_free_subtree(c->tree, top, false);
-        return CRAB_INVALID;
-    }
-    node_free(c->tree, top);
-    return CRAB_OK;
+    if (install(c, job, top))
+        return CRAB_OK;
+    node_free_subtree(c->tree, top, false);
+    return CRAB_INVALID;
 }
 
 crab_status crab_load(crab_tree *tree, const crab_key *keys, const crab_value *values, size_t n)

@@ -3,64 +3,56 @@
 #include "ops/remove.h"
 
 typedef struct sweep {
+    crab_tree *tree;
     interval edges;
-    stored_key last_key; /* the low edge, once it has moved; we own a share */
-    key_room room;
+    bookmark last; /* the low edge, once it has moved */
+    size_t count;  /* of the latest leaf's values */
     crab_value values[MAX_CAPACITY];
 } sweep;
 
-/* Moves the low edge past the entry, so that inserts behind us cannot keep us here for ever.
- * Entry and return: holds the leaf. */
-static void resume_after(crab_tree *tree, sweep *s, const node *leaf, unsigned at)
+/* Removes the range's entries from its first leaf, leaving their values in the sweep. True if that
+ * ends the range. Each leaf is a call of its own, since release runs in between: it may call the
+ * tree, or resume on another thread. Entry and return: holds nothing. */
+NEVER_INLINE static bool sweep_leaf(sweep *s, crab_status *status)
 {
-    item last = node_item(tree, leaf, at);
-    crab_key key = node_key(tree, leaf, at, &s->room);
-    if (tree->kind == CRAB_KEY_BYTES) {
-        key_drop(&tree->heap, s->last_key.ref);
-        s->last_key = key_share(last.key);
-        slice kept = key_slice(s->last_key, &s->room);
-        key = crab_bytes(kept.bytes, kept.size);
+    crab_tree *tree = s->tree;
+    call c;
+    s->count = 0;
+    if ((*status = call_begin(&c, tree)) != CRAB_OK)
+        return true;
+    run found = take_end(&c, &s->edges, CRAB_ASCENDING, MAX_CAPACITY);
+    bool ends = found.ends_range || found.count == 0;
+    if (found.count > 0) {
+        s->count = found.count;
+        memcpy(s->values, leaf_values(tree, found.leaf) + found.at,
+               found.count * sizeof *s->values);
+        /* The low edge moves past these, so that inserts behind us cannot keep us here for ever. */
+        key_drop(&tree->heap, s->last.block);
+        bookmark_set(&s->last, tree, found.leaf, found.at + found.count - 1);
+        s->edges.low = s->last.probe;
+        s->edges.low.after = true;
+        remove_entries(&c, &s->last.probe, found.leaf, found.at, found.count);
     }
-    s->edges.low = probe_of(tree, key, last.value);
-    s->edges.low.after = true;
-}
-
-/* Removes the range's entries from its first leaf, leaving their values in the sweep.
- * Entry and return: holds nothing. */
-static run sweep_leaf(const call *c, sweep *s)
-{
-    crab_tree *tree = c->tree;
-    path way;
-    run found = path_to_end(&way, c, &s->edges, CRAB_ASCENDING, MAX_CAPACITY);
-    if (found.count == 0) {
-        found.ends_range = true;
-        return found;
-    }
-    const node *leaf = way.nodes[0];
-    memcpy(s->values, node_values(tree, leaf) + found.at, found.count * sizeof(crab_value));
-    resume_after(tree, s, leaf, found.at + found.count - 1);
-    remove_entries(&way, found.at, found.count);
-    return found;
+    if (ends)
+        key_drop(&tree->heap, s->last.block);
+    call_end(&c);
+    return ends;
 }
 
 crab_status crab_remove_range(crab_tree *tree, crab_range range, size_t *removed)
 {
-    call c;
     sweep s;
-    crab_status status = call_begin_on_range(&c, tree, &range, &s.edges);
-    if (status != CRAB_OK)
-        return status;
-    s.last_key = EMPTY_KEY;
+    s.tree = tree;
+    s.last.block = NULL;
+    crab_status status =
+        tree ? interval_of(&s.edges, tree, &range, variant_of(tree)) : CRAB_INVALID;
     size_t total = 0;
-    run gone;
-    do {
-        gone = sweep_leaf(&c, &s);
-        total += gone.count;
-        call_release_values(&c, s.values, gone.count);
-    } while (!gone.ends_range);
-    key_drop(&tree->heap, s.last_key.ref);
-    call_end(&c);
-    if (removed)
+    for (bool ended = status != CRAB_OK; !ended; total += s.count) {
+        ended = sweep_leaf(&s, &status);
+        for (size_t i = 0; i < s.count; i++)
+            value_move_out(tree, s.values[i], NULL);
+    }
+    if (removed && status == CRAB_OK)
         *removed = total;
-    return CRAB_OK;
+    return status;
 }

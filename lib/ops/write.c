@@ -1,124 +1,244 @@
 /* The calls that change one entry, found by its key. Each takes effect under its leaf's latch. */
-#include "crab/plain.h"
 #include "ops/ends.h"
 #include "ops/insert.h"
 #include "ops/remove.h"
 
-/* Entry: holds the path to where the probe's entry belongs. Return: holds nothing. */
-static crab_status add_entry(path *way, const probe *p, unsigned at, crab_value value)
-{
-    insertion plan;
-    if (!insert_prepare(way, p, at, &plan)) {
-        path_drop_from(way, 0);
-        return CRAB_NO_MEMORY;
-    }
-    insert_commit(way, &plan, value);
-    return CRAB_OK;
-}
-
-static crab_value value_at(const path *way, unsigned at)
-{
-    return node_values(way->call->tree, way->nodes[0])[at];
-}
-
-/* Entry: holds the path. Return: holds nothing. */
-static void overwrite(path *way, unsigned at, crab_value value)
-{
-    value_retain(way->call->tree, value);
-    node_values(way->call->tree, way->nodes[0])[at] = value;
-    path_drop_from(way, 0);
-}
-
 /* For the calls that change a value in place, which would move an entry that sorts by value. */
-ALWAYS_INLINE crab_status begin_on_unique_key(call *c, crab_tree *tree, crab_key key)
+ALWAYS_INLINE crab_status begin_on_unique_key(call *c, crab_tree *tree, crab_key key,
+                                              node_format layout)
 {
-    return tree && tree->duplicates ? CRAB_INVALID : call_begin_on_key(c, tree, key);
+    return unlikely(tree->duplicates) ? CRAB_INVALID : call_begin_on_key(c, tree, key, layout);
 }
 
-crab_status crab_insert(crab_tree *tree, crab_key key, crab_value value)
+/* ---- Inserting ---- */
+
+/* Entry: holds the leaf where the probe's entry belongs, exclusively. Return: holds nothing. */
+ALWAYS_INLINE crab_status add_entry(call *c, const probe *p, place where, node_format layout)
 {
-    crab_status status;
-    if (is_plain(tree, key) && plain_insert(tree, key, value, &status))
-        return status;
-    call c;
-    status = call_begin_on_key(&c, tree, key);
-    if (status != CRAB_OK)
-        return status;
-    probe p = probe_of(tree, key, value);
-    path way;
-    spot s = path_to_entry(&way, &c, &p, NEEDS_NOTHING, NEEDS_ROOM);
-    if (s.found)
-        path_drop_from(&way, 0);
-    status = s.found ? CRAB_EXISTS : add_entry(&way, &p, s.at, value);
-    call_end(&c);
+    crab_tree *tree = c->tree;
+    item entry;
+    crab_status status = entry_make(&entry, tree, p, layout) ? CRAB_OK : CRAB_NO_MEMORY;
+    if (status == CRAB_OK && unlikely(!leaf_has_room(tree, where.leaf, &entry)))
+        status =
+            c->hurried ? GAVE_UP : make_room(call_on_record(), p, &entry, &where, &(spares){0});
+    if (likely(status == CRAB_OK))
+        entry_add(c, where, &entry);
+    else if (!c->hurried)
+        key_drop(&tree->heap, entry.block);
+    drop_leaf(c, where.leaf);
     return status;
 }
 
-crab_status crab_put(crab_tree *tree, crab_key key, crab_value value, crab_value *old)
+/* Entry and return: holds nothing. */
+ALWAYS_INLINE crab_status insert_entry(call *c, crab_key key, crab_value value, variant v)
 {
-    crab_status status;
-    if (is_plain(tree, key) && plain_put(tree, key, value, old, &status))
-        return status;
-    if (is_plain_bytes(tree, key) && plain_put_bytes(tree, key, value, old))
-        return CRAB_REPLACED;
+    probe p;
+    probe_set(&p, c->tree, key, value, v);
+    place where = seek(c, &p, LATCH_WRITE, NO_SLOT, TO_INSERT, 0, v);
+    if (c->hurried && unlikely(where.hold == NOT_HELD))
+        return GAVE_UP;
+    if (likely(!where.spot.found))
+        return add_entry(c, &p, where, v.format);
+    drop_leaf(c, where.leaf);
+    return CRAB_EXISTS;
+}
+
+NEVER_INLINE static crab_status insert_patiently(crab_tree *tree, crab_key key, crab_value value)
+{
+    variant v = variant_of(tree);
     call c;
-    status = begin_on_unique_key(&c, tree, key);
-    if (status != CRAB_OK)
-        return status;
-    probe p = probe_of(tree, key, value);
-    path way;
-    spot s = path_to_entry(&way, &c, &p, NEEDS_NOTHING, NEEDS_ROOM);
-    if (!s.found) {
-        status = add_entry(&way, &p, s.at, value);
+    crab_status status = call_begin_on_key(&c, tree, key, v.format);
+    if (likely(status == CRAB_OK)) {
+        status = insert_entry(&c, key, value, v);
         call_end(&c);
-        return status;
     }
-    crab_value was = value_at(&way, s.at);
-    overwrite(&way, s.at, value);
-    call_end(&c);
-    value_move_out(tree, was, old);
+    return status;
+}
+
+/* The insert of a byte key is too long to gain from a hurry. */
+ALWAYS_INLINE crab_status insert(crab_tree *tree, crab_key key, crab_value value, variant v)
+{
+    bool can_hurry = v.format == NUMBERS && !tree->retain && !stripes_may_be_due(tree);
+    thread_slots *slots = can_hurry ? slots_for_hurry(tree) : NULL;
+    if (likely(slots && key_check(tree, key, v.format) == CRAB_OK)) {
+        call c = hurried_call(tree, slots);
+        crab_status status = insert_entry(&c, key, value, v);
+        if (likely(status != GAVE_UP))
+            return status;
+    }
+    return insert_patiently(tree, key, value);
+}
+
+SPECIALISE(crab_status, insert, (crab_tree * tree, crab_key key, crab_value value),
+           (tree, key, value));
+
+crab_status crab_insert(crab_tree *tree, crab_key key, crab_value value)
+{
+    return likely(tree) ? insert_copies[tree->copy](tree, key, value) : CRAB_INVALID;
+}
+
+/* ---- Overwriting ----
+ * One atomic step on the value, so it needs the leaf only to swap, and lookups go on beside it. A
+ * tree that counts references cannot allow that: a lookup could retain a value too late. */
+
+/* Entry: holds nothing. Return: holds the probe's leaf to swap, or exclusively. */
+ALWAYS_INLINE place seek_to_swap(call *c, const probe *p, variant v)
+{
+    return seek(c, p, LATCH_SWAP, c->hurried || likely(c->tree->swaps) ? LEAF_SLOT : NO_SLOT,
+                TO_FIND, 0, v);
+}
+
+/* Entry: holds what seek_to_swap took, and has changed no key. Return: holds nothing. */
+ALWAYS_INLINE void drop_after_swap(call *c, place where)
+{
+    if (likely(where.hold != EXCLUSIVE))
+        drop_shared(c, &where.leaf->latch, LATCH_SWAP, 0, where.hold);
+    else
+        drop_leaf_after(c, where.leaf, c->tree->swaps ? CHANGED_VALUE : CHANGED_KEYS);
+}
+
+/* Entry and return: holds nothing. */
+ALWAYS_INLINE crab_status put_entry(call *c, crab_key key, crab_value value, crab_value *was,
+                                    variant v)
+{
+    probe p;
+    probe_set(&p, c->tree, key, value, v);
+    place where = seek_to_swap(c, &p, v);
+    if (c->hurried && unlikely(where.hold == NOT_HELD))
+        return GAVE_UP;
+    if (unlikely(!where.spot.found && where.hold != EXCLUSIVE)) {
+        drop_after_swap(c, where);
+        if (c->hurried)
+            return GAVE_UP;
+        where = seek_to_write(call_on_record(), &p);
+    }
+    if (!where.spot.found)
+        return add_entry(c, &p, where, v.format);
+    if (!c->hurried)
+        value_retain(c->tree, value);
+    *was = step_exchange(value_cell(where.leaf, where.spot.at, v.format), value, SEQ_CST);
+    drop_after_swap(c, where);
     return CRAB_REPLACED;
 }
 
-/* Removes the probe's entry, if it has the probe's value or any will do, and gives its value.
- * Entry and return: holds nothing. */
-static bool remove_match(const call *c, const probe *p, bool any_value, crab_value *was)
+NEVER_INLINE static crab_status put_patiently(crab_tree *tree, crab_key key, crab_value value,
+                                              crab_value *old)
 {
-    path way;
-    spot s = path_to_entry(&way, c, p, NEEDS_SPARE, NEEDS_NOTHING);
-    if (!s.found || (!any_value && value_at(&way, s.at) != p->value)) {
-        path_drop_from(&way, 0);
+    variant v = variant_of(tree);
+    call c;
+    crab_status status = begin_on_unique_key(&c, tree, key, v.format);
+    if (unlikely(status != CRAB_OK))
+        return status;
+    crab_value was = 0;
+    status = put_entry(&c, key, value, &was, v);
+    call_end(&c);
+    if (status == CRAB_REPLACED)
+        value_move_out(tree, was, old);
+    return status;
+}
+
+ALWAYS_INLINE crab_status put(crab_tree *tree, uint64_t bits, size_t size, crab_value value,
+                              crab_value *old, variant v)
+{
+    crab_key key = key_of(bits, size);
+    thread_slots *slots = tree->swaps ? slots_for_hurry(tree) : NULL;
+    if (likely(slots && key_check(tree, key, v.format) == CRAB_OK)) {
+        call c = hurried_call(tree, slots);
+        crab_value was = 0;
+        if (likely(put_entry(&c, key, value, &was, v) != GAVE_UP)) {
+            if (old)
+                *old = was;
+            return CRAB_REPLACED;
+        }
+    }
+    return put_patiently(tree, key_of(bits, size), value, old);
+}
+
+SPECIALISE(crab_status, put,
+           (crab_tree * tree, uint64_t bits, size_t size, crab_value value, crab_value *old),
+           (tree, bits, size, value, old));
+
+crab_status crab_put(crab_tree *tree, crab_key key, crab_value value, crab_value *old)
+{
+    return likely(tree) ? put_copies[tree->copy](tree, key.u64, key.size, value, old)
+                        : CRAB_INVALID;
+}
+
+static crab_status compare_swap(crab_tree *tree, crab_key key, crab_value expected,
+                                crab_value desired, crab_value *seen)
+{
+    variant v = variant_of(tree);
+    call c;
+    crab_status status = begin_on_unique_key(&c, tree, key, v.format);
+    if (unlikely(status != CRAB_OK))
+        return status;
+    probe p;
+    probe_set(&p, tree, key, 0, v);
+    place where = seek_to_swap(&c, &p, v);
+    crab_value was = expected;
+    if (!where.spot.found) {
+        status = CRAB_NOT_FOUND;
+    } else if (step_cas(value_cell(where.leaf, where.spot.at, v.format), &was, desired, SEQ_CST)) {
+        value_retain(tree, desired);
+    } else {
+        value_copy_out(tree, was, seen);
+        status = CRAB_MISMATCH;
+    }
+    drop_after_swap(&c, where);
+    call_end(&c);
+    if (status == CRAB_OK)
+        value_move_out(tree, expected, NULL);
+    return status;
+}
+
+crab_status crab_compare_swap(crab_tree *tree, crab_key key, crab_value expected,
+                              crab_value desired, crab_value *seen)
+{
+    return tree ? compare_swap(tree, key, expected, desired, seen) : CRAB_INVALID;
+}
+
+/* ---- Removing ---- */
+
+/* Removes the key's entry, if it has *only as its value or that is NULL, and gives its value.
+ * Entry and return: holds nothing. */
+ALWAYS_INLINE bool remove_match(call *c, crab_key key, const crab_value *only, crab_value *was,
+                                variant v)
+{
+    probe p;
+    probe_set(&p, c->tree, key, only ? *only : 0, v);
+    place where = seek(c, &p, LATCH_WRITE, NO_SLOT, TO_ERASE, 0, v);
+    if (where.spot.found)
+        *was = values_in(where.leaf, v.format)[where.spot.at];
+    if (!where.spot.found || (only && *was != *only)) {
+        drop_leaf(c, where.leaf);
         return false;
     }
-    *was = value_at(&way, s.at);
-    remove_entries(&way, s.at, 1);
+    remove_entries(c, &p, where.leaf, where.spot.at, 1);
     return true;
 }
 
 /* Removes a key's lowest value, and gives it. Entry and return: holds nothing. */
-static bool remove_lowest(const call *c, crab_key key, crab_value *was)
+NEVER_INLINE static bool remove_lowest(call *c, crab_key key, crab_value *was)
 {
-    interval edges = interval_of_key(c->tree, key);
-    path way;
-    run first = path_to_end(&way, c, &edges, CRAB_ASCENDING, 1);
-    if (first.count == 0)
-        return false;
-    *was = value_at(&way, first.at);
-    remove_entries(&way, first.at, 1);
-    return true;
+    interval edges;
+    interval_of_key(&edges, c->tree, key);
+    run first = take_end(c, &edges, CRAB_ASCENDING, 1);
+    if (first.count > 0)
+        *was = remove_end(c, first);
+    return first.count > 0;
 }
 
 static crab_status remove_one(crab_tree *tree, crab_key key, const crab_value *only,
                               crab_value *old)
 {
+    variant v = variant_of(tree);
     call c;
-    crab_status status = call_begin_on_key(&c, tree, key);
-    if (status != CRAB_OK)
+    crab_status status = call_begin_on_key(&c, tree, key, v.format);
+    if (unlikely(status != CRAB_OK))
         return status;
-    probe p = probe_of(tree, key, only ? *only : 0);
     crab_value was = 0;
-    bool removed = tree->duplicates && !only ? remove_lowest(&c, key, &was)
-                                             : remove_match(&c, &p, !only, &was);
+    bool removed = unlikely(tree->duplicates) && !only ? remove_lowest(&c, key, &was)
+                                                       : remove_match(&c, key, only, &was, v);
     call_end(&c);
     if (!removed)
         return CRAB_NOT_FOUND;
@@ -128,93 +248,10 @@ static crab_status remove_one(crab_tree *tree, crab_key key, const crab_value *o
 
 crab_status crab_remove(crab_tree *tree, crab_key key, crab_value *old)
 {
-    crab_status status;
-    if (is_plain(tree, key) && plain_remove(tree, key, old, &status))
-        return status;
-    return remove_one(tree, key, NULL, old);
+    return likely(tree) ? remove_one(tree, key, NULL, old) : CRAB_INVALID;
 }
 
 crab_status crab_remove_pair(crab_tree *tree, crab_key key, crab_value value)
 {
-    return remove_one(tree, key, &value, NULL);
-}
-
-crab_status crab_compare_swap(crab_tree *tree, crab_key key, crab_value expected,
-                              crab_value desired, crab_value *seen)
-{
-    call c;
-    crab_status status = begin_on_unique_key(&c, tree, key);
-    if (status != CRAB_OK)
-        return status;
-    probe p = probe_of(tree, key, 0);
-    path way;
-    spot s = path_to_entry(&way, &c, &p, NEEDS_NOTHING, NEEDS_NOTHING);
-    if (s.found && value_at(&way, s.at) == expected) {
-        overwrite(&way, s.at, desired);
-        call_end(&c);
-        value_move_out(tree, expected, NULL);
-        return CRAB_OK;
-    }
-    if (s.found)
-        value_copy_out(tree, value_at(&way, s.at), seen);
-    path_drop_from(&way, 0);
-    call_end(&c);
-    return s.found ? CRAB_MISMATCH : CRAB_NOT_FOUND;
-}
-
-/* Entry: holds the path to where the probe's entry belongs. Return: holds nothing. */
-static crab_status update_absent(path *way, const probe *p, unsigned at, crab_updater updater,
-                                 void *context)
-{
-    insertion plan;
-    if (!insert_prepare(way, p, at, &plan)) {
-        path_drop_from(way, 0);
-        return CRAB_NO_MEMORY;
-    }
-    crab_value value = 0;
-    if (updater(context, false, &value) == CRAB_STORE)
-        insert_commit(way, &plan, value);
-    else
-        insert_abandon(way, &plan);
-    return CRAB_OK;
-}
-
-/* True if the tree dropped the old value. Entry: holds the path. Return: holds nothing. */
-static bool update_present(path *way, unsigned at, crab_updater updater, void *context)
-{
-    crab_value value = value_at(way, at);
-    switch (updater(context, true, &value)) {
-    case CRAB_STORE:
-        overwrite(way, at, value);
-        return true;
-    case CRAB_REMOVE:
-        remove_entries(way, at, 1);
-        return true;
-    default:
-        path_drop_from(way, 0);
-        return false;
-    }
-}
-
-/* The updater runs once, so we hold enough beforehand for whatever it may ask. */
-crab_status crab_update(crab_tree *tree, crab_key key, crab_updater updater, void *context)
-{
-    call c;
-    crab_status status = updater ? begin_on_unique_key(&c, tree, key) : CRAB_INVALID;
-    if (status != CRAB_OK)
-        return status;
-    probe p = probe_of(tree, key, 0);
-    path way;
-    spot s = path_to_entry(&way, &c, &p, NEEDS_SPARE, NEEDS_ROOM);
-    if (!s.found) {
-        status = update_absent(&way, &p, s.at, updater, context);
-        call_end(&c);
-        return status;
-    }
-    crab_value was = value_at(&way, s.at);
-    bool dropped = update_present(&way, s.at, updater, context);
-    call_end(&c);
-    if (dropped)
-        value_move_out(tree, was, NULL);
-    return CRAB_OK;
+    return likely(tree) ? remove_one(tree, key, &value, NULL) : CRAB_INVALID;
 }

@@ -7,10 +7,13 @@
 #include CRAB_HOOKS_HEADER
 #endif
 
-/* Before each atomic step of a latch or a slot: the points where a schedule may switch threads. */
+/* Before each step of atomic.h: the points where a schedule may switch threads. */
 #ifndef HOOK_STEP
 #define HOOK_STEP(address) ((void)0)
 #endif
+
+/* A header that defines HOOK_ATOMIC(kind, ptr, operand, expected, order) carries out the steps of
+ * atomic.h itself, scheduling point and all, and gives the old value. It names the kinds too. */
 
 /* At each write to a latch, a slot list or a counter: memory that other threads write too. */
 #ifndef HOOK_SHARED_WRITE
@@ -22,23 +25,19 @@
 #define HOOK_SLOT_WALKED() ((void)0)
 #endif
 
-/* A thread asks for a node's latch, gets it, and is about to let it go. */
+/* A thread is about to wait for a latch, has got it, and is about to let it go. A node's latch has
+ * the node's address. mode is a latch_mode, and level is 0 for a leaf. */
 #ifndef HOOK_AWAIT
-#define HOOK_AWAIT(node, exclusive) ((void)0)
+#define HOOK_AWAIT(latch, mode) ((void)0)
 #endif
 #ifndef HOOK_HOLD
-#define HOOK_HOLD(node, exclusive) ((void)0)
+#define HOOK_HOLD(latch, mode, level) ((void)0)
 #endif
 #ifndef HOOK_DROP
-#define HOOK_DROP(node) ((void)0)
+#define HOOK_DROP(latch, mode) ((void)0)
 #endif
 
-/* A writer finds that its entry lies in the leaf beside the one that it came down to. */
-#ifndef HOOK_SIDESTEP
-#define HOOK_SIDESTEP() ((void)0)
-#endif
-
-/* A header that defines HOOK_PARK supplies the functions of park.h itself. It may also shrink the
- * TUNE_ constants of latch.c and slots.c, so that short runs reach the rare paths. */
+/* A header that defines HOOK_PARK supplies the functions of park.h itself. Any header may shrink
+ * the TUNE_ constants, so that short runs reach the rare paths. */
 
 #endif

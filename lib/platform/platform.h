@@ -19,6 +19,7 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define NEVER_INLINE __attribute__((noinline))
+#define WEAK __attribute__((weak, visibility("default"))) /* NULL unless the host has it */
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
@@ -46,6 +47,11 @@ static inline size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
+static inline size_t larger(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
 /* Prefetches are hints to the cache, not reads: no value reaches the program, so they need no
  * latch, and may run past the end of a block. */
 ALWAYS_INLINE void prefetch_lines(const void *start, unsigned lines)
@@ -62,6 +68,16 @@ ALWAYS_INLINE void prefetch(const void *start, size_t size)
         prefetch_lines((const void *)((uintptr_t)start + at), 4);
 }
 
+/* The same, for lines that should not push others out of the cache. */
+ALWAYS_INLINE void prefetch_once(const void *start, size_t size)
+{
+    for (size_t at = 0; at < size; at += 11 * CACHE_LINE) {
+#pragma GCC unroll 11
+        for (size_t line = 0; line < 11; line++)
+            __builtin_prefetch((const void *)((uintptr_t)start + at + line * CACHE_LINE), 0, 0);
+    }
+}
+
 /* Reading a line that another core has written, and then writing it, would cost two transfers. */
 ALWAYS_INLINE void prefetch_to_write(const void *address)
 {
@@ -72,11 +88,12 @@ ALWAYS_INLINE void prefetch_to_write(const void *address)
 #endif
 }
 
-/* The same number, which the compiler can no longer replace with another that it finds equal. */
-ALWAYS_INLINE size_t opaque(size_t number)
+/* Eight bytes as a number that sorts as they do. */
+ALWAYS_INLINE uint64_t load_big_endian(const unsigned char *bytes)
 {
-    __asm__("" : "+r"(number));
-    return number;
+    uint64_t word;
+    memcpy(&word, bytes, sizeof word);
+    return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? word : __builtin_bswap64(word);
 }
 
 static inline void cpu_relax(void)
@@ -86,23 +103,6 @@ static inline void cpu_relax(void)
 #elif defined(__aarch64__)
     __asm__ volatile("yield");
 #endif
-}
-
-/* Eight bytes as a number that sorts as they do. */
-static inline uint64_t load_big_endian(const unsigned char *bytes)
-{
-    uint64_t word;
-    memcpy(&word, bytes, sizeof word);
-#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    word = __builtin_bswap64(word);
-#endif
-    return word;
-}
-
-static inline void store_big_endian(unsigned char *bytes, uint64_t word)
-{
-    word = load_big_endian((const unsigned char *)&word);
-    memcpy(bytes, &word, sizeof word);
 }
 
 #endif

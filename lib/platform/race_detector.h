@@ -20,23 +20,25 @@
 
 #else
 
-void __tsan_acquire(void *address) __attribute__((weak, visibility("default")));
-void __tsan_release(void *address) __attribute__((weak, visibility("default")));
+WEAK void __tsan_acquire(void *address);
+WEAK void __tsan_release(void *address);
+WEAK void __tsan_mutex_create(void *address, unsigned flags);
 
+/* Go's runtime has the first two names too, with other arguments. It lacks the third. */
 ALWAYS_INLINE bool detector_present(void)
 {
-    return __tsan_acquire;
+    return __tsan_mutex_create;
 }
 
 ALWAYS_INLINE void detector_acquire(void *address)
 {
-    if (unlikely(__tsan_acquire))
+    if (unlikely(detector_present()))
         __tsan_acquire(address);
 }
 
 ALWAYS_INLINE void detector_release(void *address)
 {
-    if (unlikely(__tsan_release))
+    if (unlikely(detector_present()))
         __tsan_release(address);
 }
 

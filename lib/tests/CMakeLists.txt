@@ -2,11 +2,18 @@ if(NOT CRAB_TESTS)
   return()
 endif()
 
-find_path(CRAB_CRITERION_INCLUDE_DIR criterion/criterion.h)
-find_library(CRAB_CRITERION_LIBRARY criterion)
-if(NOT CRAB_CRITERION_INCLUDE_DIR OR NOT CRAB_CRITERION_LIBRARY)
-  message(STATUS "crabtree: Criterion (libcriterion-dev) not found; leaving out the unit tests")
-  return()
+# Criterion is seldom at hand for another processor, so a cross build has a stand-in.
+if(CMAKE_CROSSCOMPILING)
+  set(CRAB_CRITERION_INCLUDE_DIR ${CMAKE_CURRENT_SOURCE_DIR}/stand_in)
+  set(runner stand_in/runner.c)
+else()
+  find_path(CRAB_CRITERION_INCLUDE_DIR criterion/criterion.h)
+  find_library(CRAB_CRITERION_LIBRARY criterion)
+  set(runner support/runner.c)
+  if(NOT CRAB_CRITERION_INCLUDE_DIR OR NOT CRAB_CRITERION_LIBRARY)
+    message(STATUS "crabtree: Criterion (libcriterion-dev) not found; leaving out the unit tests")
+    return()
+  endif()
 endif()
 if(CRAB_SANITIZE MATCHES "thread")
   message(STATUS "crabtree: Criterion cannot run under ThreadSanitizer; leaving out the unit tests")
@@ -14,12 +21,14 @@ if(CRAB_SANITIZE MATCHES "thread")
 endif()
 
 add_library(crab_unit_support OBJECT
-  support/basics.c support/key_pool.c support/ledger.c support/mirror.c support/mirror_read.c
-  support/model.c support/runner.c)
+  support/basics.c support/exercise.c support/key_pool.c support/ledger.c support/liar.c
+  support/mirror.c support/mirror_read.c support/model.c ${runner})
 target_include_directories(crab_unit_support PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(crab_unit_support SYSTEM PUBLIC ${CRAB_CRITERION_INCLUDE_DIR})
 if(CRAB_SANITIZE)
-  target_compile_definitions(crab_unit_support PRIVATE TESTS_SANITIZED)
+  target_compile_definitions(crab_unit_support PUBLIC TESTS_SANITIZED)
+elseif(CMAKE_CROSSCOMPILING)
+  target_compile_definitions(crab_unit_support PUBLIC TESTS_EMULATED)
 endif()
 target_link_libraries(crab_unit_support PUBLIC crab_jemalloc ${CRAB_CRITERION_LIBRARY} m)
 
@@ -38,9 +47,15 @@ endfunction()
 
 # These use the library as it ships, through its header alone.
 crab_add_unit_tests(crab-unit-tests crabtree_static
-  arguments.c bulk.c comparator.c cursor.c dump.c duplicates.c fill.c keys.c model.c
-  out_of_memory.c ownership.c ranges.c reentry.c tuple.c worked_example.c)
+  arguments.c bulk.c comparator.c cursor.c dump.c duplicates.c fill.c footprint.c keys.c model.c
+  out_of_memory.c ownership.c ranges.c reentry.c released_shapes.c tuple.c worked_example.c)
+# Binding a function at its first call takes kilobytes of stack, which are not the library's.
+target_link_options(crab-unit-tests PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-z,now>)
 
-crab_add_unit_tests(crab-white-box-tests crabtree_checked
-  white_box/latch_order.c white_box/owners.c white_box/search.c white_box/verify.c
-  white_box/wide_nodes.c)
+# These look inside a build whose sizes and instruction set they choose as they run.
+crab_add_variant(crabtree_tunable CRAB_DEBUG
+  CRAB_HOOKS_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/white_box/tuning.h")
+crab_add_unit_tests(crab-white-box-tests crabtree_tunable
+  white_box/edges.c white_box/guesses.c white_box/kernels.c white_box/latch_order.c
+  white_box/nodes.c white_box/pools.c white_box/tiny_trees.c white_box/verify.c)
+target_sources(crab-white-box-tests PRIVATE white_box/inside.c)

@@ -1,4 +1,5 @@
 /* crab_load, crab_remove_range and crab_get_many. */
+#include "support/key_pool.h"
 #include "support/mirror.h"
 
 #include <criterion/criterion.h>
@@ -145,5 +146,62 @@ Test(bulk, get_many_takes_any_number_of_keys_present_absent_or_repeated)
         }
         mirror_close(m);
         free(keys);
+    }
+}
+
+static crab_stats load_first(const key_pool *pool, size_t n, bool checks)
+{
+    crab_tree *tree = new_tree(NULL);
+    REQUIRE_OK(crab_load(tree, pool->keys, values, n));
+    crab_stats stats = stats_of(tree);
+    crab_value value;
+    if (checks) {
+        REQUIRE_SOUND(tree);
+        REQUIRE_EQ(stats.entries, n);
+    }
+    for (size_t i = n > 300 ? n - 300 : 0; checks && i < n; i++) {
+        REQUIRE_OK(crab_remove(tree, pool->keys[i], &value));
+        REQUIRE_EQ(value, i);
+    }
+    crab_destroy(tree);
+    return stats;
+}
+
+/* The fewest keys whose tree has so many inner nodes, or more than the pool has. */
+static size_t keys_for_inner_nodes(const key_pool *pool, size_t nodes)
+{
+    size_t low = 1, high = pool->size + 1;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (load_first(pool, middle, false).inner_nodes < nodes)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* Default nodes of byte keys take what fits, so the last of each level gets what is left: perhaps
+ * one entry, or one child. A light one is merged away, so those sizes lie just below a boundary. */
+Test(bulk, default_nodes_of_byte_keys_load_at_sizes_about_each_boundary)
+{
+    static const key_shape shapes[] = {SHAPE_PATHS, SHAPE_HEAVY, SHAPE_ALIKE};
+    for (size_t i = 0; i < COUNT_OF(shapes); i++) {
+        rng random = rng_seeded(i);
+        key_pool pool = pool_make(shapes[i], 9000, &random);
+        pool_sort(&pool);
+        for (size_t n = 0; n < pool.size; n++)
+            values[n] = n;
+        for (size_t n = 1; n <= scaled(400); n++) {
+            set_scene("%zu %s keys", n, shape_name(shapes[i]));
+            load_first(&pool, n, true);
+        }
+        size_t edge = keys_for_inner_nodes(&pool, 3);
+        REQUIRE(edge + 40 < pool.size || shapes[i] == SHAPE_PATHS);
+        for (size_t n = edge - 40; edge + 40 < pool.size && n < edge + 40; n++) {
+            set_scene("%zu %s keys", n, shape_name(shapes[i]));
+            load_first(&pool, n, true);
+        }
+        pool_free(&pool);
     }
 }

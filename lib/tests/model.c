@@ -1,211 +1,9 @@
 /* Seeded random calls of every kind, each compared with a sorted array. Set CRAB_TEST_SEED for
  * other sequences. */
-#include "support/key_pool.h"
-#include "support/mirror.h"
+#include "support/exercise.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
-
-typedef int (*comparator)(void *context, crab_key a, crab_key b);
-
-typedef struct run {
-    mirror *m;
-    key_pool pool;
-    rng random;
-    char scratch[2][CRAB_MAX_KEY_SIZE]; /* for keys that must outlive their entries */
-} run;
-
-static size_t roll(run *r, size_t sides)
-{
-    return rng_below(&r->random, sides);
-}
-
-static bool has_duplicates(const run *r)
-{
-    return r->m->model.options.flags & CRAB_DUPLICATES;
-}
-
-/* Under duplicates a few keys are favoured, so that their values span leaves. */
-static crab_key any_key(run *r)
-{
-    return r->pool.keys[roll(r, has_duplicates(r) && roll(r, 3) == 0 ? 3 : r->pool.size)];
-}
-
-static crab_value any_value(run *r)
-{
-    return roll(r, 4) ? rng_next(&r->random) : (crab_value)roll(r, 5) - 2;
-}
-
-static model_entry copy_entry(run *r, size_t at, char *scratch)
-{
-    model_entry entry = r->m->model.entries[at];
-    if (r->pool.kind == CRAB_KEY_BYTES)
-        entry.key.data = memcpy(scratch, entry.key.data, entry.key.size);
-    return entry;
-}
-
-/* Mostly an entry of the tree; otherwise its key with another value, or any key. */
-static model_entry likely_entry(run *r)
-{
-    if (r->m->model.size == 0 || roll(r, 5) == 0)
-        return (model_entry){any_key(r), 0};
-    model_entry entry = copy_entry(r, roll(r, r->m->model.size), r->scratch[0]);
-    entry.value += roll(r, 5) == 0;
-    return entry;
-}
-
-/* A range that is likely to hold up to width entries, or with width 0 any range at all. */
-static crab_range any_range(run *r, size_t width)
-{
-    const model *array = &r->m->model;
-    crab_range range;
-    range.low = likely_entry(r).key;
-    range.high = any_key(r);
-    range.low_edge = (crab_edge)(width ? 1 + roll(r, 2) : roll(r, 3));
-    range.high_edge = (crab_edge)(width ? 1 + roll(r, 2) : roll(r, 3));
-    if (width) {
-        size_t at;
-        model_find_key(array, range.low, &at);
-        at += roll(r, width);
-        range.high = at < array->size ? copy_entry(r, at, r->scratch[1]).key : range.low;
-    }
-    if (r->pool.kind == CRAB_KEY_BYTES && !array->options.compare && roll(r, 4) == 0) {
-        size_t most_cut = width && range.high.size > 2 ? 2 : range.high.size;
-        range.high.size -= roll(r, most_cut + 1);
-        range.high_edge = CRAB_PREFIX;
-        if (roll(r, 2))
-            range = crab_prefix(range.high);
-    }
-    return range;
-}
-
-static void add_something(run *r)
-{
-    crab_key key = any_key(r);
-    crab_value value = any_value(r);
-    size_t call = roll(r, has_duplicates(r) ? 40 : 4);
-    if (call == 0)
-        mirror_put(r->m, key, value);
-    else if (call == 1)
-        mirror_update(r->m, key, CRAB_STORE, value);
-    else
-        mirror_insert(r->m, key, value);
-}
-
-static void remove_something(run *r)
-{
-    size_t call = roll(r, 32);
-    if (call == 0) {
-        mirror_remove_range(r->m, any_range(r, 12));
-    } else if (call < 8) {
-        mirror_pop(r->m, any_range(r, call / 2 % 2 * 8), (crab_direction)(call % 2));
-    } else {
-        model_entry entry = likely_entry(r);
-        if (call < 12)
-            mirror_update(r->m, entry.key, CRAB_REMOVE, entry.value);
-        else if (call < 22)
-            mirror_remove_pair(r->m, entry.key, entry.value);
-        else
-            mirror_remove(r->m, entry.key);
-    }
-}
-
-static void revisit_something(run *r)
-{
-    model_entry entry = likely_entry(r);
-    size_t call = roll(r, 8);
-    if (call == 0)
-        mirror_insert(r->m, entry.key, entry.value);
-    else if (call < 3)
-        mirror_compare_swap(r->m, entry.key, entry.value, any_value(r));
-    else if (call == 3)
-        mirror_update(r->m, entry.key, roll(r, 2) ? CRAB_KEEP : (crab_action)7, any_value(r));
-    else
-        mirror_get(r->m, entry.key);
-}
-
-static void get_many(run *r)
-{
-    crab_key keys[40];
-    size_t n = roll(r, COUNT_OF(keys) + 1);
-    for (size_t i = 0; i < n; i++)
-        keys[i] = any_key(r);
-    mirror_get_many(r->m, keys, n);
-}
-
-static void read_something(run *r)
-{
-    crab_range range = any_range(r, roll(r, 2) * 20);
-    crab_direction direction = (crab_direction)roll(r, 2);
-    size_t limit = 1 + roll(r, roll(r, 16) ? 12 : 300);
-    size_t call = roll(r, 13);
-    if (call == 0)
-        get_many(r);
-    else if (call == 1)
-        mirror_cursor(r->m, range, direction, limit);
-    else if (call < 4)
-        mirror_count(r->m, range);
-    else if (call == 4) /* the form that has a plain path */
-        mirror_scan_values(r->m, crab_at_least(range.low), CRAB_ASCENDING, limit);
-    else if (call < 7)
-        mirror_scan_values(r->m, range, direction, limit);
-    else if (call < 10)
-        mirror_scan(r->m, range, direction, limit);
-    else
-        mirror_end(r->m, range, direction);
-}
-
-/* Of each 16 calls, 12 add or remove, and adds says how many of those add. An audit costs as much
- * as the tree is large, so small trees get them most often. */
-static void step(run *r, size_t adds)
-{
-    size_t call = roll(r, 16);
-    if (call < adds)
-        add_something(r);
-    else if (call < 12)
-        remove_something(r);
-    else if (call < 14)
-        revisit_something(r);
-    else
-        read_something(r);
-    if (roll(r, 1 + r->m->model.size / 4) == 0)
-        mirror_audit(r->m);
-}
-
-/* Moves the entries to a new tree by crab_load. The new tree has the library's own allocator and
- * no reference counts, so that those paths get their turn. */
-static void reload(run *r, const crab_options *options)
-{
-    const model *array = &r->m->model;
-    crab_key *keys = must_allocate(array->size * sizeof *keys);
-    crab_value *values = must_allocate(array->size * sizeof *values);
-    for (size_t i = 0; i < array->size; i++) {
-        keys[i] = array->entries[i].key;
-        values[i] = array->entries[i].value;
-    }
-    mirror *loaded = mirror_open_bare(*options);
-    REQUIRE_OK(mirror_load(loaded, keys, values, array->size));
-    free(keys);
-    free(values);
-    mirror_close(r->m);
-    r->m = loaded;
-}
-
-static void grow_churn_and_drain(run *r, const crab_options *options, size_t steps)
-{
-    for (size_t i = 0; i < steps; i++)
-        step(r, 12);
-    for (size_t i = 0; i < steps / 2; i++)
-        step(r, 7);
-    if (roll(r, 2))
-        reload(r, options);
-    while (r->m->model.size > 0)
-        step(r, 2);
-    REQUIRE_EQ(stats_of(r->m->tree).height, 1);
-    for (size_t i = 0; i < steps / 4; i++)
-        step(r, 10);
-    mirror_remove_range(r->m, any_range(r, 0));
-}
 
 static void run_model(key_shape shape, comparator compare)
 {
@@ -215,45 +13,20 @@ static void run_model(key_shape shape, comparator compare)
     } sizes[] = {{3, 2, 200},      {3, 3, 200},   {4, 3, 250},    {4, 4, 250},
                  {5, 5, 300},      {16, 16, 800}, {33, 33, 800},  {0, 0, 1500},
                  {256, 256, 1500}, {0, 2, 800},   {256, 2, 1000}, {3, 33, 600}};
-    static run r;
     for (unsigned i = 0; i < 4 * COUNT_OF(sizes); i++) {
         /* A slow build takes each size with fewer of the four sets of flags, by turns. */
         if ((i + i / 4 + shape) % 4 >= scaled(4))
             continue;
-        size_t keys = sizes[i / 4].keys / (shape == SHAPE_HUGE ? 12 : 1);
-        r.random = rng_seeded(shape * 1000 + i);
-        r.pool = pool_make(shape, keys, &r.random);
-        crab_options options = default_options(r.pool.kind);
-        options.flags = i % 4;
-        options.fanout = sizes[i / 4].fanout;
-        options.leaf_capacity = sizes[i / 4].leaf_capacity;
-        options.compare = compare;
+        exercise plan = {.options = CRAB_OPTIONS_INIT, .shape = shape, .seed = shape * 1000 + i};
+        plan.keys = sizes[i / 4].keys / (shape == SHAPE_HUGE ? 12 : 1);
+        plan.options.flags = i % 4;
+        plan.options.fanout = sizes[i / 4].fanout;
+        plan.options.leaf_capacity = sizes[i / 4].leaf_capacity;
+        plan.options.compare = compare;
         set_scene("%s keys, fanout %u, leaf capacity %u, flags %u", shape_name(shape),
-                  options.fanout, options.leaf_capacity, options.flags);
-        r.m = mirror_open(options);
-        grow_churn_and_drain(&r, &options, 3 * keys / 2);
-        mirror_close(r.m);
-        pool_free(&r.pool);
+                  plan.options.fanout, plan.options.leaf_capacity, plan.options.flags);
+        exercise_run(&plan);
     }
-}
-
-static int backwards(void *context, crab_key a, crab_key b)
-{
-    (void)context;
-    return compare_keys(CRAB_KEY_BYTES, b, a);
-}
-
-/* No prefix of a key says anything about its place, and keys that differ may be equal. */
-static int by_ending_in_any_case(void *context, crab_key a, crab_key b)
-{
-    const unsigned char *left = a.data, *right = b.data;
-    (void)context;
-    while (a.size > 0 && b.size > 0) {
-        int difference = (left[--a.size] | ' ') - (right[--b.size] | ' ');
-        if (difference)
-            return difference;
-    }
-    return (a.size > 0) - (b.size > 0);
 }
 
 #define MODEL_TEST(name, shape, compare)                                                           \
@@ -270,13 +43,15 @@ MODEL_TEST(binary_keys, SHAPE_BINARY, NULL)
 MODEL_TEST(long_shared_prefixes, SHAPE_PREFIXED, NULL)
 MODEL_TEST(paths, SHAPE_PATHS, NULL)
 MODEL_TEST(nested_keys, SHAPE_NESTED, NULL)
-MODEL_TEST(keys_that_tie_past_a_hint, SHAPE_TIED, NULL)
-MODEL_TEST(keys_of_6_to_16_bytes, SHAPE_INLINE, NULL)
-MODEL_TEST(keys_of_253_to_257_bytes, SHAPE_BORDERLINE, NULL)
+MODEL_TEST(keys_that_part_and_agree_again, SHAPE_TIED, NULL)
+MODEL_TEST(keys_of_6_to_16_bytes, SHAPE_BRIEF, NULL)
+MODEL_TEST(keys_about_the_reach, SHAPE_HEAVY, NULL)
+MODEL_TEST(keys_that_agree_about_as_far_as_the_reach, SHAPE_ALIKE, NULL)
 MODEL_TEST(mixed_sizes, SHAPE_MIXED, NULL)
 MODEL_TEST(huge_keys, SHAPE_HUGE, NULL)
-MODEL_TEST(mixed_sizes_backwards, SHAPE_MIXED, backwards)
-MODEL_TEST(short_keys_by_ending, SHAPE_SHORT, by_ending_in_any_case)
+MODEL_TEST(mixed_sizes_backwards, SHAPE_MIXED, order_backwards)
+MODEL_TEST(keys_about_the_reach_backwards, SHAPE_HEAVY, order_backwards)
+MODEL_TEST(short_keys_by_ending, SHAPE_SHORT, order_by_ending)
 
 /* Default nodes need more keys for a third level than an array can follow call by call. */
 static void fill_and_empty_a_tall_tree(key_shape shape)
@@ -310,7 +85,7 @@ static void fill_and_empty_a_tall_tree(key_shape shape)
 
 Test(model, large_trees_of_default_nodes)
 {
-    for (key_shape shape = SHAPE_F64; shape <= SHAPE_NESTED; shape++) {
+    for (key_shape shape = SHAPE_F64; shape <= SHAPE_ALIKE; shape++) {
         set_scene("%s keys", shape_name(shape));
         fill_and_empty_a_tall_tree(shape);
     }

@@ -4,6 +4,7 @@
 #include "support/mirror.h"
 
 #include <criterion/criterion.h>
+#include <pthread.h>
 #include <stdlib.h>
 
 /* Each sweep is made twice: refusing one request, and refusing it with all that follow. */
@@ -238,5 +239,76 @@ Test(out_of_memory, memory_limit_binds_create_and_cursors)
         REQUIRE_STATUS(crab_cursor_open(tree, crab_all(), CRAB_ASCENDING, &cursor), CRAB_NO_MEMORY);
         REQUIRE(refused == NULL && cursor == NULL);
         crab_destroy(tree);
+    }
+}
+
+Test(out_of_memory, an_updater_at_a_full_textbook_leaf_does_not_run_without_any)
+{
+    static const unsigned capacities[] = {2, 3, 7, 16, 256};
+    for (unsigned i = 0; i < 2 * COUNT_OF(capacities); i++) {
+        crab_options options = default_options(i % 2 ? CRAB_KEY_U64 : CRAB_KEY_BYTES);
+        options.leaf_capacity = capacities[i / 2];
+        set_scene("kind %d, leaf capacity %u", options.key_kind, options.leaf_capacity);
+        mirror *m = open_for_sweep(options, 1);
+        mirror_fill(m, options.leaf_capacity, 2);
+        crab_key key = KEY(options.key_kind, 1);
+        size_t bytes = m->ledger.bytes;
+        REQUIRE_OK(mirror_update(m, key, CRAB_KEEP, 1));
+        REQUIRE(m->ledger.bytes == bytes && stats_of(m->tree).leaves == 1);
+        m->ledger.grants_left = 0;
+        REQUIRE_STATUS(mirror_update(m, key, CRAB_STORE, 1), CRAB_NO_MEMORY);
+        mirror_close(m);
+    }
+}
+
+/* Splits the last leaf, which fills the root, and then there is no more memory. */
+static void *fill_the_root(void *argument)
+{
+    mirror *m = argument;
+    for (size_t n = 100; stats_of(m->tree).leaves < 3; n++)
+        REQUIRE_OK(mirror_insert(m, KEY(m->model.options.key_kind, n), n));
+    m->ledger.grants_left = 0;
+    return NULL;
+}
+
+static crab_action store_after_a_rival(void *m, bool found, crab_value *value)
+{
+    pthread_t rival;
+    REQUIRE(!found && pthread_create(&rival, NULL, fill_the_root, m) == 0);
+    REQUIRE(pthread_join(rival, NULL) == 0);
+    *value = 1;
+    return CRAB_STORE;
+}
+
+/* The memory that was taken before the updater ran no longer suffices for the split. */
+Test(out_of_memory, an_updater_that_has_run_stores_into_a_full_textbook_leaf_without_any)
+{
+    for (unsigned i = 0; i < 4 * 3; i++) {
+        crab_key_kind kind = i % 2 ? CRAB_KEY_U64 : CRAB_KEY_BYTES;
+        crab_options options = default_options(kind);
+        size_t full = options.leaf_capacity = 2 + i / 4;
+        options.fanout = 3;
+        set_scene("kind %d, leaf capacity %zu", kind, full);
+        mirror *m = open_for_sweep(options, 1);
+        crab_key *keys = numbered_keys(kind, 6 * full), spaced[8];
+        for (size_t n = 0; n < 2 * full; n++)
+            spaced[n] = keys[3 * n];
+        REQUIRE_OK(mirror_load(m, spaced, (crab_value[8]){0}, 2 * full));
+
+        REQUIRE_OK(crab_update(m->tree, keys[1], store_after_a_rival, m));
+        model_insert(&m->model, 1, keys[1], 1);
+        REQUIRE(m->ledger.refusals > 0 && stats_of(m->tree).leaves == 3);
+        mirror_audit(m);
+
+        /* There is no second spare place. */
+        crab_key next = keys[i & 2 ? 2 : 3 * full - 1];
+        REQUIRE_STATUS(mirror_update(m, next, CRAB_STORE, 2), CRAB_NO_MEMORY);
+        m->ledger.grants_left = UNLIMITED;
+        REQUIRE_OK(mirror_update(m, next, CRAB_KEEP, 2));
+        mirror_audit(m);
+        REQUIRE_OK(mirror_insert(m, next, 2));
+        REQUIRE_EQ(stats_of(m->tree).leaves, 4);
+        mirror_close(m);
+        free(keys);
     }
 }

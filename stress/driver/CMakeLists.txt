@@ -6,7 +6,21 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   return()
 endif()
 
+# A hooks header hides the library's own tuning, which many rounds want: TUNE_X becomes SHIPPED_X.
+file(GLOB tuned_files ${crabtree_SOURCE_DIR}/lib/*/*.[ch])
+set(shipped "")
+foreach(file ${tuned_files})
+  file(STRINGS ${file} lines REGEX "^#define TUNE_")
+  if(lines)
+    string(REPLACE "#define TUNE_" "\n#define SHIPPED_" lines "${lines}")
+    string(APPEND shipped ${lines})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  endif()
+endforeach()
+file(GENERATE OUTPUT shipped_tuning.h CONTENT "${shipped}\n")
+
 crab_add_variant(crabtree_watched CRAB_HOOKS_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/watch_hooks.h")
+target_include_directories(crabtree_watched PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 # One unit, as the product is, so that the compiler inlines and reorders as much.
 set_target_properties(crabtree_watched PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 

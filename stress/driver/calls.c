@@ -4,7 +4,7 @@
 #include "request.h"
 #include "watch.h"
 
-enum { LARGEST_BATCH = 40, KEY_BUFFER_SIZE = 128 };
+enum { LARGEST_BATCH = 40 };
 
 /* ---- One key ---- */
 
@@ -47,6 +47,12 @@ static bool put(request *r)
     bool replaced = said(r, status, CRAB_REPLACED, CRAB_OK);
     r->w->growth += !record_value(r, replaced, old);
     return true;
+}
+
+static bool overwrite(request *r)
+{
+    recall(r);
+    return put(r);
 }
 
 static bool remove_key(request *r)
@@ -124,7 +130,7 @@ static bool end_of_range(request *r)
     crab_status (*first)(crab_tree *, crab_range, crab_entry *) =
         pops ? crab_pop_first : crab_first;
     crab_status (*last)(crab_tree *, crab_range, crab_entry *) = pops ? crab_pop_last : crab_last;
-    char buffer[KEY_BUFFER_SIZE];
+    char buffer[LONGEST_KEY];
     crab_entry entry = {.buffer = buffer, .capacity = sizeof buffer};
     record_call(r);
     crab_status status = (r->direction == CRAB_ASCENDING ? first : last)(r->tree, r->range, &entry);
@@ -277,6 +283,7 @@ static const struct {
     [CALL_REMOVE_RANGE] = {remove_range, HISTORY_REMOVE_RANGE, RANGED},
     [CALL_GET] = {get, HISTORY_GET, 0},
     [CALL_GET_MANY] = {get_many, HISTORY_GET, RANGED},
+    [CALL_OVERWRITE] = {overwrite, HISTORY_PUT, 0},
     [CALL_COMPARE_SWAP] = {compare_swap, HISTORY_CAS, 0},
     [CALL_UPDATE_KEEP] = {update, HISTORY_UPDATE_KEEP, 0},
     [CALL_FIRST] = {end_of_range, HISTORY_FIRST, RANGED},
@@ -317,7 +324,7 @@ static bool make(request *r)
     bool useful = calls[r->kind].make(r);
     watch_end_call();
     r->w->useful_calls[r->kind] += useful;
-    r->w->routes[r->kind][watch_route()]++;
+    r->w->routes[r->kind == CALL_OVERWRITE ? CALL_PUT : r->kind][watch_route()]++;
     return useful;
 }
 
@@ -329,12 +336,6 @@ bool worker_call(worker *w, call_kind kind, unsigned low, unsigned high)
         r.op.high = high;
     }
     if ((calls[kind].traits & MAY_STOP) && one_in(&w->random, 3)) {
-        r.op.limited = true;
-        r.op.limit = 1 + random_below(&w->random, 8);
-    }
-    if (kind == CALL_VALUES_UP && one_in(&w->random, 2)) { /* the form that has a plain path */
-        r.range = crab_at_least(r.key);
-        r.op.high = w->stage->keys.count - 1;
         r.op.limited = true;
         r.op.limit = 1 + random_below(&w->random, 8);
     }

@@ -1,6 +1,5 @@
 #include "events.h"
 
-#include "node/rank.h"
 #include "node/tree.h"
 
 #include <inttypes.h>
@@ -25,23 +24,24 @@ static const struct {
     {COUNT_REVOCATIONS, "bias revocation"},
     {COUNT_SLEEPS, "sleep"},
     {COUNT_QUEUED, "ticket"},
-    {COUNT_OVERTAKES, "overtake"},
+    {COUNT_PASSES, "overtake"},
+    {COUNT_RESERVATIONS, "reservation"},
+    {COUNT_INSISTS, "insistence"},
+    {COUNT_SIDESTEPS, "sidestep"},
+    {COUNT_SWAP_DRAINS, "swap drain"},
+    {COUNT_MISFITS, "separator that did not fit"},
 };
 
 _Static_assert(COUNT_OF(events) == EVENT_KINDS && EVENT_KINDS == ALL_COUNTERS - COUNT_LEAF_SPLITS,
                "each event that the library counts needs a row");
 
-/* get_many has a plain path too, but one that the hooks cannot tell from the other. */
 static const struct {
     call_kind kind;
     bool bytes;
     const char *name;
 } plain_calls[] = {
     {CALL_GET, false, "get"},
-    {CALL_INSERT, false, "insert"},
     {CALL_PUT, false, "put"},
-    {CALL_REMOVE, false, "remove"},
-    {CALL_VALUES_UP, false, "scan_values, ascending"},
     {CALL_GET, true, "get, byte keys"},
     {CALL_PUT, true, "put, byte keys"},
 };
@@ -50,7 +50,7 @@ static const char *const route_names[ROUTES] = {"general", "plain", "both"};
 static const char *route_missing(const tally *t)
 {
     static char name[64];
-    for (size_t i = 0; rank_has_avx2() && i < COUNT_OF(plain_calls); i++) {
+    for (size_t i = 0; i < COUNT_OF(plain_calls); i++) {
         for (route way = 0; way < ROUTES; way++) {
             if (t->routes[plain_calls[i].bytes][plain_calls[i].kind][way] == 0) {
                 snprintf(name, sizeof name, "%s (path: %s)", plain_calls[i].name, route_names[way]);
@@ -65,6 +65,7 @@ void events_add(tally *t, crab_tree *tree)
 {
     for (unsigned i = 0; i < EVENT_KINDS; i++)
         t->events[i] += tree_counted(tree, events[i].counter);
+    t->searches[tree->isa]++;
 }
 
 const char *events_missing(const tally *t)
@@ -75,6 +76,9 @@ const char *events_missing(const tally *t)
     for (call_kind kind = 0; kind < CALL_KINDS; kind++)
         if (t->calls[kind] == 0)
             return call_name(kind);
+    for (isa set = 0; set < ISAS; set++)
+        if (isa_runs(set) && t->searches[set] == 0)
+            return isa_name(set);
     return route_missing(t);
 }
 
@@ -93,4 +97,8 @@ void events_print(const tally *t, FILE *out)
     fputs("Events\n", out);
     for (unsigned i = 0; i < EVENT_KINDS; i++)
         fprintf(out, "  %-28s %12" PRIu64 "\n", events[i].name, t->events[i]);
+    fputs("Rounds by search\n", out);
+    for (isa set = 0; set < ISAS; set++)
+        if (isa_runs(set))
+            fprintf(out, "  %-28s %12" PRIu64 "\n", isa_name(set), t->searches[set]);
 }

@@ -4,19 +4,21 @@
 #define STRESS_EVENTS_H
 
 #include "plan.h"
+#include "platform/isa.h"
 
-enum { EVENT_KINDS = 17 };
+enum { EVENT_KINDS = 22 };
 
 typedef struct tally {
     uint64_t rounds, operations;
     uint64_t calls[CALL_KINDS];             /* that stored, removed or found something */
     uint64_t routes[2][CALL_KINDS][ROUTES]; /* with numbers for keys, and with bytes */
     uint64_t events[EVENT_KINDS];
+    uint64_t searches[ISAS]; /* rounds */
 } tally;
 
 /* Adds what has happened in the tree since it was created. */
 void events_add(tally *t, crab_tree *tree);
-/* The name of a call, a route or an event that has not happened, or NULL. */
+/* The name of a call, a route, an event or a search that has not happened, or NULL. */
 const char *events_missing(const tally *t);
 void events_print(const tally *t, FILE *out);
 

@@ -12,7 +12,7 @@ typedef enum entry_kind { CALLED, RETURNED, CANCELLED } entry_kind;
 typedef struct entry {
     struct entry *earlier;
     entry_kind kind;
-    uint64_t instant;
+    moment effect;
     history_op op;
     history_pair pairs[];
 } entry;
@@ -41,13 +41,13 @@ uint64_t journal_tick(void)
 }
 
 static void append(entry_kind kind, const history_op *op, const history_pair *pairs, size_t count,
-                   uint64_t instant)
+                   moment effect)
 {
     _Atomic(entry *) *newest = &lists[op->thread].newest;
     entry *e = allocate_or_give_up(sizeof *e + count * sizeof *pairs);
     e->earlier = atomic_load_explicit(newest, memory_order_relaxed);
     e->kind = kind;
-    e->instant = instant;
+    e->effect = effect;
     e->op = *op;
     e->op.pair_count = count;
     if (count > 0)
@@ -60,25 +60,27 @@ void journal_call(history_op *op, const history_pair *pairs, size_t count)
     op->call = journal_tick();
     op->ret = HISTORY_NEVER;
     op->outcome = HISTORY_UNKNOWN;
-    append(CALLED, op, pairs, count, 0);
+    append(CALLED, op, pairs, count, (moment){0});
 }
 
-void journal_return(const history_op *op, const history_pair *pairs, size_t count, uint64_t instant)
+void journal_return(const history_op *op, const history_pair *pairs, size_t count, moment effect)
 {
-    append(RETURNED, op, pairs, count, instant);
+    append(RETURNED, op, pairs, count, effect);
 }
 
 void journal_cancel(const history_op *op)
 {
-    append(CANCELLED, op, NULL, 0, 0);
+    append(CANCELLED, op, NULL, 0, (moment){0});
 }
 
 /* Pinning only ever shortens a call, so an order for the pinned history suits the real one too. */
 static const char *collect_entry(history *h, const entry *e, journal_view view)
 {
     history_op op = e->op;
-    if (view == PINNED && op.call < e->instant && e->instant < op.ret)
-        op.call = op.ret = e->instant;
+    if (view == PINNED && op.call < e->effect.from && e->effect.to < op.ret) {
+        op.call = e->effect.from;
+        op.ret = e->effect.to;
+    }
     return e->kind == CANCELLED ? NULL : history_add(h, &op, e->pairs, op.pair_count);
 }
 

@@ -8,20 +8,24 @@
 
 #include "history.h"
 
+/* Two times, perhaps the same, between which a call changed the tree. Both are 0 if unknown. */
+typedef struct moment {
+    uint64_t from, to;
+} moment;
+
 /* Takes a time that no other caller gets. */
 uint64_t journal_tick(void);
 
 /* Stamps the call, and notes that op's thread is in it. Only a load has pairs by now. */
 void journal_call(history_op *op, const history_pair *pairs, size_t count);
-/* Records an operation with its ret and its result. instant is when it changed the tree, or 0. */
-void journal_return(const history_op *op, const history_pair *pairs, size_t count,
-                    uint64_t instant);
+/* Records an operation with its ret and its result. */
+void journal_return(const history_op *op, const history_pair *pairs, size_t count, moment effect);
 /* The thread's call failed, and so has no place in the history. */
 void journal_cancel(const history_op *op);
 
 typedef enum journal_view {
     AS_CALLED,
-    PINNED /* each write is cut down to its instant, which leaves the checker no order to guess */
+    PINNED /* each write is cut down to its moment, which leaves the checker little to guess */
 } journal_view;
 
 /* Adds all that has been recorded, and each call in progress as one that never returned. Returns

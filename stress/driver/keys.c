@@ -5,14 +5,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { LONGEST_KEY = 96 };
-
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 
 const char *key_style_name(key_style style)
 {
-    static const char *const names[KEY_STYLES] = {"u64",        "i64",       "f64",
-                                                  "short byte", "long byte", "reversed byte"};
+    static const char *const names[KEY_STYLES] = {
+        "u64", "i64", "f64", "short byte", "long byte", "reversed byte", "ragged byte"};
     return names[style];
 }
 
@@ -93,12 +91,17 @@ static crab_key random_number(key_style style, generator *g)
     return crab_f64(isnan(number) ? copysign(INFINITY, number) : number);
 }
 
-/* Grows from the start of an earlier key, over few letters, so that heads tie. Each key has a
- * block of its own, where AddressSanitizer sees a read past the end. */
+/* Each key has a block of its own, where AddressSanitizer sees a read past the end. */
+static crab_key key_of_text(const unsigned char *text, size_t size)
+{
+    return crab_bytes(memcpy(allocate_or_give_up(size), text, size), size);
+}
+
+/* Grows from the start of an earlier key, over few letters, so that neighbours share much. */
 static crab_key random_text(const key_table *keys, generator *g)
 {
     unsigned char text[LONGEST_KEY];
-    size_t size = 0, longest = keys->style == KEYS_LONG ? LONGEST_KEY : 16;
+    size_t size = 0, longest = keys->style == KEYS_LONG ? 96 : 16;
     if (keys->count > 0) {
         crab_key stem = keys->at[random_below(g, keys->count)];
         size = one_in(g, 2) ? stem.size : random_below(g, (unsigned)stem.size + 1);
@@ -106,15 +109,36 @@ static crab_key random_text(const key_table *keys, generator *g)
     }
     for (unsigned more = random_below(g, (unsigned)longest / 3); more && size < longest; more--)
         text[size++] = (unsigned char)RANDOM_ITEM(g, 0, 'a', 'b', 0xFF);
-    return crab_bytes(memcpy(allocate_or_give_up(size), text, size), size);
+    return key_of_text(text, size);
 }
 
-void keys_make(key_table *keys, key_style style, unsigned count, generator *g)
+/* A family's keys differ only near the reach, on either side of it. So a separator is tiny between
+ * families and as long as can be within one, and a key weighs little until the one before it goes.
+ */
+static crab_key ragged_text(const key_table *keys, size_t reach, generator *g)
+{
+    unsigned char text[LONGEST_KEY];
+    for (size_t i = 0; i < sizeof text; i++)
+        text[i] = (unsigned char)random_bits(g);
+    if (one_in(g, 8))
+        return key_of_text(text, random_below(g, 4));
+    size_t size = reach - 2 + RANDOM_ITEM(g, 0, 1, 2, 2, 3, 3, 10, 11, 32);
+    if (keys->count > 0 && !one_in(g, 3)) {
+        crab_key kin = keys->at[random_below(g, keys->count)];
+        size_t shared = size - 1 - random_below(g, 3);
+        memcpy(text, kin.data, shared < kin.size ? shared : kin.size);
+    }
+    return key_of_text(text, size);
+}
+
+void keys_make(key_table *keys, key_style style, unsigned count, size_t reach, generator *g)
 {
     keys->style = style;
     keys->count = 0;
     while (keys->count < count) {
-        crab_key key = is_bytes(keys) ? random_text(keys, g) : random_number(style, g);
+        crab_key key = style == KEYS_RAGGED ? ragged_text(keys, reach, g)
+                       : is_bytes(keys)     ? random_text(keys, g)
+                                            : random_number(style, g);
         unsigned place = lower_bound(keys, key);
         if (!is_at(keys, place, key)) {
             memmove(&keys->at[place + 1], &keys->at[place], (keys->count++ - place) * sizeof key);
@@ -131,11 +155,11 @@ void keys_free(key_table *keys)
         free((void *)keys->at[i].data);
 }
 
-void keys_configure(const key_table *keys, crab_options *tree_options)
+void keys_configure(key_style style, crab_options *tree_options)
 {
     static const crab_key_kind kinds[] = {CRAB_KEY_U64, CRAB_KEY_I64, CRAB_KEY_F64};
-    tree_options->key_kind = is_bytes(keys) ? CRAB_KEY_BYTES : kinds[keys->style];
-    tree_options->compare = keys->style == KEYS_REVERSED ? compare_reversed : NULL;
+    tree_options->key_kind = style >= KEYS_SHORT ? CRAB_KEY_BYTES : kinds[style];
+    tree_options->compare = style == KEYS_REVERSED ? compare_reversed : NULL;
 }
 
 static bool starts_with(crab_key key, crab_key prefix)
@@ -147,7 +171,7 @@ crab_range keys_range(const key_table *keys, unsigned low, unsigned *high, gener
 {
     const crab_key *at = keys->at;
     unsigned last = keys->count - 1;
-    if ((keys->style == KEYS_SHORT || keys->style == KEYS_LONG) && one_in(g, 8)) {
+    if (is_bytes(keys) && keys->style != KEYS_REVERSED && one_in(g, 8)) {
         for (*high = low; *high < last && starts_with(at[*high + 1], at[low]);)
             ++*high;
         return crab_prefix(at[low]);

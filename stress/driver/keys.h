@@ -6,7 +6,7 @@
 
 #include <crabtree.h>
 
-enum { MAX_KEYS = 1200 };
+enum { MAX_KEYS = 1200, LONGEST_KEY = 280 };
 
 typedef enum key_style {
     KEYS_U64,
@@ -15,6 +15,7 @@ typedef enum key_style {
     KEYS_SHORT,    /* bytes, many of them a prefix of another */
     KEYS_LONG,     /* bytes, with long shared prefixes */
     KEYS_REVERSED, /* bytes, under a comparator */
+    KEYS_RAGGED,   /* bytes, very short or about as long as a node keeps, in families */
     KEY_STYLES
 } key_style;
 
@@ -24,9 +25,10 @@ typedef struct key_table {
     crab_key at[MAX_KEYS];
 } key_table;
 
-void keys_make(key_table *keys, key_style style, unsigned count, generator *g);
+/* reach is how many bytes of a key the tree keeps in a node. */
+void keys_make(key_table *keys, key_style style, unsigned count, size_t reach, generator *g);
 void keys_free(key_table *keys);
-void keys_configure(const key_table *keys, crab_options *tree_options);
+void keys_configure(key_style style, crab_options *tree_options);
 const char *key_style_name(key_style style);
 
 /* The place of a key that came from the tree. The run fails if it is none of ours. */

@@ -1,5 +1,7 @@
 #include "plan.h"
 
+#include "platform/isa.h"
+
 #include <inttypes.h>
 
 /* Every round has the staples. It leaves out half of the rest, since calls that are rare in a
@@ -21,6 +23,7 @@ static const struct {
     [CALL_REMOVE_RANGE] = {"remove_range", 8, OPTIONAL},
     [CALL_GET] = {"get", 64, STAPLE},
     [CALL_GET_MANY] = {"get_many", 16, OPTIONAL},
+    [CALL_OVERWRITE] = {"put, overwriting", 64, NEEDS_UNIQUE_KEYS},
     [CALL_COMPARE_SWAP] = {"compare_swap", 64, NEEDS_UNIQUE_KEYS},
     [CALL_UPDATE_KEEP] = {"update, keeping", 16, NEEDS_UNIQUE_KEYS},
     [CALL_FIRST] = {"first", 32, OPTIONAL},
@@ -55,6 +58,34 @@ static void choose_calls(plan *p, generator *g)
         p->weights[CALL_COUNT] = 0;
 }
 
+/* ---- Trees ---- */
+
+static void choose_textbook_tree(plan *p, generator *g)
+{
+    if (one_in(g, 5)) { /* leaves that spill */
+        p->fanout = RANDOM_ITEM(g, 0, 3, 8, 16);
+        p->leaf_capacity = RANDOM_ITEM(g, 8, 9, 16);
+        p->key_count = RANDOM_ITEM(g, 64, 400);
+    } else {
+        p->fanout = RANDOM_ITEM(g, 3, 4, 5);
+        p->leaf_capacity = RANDOM_ITEM(g, 2, 3, 3, 4, 5);
+        p->key_count = RANDOM_ITEM(g, 6, 12, 24, 48, 100, 300);
+    }
+}
+
+/* Nodes at or near the least size that lib/node/shape.c allows. */
+static void choose_tiny_tree(plan *p, unsigned reach, generator *g)
+{
+    tuning *t = &p->tuning;
+    t->reach = reach;
+    unsigned least = (unsigned)round_up(128 + 10 * (t->reach + 28), CACHE_LINE);
+    t->packed_leaf = least + RANDOM_ITEM(g, 0, 0, 0, CACHE_LINE);
+    t->packed_inner = least + RANDOM_ITEM(g, 0, 0, 0, CACHE_LINE);
+    t->leaf_capacity = RANDOM_ITEM(g, 8, 9, 16, 17);
+    t->fanout = RANDOM_ITEM(g, 8, 9, 16, 17);
+    p->key_count = RANDOM_ITEM(g, 48, 100, 300, 600, MAX_KEYS);
+}
+
 static void choose_tree(plan *p, generator *g)
 {
     p->key_style = random_below(g, KEY_STYLES);
@@ -63,33 +94,89 @@ static void choose_tree(plan *p, generator *g)
     p->counts_references = one_in(g, 3);
     p->has_allocator = one_in(g, 2);
     p->out_of_memory_odds = p->has_allocator ? RANDOM_ITEM(g, 0, 0, 8, 64) : 0;
-    if (one_in(g, 5)) { /* leaves that spill, and the vector search */
-        p->fanout = RANDOM_ITEM(g, 0, 3, 8, 16);
-        p->leaf_capacity = RANDOM_ITEM(g, 0, 8, 9, 16);
-        p->key_count = p->leaf_capacity ? RANDOM_ITEM(g, 64, 400) : MAX_KEYS;
-    } else {
-        p->fanout = RANDOM_ITEM(g, 3, 4, 5);
-        p->leaf_capacity = RANDOM_ITEM(g, 2, 3, 3, 4, 5);
-        p->key_count = RANDOM_ITEM(g, 6, 12, 24, 48, 100, 300);
-    }
+    p->tuning.large_tree = RANDOM_ITEM(g, 0, 1, 8192);
+    p->tuning.narrower_isa = random_below(g, ISAS);
+    p->tuning.impatient = one_in(g, 3);
+    p->tuning.quick_to_bias = one_in(g, 3);
+    p->key_count = MAX_KEYS;
+    if (one_in(g, 2))
+        choose_textbook_tree(p, g);
+    else if (!one_in(g, 4))
+        choose_tiny_tree(p, RANDOM_ITEM(g, 6, 7, 16, 33, 64), g);
 }
 
-/* A tree that has a plain path, and mostly the calls that take it. */
-static void favour_the_plain_path(plan *p, key_style style)
+/* ---- Staged rounds, for events that chance would not bring to two threads on one core ---- */
+
+/* Threads crowd on a few leaves and nap every few steps, so that scans pass waiting writers, and
+ * rows and walks stall until they insist. */
+static void stage_crowd(plan *p)
+{
+    p->leaf_capacity = 2;
+    p->key_count = 12;
+    p->nap_odds = 6;
+    p->weights[CALL_SCAN_DOWN] = p->weights[CALL_VALUES_UP] = 1024;
+    p->calls = 200;
+}
+
+/* They hog a lone leaf, so that waiters take tickets and reserve their turns. */
+static void stage_hogging(plan *p)
+{
+    p->fanout = p->leaf_capacity = 16;
+    p->key_count = 8;
+    p->nap_odds = 0;
+    p->hogs = true;
+    p->calls = 100;
+}
+
+/* A tree that allows hurried gets and swaps, and mostly those, with the scans that must see them.
+ */
+static void stage_swaps(plan *p, key_style style)
 {
     p->key_style = style;
     p->duplicates = p->counts_references = false;
     p->nap_odds = 64;
-    p->weights[CALL_INSERT] = p->weights[CALL_PUT] = p->weights[CALL_GET_MANY] = 256;
-    p->weights[CALL_REMOVE] = p->weights[CALL_GET] = 512;
-    p->weights[CALL_VALUES_UP] = 1024;
+    p->weights[CALL_UPDATE_KEEP] = 0;
+    p->weights[CALL_PUT] = p->weights[CALL_OVERWRITE] = p->weights[CALL_GET] = 1024;
+    p->weights[CALL_COMPARE_SWAP] = p->weights[CALL_VALUES_UP] = 256;
 }
 
-/* Four rounds in each cycle are staged, for events that chance would not bring to two threads on
- * one core. In one, threads crowd on a few leaves and nap every few steps, so that scans
- * overtake waiting writers. In another they hog a lone leaf, so that waiters take tickets. The
- * other two keep to the plain path, with integers and with bytes. */
-enum { CYCLE = 12, PLAIN_ROUND = 2, CROWDED_ROUND = 4, HOGGING_ROUND = 8, PLAIN_BYTES_ROUND = 10 };
+/* Sorted inserts spill into siblings under parents that are nearly full, so separators misfit. The
+ * tree is large enough for slabs. */
+static void stage_misfits(plan *p, generator *g)
+{
+    choose_tiny_tree(p, RANDOM_ITEM(g, 6, 10, 16), g);
+    p->fanout = p->leaf_capacity = p->out_of_memory_odds = 0;
+    p->key_style = KEYS_RAGGED;
+    p->key_count = MAX_KEYS;
+    p->skew = RANDOM_ITEM(g, SKEW_ASCENDING, SKEW_DESCENDING);
+    p->weights[CALL_VERIFY] = 2;
+    p->weights[CALL_REMOVE_RANGE] = 0;
+}
+
+enum { CYCLE = 12 };
+
+static void stage(plan *p, generator *g)
+{
+    switch (p->number % CYCLE) {
+    case 2:
+        stage_swaps(p, RANDOM_ITEM(g, KEYS_U64, KEYS_I64, KEYS_F64));
+        break;
+    case 4:
+        stage_crowd(p);
+        break;
+    case 6:
+        stage_misfits(p, g);
+        break;
+    case 8:
+        stage_hogging(p);
+        break;
+    case 10:
+        stage_swaps(p, RANDOM_ITEM(g, KEYS_SHORT, KEYS_LONG, KEYS_RAGGED));
+        break;
+    default:
+        break;
+    }
+}
 
 plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
 {
@@ -102,27 +189,20 @@ plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
     choose_calls(&p, &g);
     p.skew = random_below(&g, SKEWS);
     p.nap_odds = RANDOM_ITEM(&g, 0, 0, 64, 256, 1024);
-    unsigned calls_in_phase = 2 * p.key_count + 600;
-    if (number % CYCLE == CROWDED_ROUND) {
-        p.leaf_capacity = 2;
-        p.key_count = 12;
-        p.nap_odds = 6;
-        p.weights[CALL_SCAN_DOWN] = 2048;
-        calls_in_phase = 200;
-    } else if (number % CYCLE == HOGGING_ROUND) {
-        p.leaf_capacity = 0;
-        p.key_count = 8;
-        p.nap_odds = 0;
-        p.hogs = true;
-        calls_in_phase = 100;
-    } else if (number % CYCLE == PLAIN_ROUND) {
-        favour_the_plain_path(&p, RANDOM_ITEM(&g, KEYS_U64, KEYS_I64));
-    } else if (number % CYCLE == PLAIN_BYTES_ROUND) {
-        favour_the_plain_path(&p, RANDOM_ITEM(&g, KEYS_SHORT, KEYS_LONG));
-    }
+    stage(&p, &g);
     p.hot_key = random_below(&g, p.key_count);
-    p.calls = calls_in_phase / p.threads + 4;
+    p.calls = (p.calls ? p.calls : 2 * p.key_count + 600) / p.threads + 4;
     return p;
+}
+
+static void describe_tuning(const tuning *t, FILE *out)
+{
+    if (t->reach)
+        fprintf(out, ", tuned to %u and %u entries or %u and %u bytes with reach %u",
+                t->leaf_capacity, t->fanout, t->packed_leaf, t->packed_inner, t->reach);
+    fprintf(out, "%s%s%s, search up to %s\n", t->large_tree ? ", guesses" : "",
+            t->impatient ? ", impatient" : "", t->quick_to_bias ? ", quick to bias" : "",
+            isa_name(ISAS - 1 - t->narrower_isa));
 }
 
 void plan_describe(const plan *p, FILE *out)
@@ -131,8 +211,9 @@ void plan_describe(const plan *p, FILE *out)
                                              "descending"};
     fprintf(out, "Round %" PRIu64 ": %u threads, %u %s keys, %s; ", p->number, p->threads,
             p->key_count, key_style_name(p->key_style), skews[p->skew]);
-    fprintf(out, "fanout %u, leaf_capacity %u%s%s%s%s%s\n", p->fanout, p->leaf_capacity,
+    fprintf(out, "fanout %u, leaf_capacity %u%s%s%s%s%s", p->fanout, p->leaf_capacity,
             p->duplicates ? ", duplicates" : "", p->merge_first ? ", merge first" : "",
             p->counts_references ? ", retain and release" : "",
             p->has_allocator ? ", own allocator" : "", p->out_of_memory_odds ? " that fails" : "");
+    describe_tuning(&p->tuning, out);
 }

@@ -4,6 +4,7 @@
 
 #include "keys.h"
 #include "options.h"
+#include "tuning.h"
 
 /* The library's calls, by their usual effect on the size of the tree. */
 typedef enum call_kind {
@@ -23,6 +24,7 @@ typedef enum call_kind {
     FIRST_NEUTRAL_CALL,
     CALL_GET = FIRST_NEUTRAL_CALL,
     CALL_GET_MANY,
+    CALL_OVERWRITE, /* a put, of a key that was there a moment ago */
     CALL_COMPARE_SWAP,
     CALL_UPDATE_KEEP,
     CALL_FIRST,
@@ -38,7 +40,7 @@ typedef enum call_kind {
     CALL_KINDS
 } call_kind;
 
-/* The ways through the library of a call that has a plain path. */
+/* The ways through the library. The plain one is that of a hurried get, or of a put that swaps. */
 typedef enum route {
     ROUTE_GENERAL,
     ROUTE_PLAIN,
@@ -61,6 +63,7 @@ typedef struct plan {
 
     key_style key_style;
     unsigned key_count, fanout, leaf_capacity;
+    tuning tuning;
     bool duplicates, merge_first;
     bool counts_references;      /* the tree has retain and release */
     bool has_allocator;          /* the tree has allocate and deallocate */

@@ -91,7 +91,8 @@ static bool wrote(const history_op *op)
 void record_outcome(request *r, history_outcome outcome)
 {
     r->op.outcome = outcome;
-    journal_return(&r->op, r->w->pairs, r->w->pair_count, wrote(&r->op) ? watch_instant() : 0);
+    journal_return(&r->op, r->w->pairs, r->w->pair_count,
+                   wrote(&r->op) ? watch_moment() : (moment){0});
 }
 
 bool record_answer(request *r, bool yes, int growth)

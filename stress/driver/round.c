@@ -2,6 +2,7 @@
 
 #include "failure.h"
 #include "journal.h"
+#include "node/tree.h"
 #include "scene.h"
 #include "watch.h"
 #include "watchdog.h"
@@ -19,19 +20,19 @@ static const history_budget second_opinion = {
 static void stage_open(stage *s)
 {
     const plan *p = &s->plan;
-    generator g = random_stream(p->seed, MAIN_THREAD);
-    keys_make(&s->keys, p->key_style, p->key_count, &g);
-
+    tuned = p->tuning;
     crab_options tree_options = CRAB_OPTIONS_INIT;
     tree_options.fanout = p->fanout;
     tree_options.leaf_capacity = p->leaf_capacity;
     tree_options.flags =
         (p->duplicates ? CRAB_DUPLICATES : 0) | (p->merge_first ? CRAB_MERGE_FIRST : 0);
-    keys_configure(&s->keys, &tree_options);
+    keys_configure(p->key_style, &tree_options);
     ledger_open(&s->ledger, p, workers_value_limit(p), &tree_options);
     crab_status status = crab_create(&tree_options, &s->tree);
     if (status != CRAB_OK)
         fail("create returned '%s'", crab_status_text(status));
+    generator g = random_stream(p->seed, MAIN_THREAD);
+    keys_make(&s->keys, p->key_style, p->key_count, s->tree->reach, &g);
     s->empty_bytes = stage_bytes(s);
     s->ledger.may_refuse = true;
 }

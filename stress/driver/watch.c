@@ -1,7 +1,6 @@
 #include "watch.h"
 
 #include "failure.h"
-#include "journal.h"
 #include "node/tree.h"
 #include "watch_hooks.h"
 
@@ -21,7 +20,7 @@ enum {
 typedef struct claim {
     _Atomic(const void *) address;
     _Atomic unsigned level; /* unknown until it is held */
-    _Atomic bool exclusive;
+    _Atomic latch_mode mode;
 } claim;
 
 typedef struct seat {
@@ -40,10 +39,12 @@ static _Thread_local struct {
     unsigned nap_odds, idle_steps;
     bool hogs, owes_nap;
     crab_tree *tree;
-    uint64_t instant;
-    bool has_removed;
+    moment took_effect;
+    bool is_settled, is_swapping;
     bool went_plain, went_general;
 } self;
+
+tuning tuned;
 
 void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed)
 {
@@ -53,7 +54,52 @@ void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed)
     self.nap_odds = nap_odds;
 }
 
-/* ---- Naps ---- */
+/* ---- Moments ----
+ * A writer takes effect when it gets the last leaf that it needs: a pop then holds its whole row,
+ * which it narrows before it removes anything. Once it has counted its entries in or out, any more
+ * leaves are for mending.
+ *
+ * A swap has its leaf beside lookups and other swaps, so no tick of ours is its instant. That lies
+ * between the first step that it takes in the leaf, and letting go. */
+
+static void took_leaf(latch_mode mode)
+{
+    if (mode != LATCH_WRITE && mode != LATCH_SWAP)
+        return;
+    self.owes_nap = self.hogs;
+    self.is_swapping = mode == LATCH_SWAP;
+    if (!self.is_settled) {
+        uint64_t now = self.is_swapping ? 0 : journal_tick();
+        self.took_effect = (moment){now, now};
+    }
+}
+
+/* The stripes may have come since the library chose its cell. */
+static bool is_own_count(const void *address, counter which)
+{
+    if (!self.tree)
+        return false;
+    counters *all = &self.tree->counters;
+    const counter_set *stripes = PEEK(all->stripes);
+    return address == &all->first.of[which] ||
+           (stripes && address == &stripes[this_thread.number % STRIPES].of[which]);
+}
+
+void watch_shared_write(const void *address)
+{
+    self.idle_steps = 0;
+    if (is_own_count(address, COUNT_SLEEPS))
+        self.owes_nap = self.hogs;
+    if (is_own_count(address, COUNT_INSERTED) || is_own_count(address, COUNT_REMOVED))
+        self.is_settled = true;
+}
+
+moment watch_moment(void)
+{
+    return self.took_effect;
+}
+
+/* ---- Steps ---- */
 
 /* A waiter that napped at the full rate while it spins would never get as far as sleeping. A nap
  * is a sleep because a yield, on a busy machine, gives away a whole time slice. */
@@ -63,57 +109,34 @@ void watch_step(void)
     if (self.owes_nap || one_in(&self.naps, odds))
         nanosleep(&(struct timespec){.tv_nsec = 1000}, NULL);
     self.owes_nap = false;
-}
-
-/* ---- Instants ----
- * A store takes effect once it has the last of the leaves that it needs. A removal goes on to latch
- * others as it mends the tree, so its instant is when it counts the entry as gone. */
-
-static void took_leaf(void)
-{
-    self.owes_nap = self.hogs;
-    if (!self.has_removed)
-        self.instant = journal_tick();
-}
-
-static bool is_own_count(const void *address, counter which)
-{
-    return self.tree &&
-           address == counter_cell(&self.tree->latches.counters, which, this_thread.number);
-}
-
-void watch_shared_write(const void *address)
-{
-    self.idle_steps = 0;
-    if (is_own_count(address, COUNT_SLEEPS))
-        self.owes_nap = self.hogs;
-    if (is_own_count(address, COUNT_REMOVED)) {
-        self.instant = journal_tick();
-        self.has_removed = true;
-    }
-}
-
-uint64_t watch_instant(void)
-{
-    return self.instant;
+    if (self.is_swapping && !self.took_effect.from)
+        self.took_effect.from = journal_tick();
 }
 
 /* ---- Latches ---- */
 
-static void claim_set(claim *c, const void *address, bool exclusive, unsigned level)
+static void claim_set(claim *c, const void *address, latch_mode mode, unsigned level)
 {
     POKE(c->address, address);
-    POKE(c->exclusive, exclusive);
+    POKE(c->mode, mode);
     POKE(c->level, level);
 }
 
-void watch_await(const void *address, bool exclusive)
+void watch_await(const void *address, unsigned mode)
 {
     self.idle_steps = 0;
-    claim_set(&self.seat->awaited, address, exclusive, 0);
+    claim_set(&self.seat->awaited, address, mode, 0);
 }
 
-void watch_hold(const void *address, bool exclusive, unsigned level)
+/* Only a hurried call takes a latch with no call on record. */
+static void note_route(latch_mode mode)
+{
+    bool plain = !this_thread.call || mode == LATCH_SWAP;
+    self.went_plain |= plain;
+    self.went_general |= !plain;
+}
+
+void watch_hold(const void *address, unsigned mode, unsigned level)
 {
     seat *s = self.seat;
     unsigned count = PEEK(s->held_count);
@@ -121,13 +144,12 @@ void watch_hold(const void *address, bool exclusive, unsigned level)
         fail("a thread holds more latches than the tree has nodes");
     self.idle_steps = 0;
     POKE(s->awaited.address, NULL);
-    claim_set(&s->held[count], address, exclusive, level);
+    claim_set(&s->held[count], address, mode, level);
     POKE(s->held_count, count + 1);
-    /* Only the plain path takes a latch with no call on record. */
-    self.went_plain |= !this_thread.call;
-    self.went_general |= this_thread.call != NULL;
-    if (exclusive && level == 0)
-        took_leaf();
+    if (level == 0 || !this_thread.call)
+        note_route(mode);
+    if (level == 0)
+        took_leaf(mode);
 }
 
 /* Searches from the latest, which is most often the one. */
@@ -145,17 +167,21 @@ void watch_drop(const void *address)
     const claim *found = claim_on(s, address);
     if (!found)
         fail("a thread released node %p, which it does not hold", address);
+    if (PEEK(found->mode) == LATCH_SWAP) {
+        self.took_effect.to = journal_tick();
+        self.is_swapping = false;
+    }
     unsigned count = PEEK(s->held_count) - 1;
     for (claim *c = &s->held[found - s->held]; c < &s->held[count]; c++)
-        claim_set(c, PEEK(c[1].address), PEEK(c[1].exclusive), PEEK(c[1].level));
+        claim_set(c, PEEK(c[1].address), PEEK(c[1].mode), PEEK(c[1].level));
     POKE(s->held_count, count);
 }
 
 void watch_begin_call(crab_tree *tree, const char *name)
 {
     self.tree = tree;
-    self.instant = 0;
-    self.has_removed = self.went_plain = self.went_general = false;
+    self.took_effect = (moment){0};
+    self.is_settled = self.went_plain = self.went_general = false;
     POKE(self.seat->call, name);
 }
 
@@ -172,6 +198,7 @@ void watch_end_call(void)
         failure_end(EXIT_FAILED);
     }
     self.tree = NULL;
+    POKE(self.seat->awaited.address, NULL);
     POKE(self.seat->call, NULL);
     POKE(self.seat->calls_ended, PEEK(self.seat->calls_ended) + 1);
 }
@@ -188,7 +215,11 @@ uint64_t watch_calls_ended(void)
 
 static const char *mode_of(const claim *c)
 {
-    return PEEK(c->exclusive) ? "exclusive" : "shared";
+    static const char *const names[] = {[LATCH_LOOK] = "shared",
+                                        [LATCH_SWAP] = "shared to swap",
+                                        [LATCH_SCAN] = "shared to scan",
+                                        [LATCH_WRITE] = "exclusive"};
+    return names[PEEK(c->mode)];
 }
 
 static void print_thread(unsigned thread, FILE *out)

@@ -1,9 +1,10 @@
 /* Follows each thread through the library's hooks: notes the latches that it holds and awaits and
- * the instant of each write, and has it nap at random steps, so that even on one core threads meet
+ * the moment of each write, and has it nap at random steps, so that even on one core threads meet
  * inside calls. */
 #ifndef STRESS_WATCH_H
 #define STRESS_WATCH_H
 
+#include "journal.h"
 #include "plan.h"
 
 #include <crabtree.h>
@@ -15,8 +16,8 @@ void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed);
 /* Names the call that this thread is about to make. */
 void watch_begin_call(crab_tree *tree, const char *name);
 /* When the call took effect, if it has stored or removed an entry. */
-uint64_t watch_instant(void);
-/* How the call went, once it has returned. */
+moment watch_moment(void);
+/* How a get, a put or a compare_swap went, once it has returned. */
 route watch_route(void);
 /* The run fails if the thread still holds a latch. */
 void watch_end_call(void);

@@ -2,6 +2,7 @@
 #include "worker.h"
 
 #include "failure.h"
+#include "node/tree.h"
 #include "watch.h"
 
 #include <inttypes.h>
@@ -13,7 +14,7 @@ typedef struct phase {
 
 static const phase phases[] = {
     {65, 5, 30, false},  /* grow */
-    {2, 2, 96, false},   /* read, long enough for leaves to become biased */
+    {1, 1, 98, false},   /* read and overwrite, long enough for leaves to become biased */
     {30, 30, 40, false}, /* churn */
     {0, 50, 50, true},   /* drain to nothing */
     {35, 35, 30, false}, /* hover about empty, where the root comes and goes */
@@ -38,7 +39,8 @@ static call_kind choose_call(worker *w, const phase *now)
         total += weights[k];
     for (unsigned left = random_below(&w->random, total); left >= weights[kind]; kind++)
         left -= weights[kind];
-    return kind;
+    /* The key may have gone by now, and a put would bring it back. */
+    return now->drains && kind == CALL_OVERWRITE ? CALL_COMPARE_SWAP : kind;
 }
 
 /* step is how many calls of the phase this worker has made. */
@@ -74,7 +76,7 @@ static void call_around(worker *w, call_kind kind, unsigned key)
 }
 
 /* Workers share out the keys, and each empties its own while it keeps up the phase's mix. */
-static void drain(worker *w, const phase *now)
+static void empty_own_keys(worker *w, const phase *now)
 {
     const plan *p = &w->stage->plan;
     for (unsigned i = w->number; i < p->key_count; i += p->threads) {
@@ -120,7 +122,8 @@ uint64_t stage_bytes(const stage *s)
     watch_end_call();
     if (status != CRAB_OK)
         fail("get_stats returned '%s'", crab_status_text(status));
-    return stats.bytes;
+    bool has_stripes = counters_stripes(&s->tree->counters);
+    return stats.bytes - (has_stripes ? STRIPES * sizeof(counter_set) : 0);
 }
 
 void *worker_run(void *self)
@@ -139,7 +142,7 @@ void *worker_run(void *self)
             call_around(w, kind, choose_key(w, step));
         }
         if (now->drains)
-            drain(w, now);
+            empty_own_keys(w, now);
         pthread_barrier_wait(&w->stage->barrier);
         if (w->number == 0)
             inspect(w, now);

@@ -41,7 +41,8 @@ typedef struct worker {
 /* worker.c */
 /* The most values that a round's workers can make. */
 size_t workers_value_limit(const plan *p);
-/* What the tree has allocated, as crab_stats counts it. */
+/* What the tree has allocated, as crab_stats counts it, but for the counters' stripes, which stay.
+ */
 uint64_t stage_bytes(const stage *s);
 /* A thread's function: takes the worker through every phase. */
 void *worker_run(void *self);

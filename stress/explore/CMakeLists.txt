@@ -16,11 +16,16 @@ crab_add_variant(crabtree_explored CRAB_DEBUG CRAB_HOOKS_HEADER="explore_hooks.h
 target_include_directories(crabtree_explored PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
 add_executable(crab-explore
-  failure.c threads.c fiber.c scheduler.c strategy.c
-  chunks.c watch.c events.c scene.c
-  program.c calls.c trial.c
-  scenario.c changes.c latch_paths.c random.c main.c)
+  failure.c threads.c weak.c fiber.c strategy.c
+  chunks.c handover.c events.c watch.c pauses.c scheduler.c steps.c scene.c
+  keys.c program.c calls.c trial.c
+  scenario.c plays.c changes.c latch_paths.c bystanders.c random.c main.c)
 target_link_libraries(crab-explore PRIVATE crabtree_explored crab_history crab_jemalloc)
+
+add_executable(crab-explore-litmus litmus.c failure.c threads.c weak.c strategy.c)
+target_include_directories(crab-explore-litmus PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+add_dependencies(crab-explore crab-explore-litmus)
+add_test(NAME explore.litmus COMMAND crab-explore-litmus)
 
 # Fibers change stacks with _longjmp, which a hardware shadow stack would take for an attack.
 include(CheckCCompilerFlag)
@@ -36,8 +41,10 @@ if(CRAB_SANITIZE OR CMAKE_CROSSCOMPILING OR NOT CMAKE_BUILD_TYPE MATCHES "Rel")
 endif()
 add_test(NAME explore.changes COMMAND crab-explore ${scale} "change/*")
 add_test(NAME explore.latch COMMAND crab-explore ${scale} "latch/*")
+add_test(NAME explore.pauses COMMAND crab-explore ${scale} "pause/*")
 add_test(NAME explore.random COMMAND crab-explore ${scale} random)
-set_tests_properties(explore.changes explore.latch explore.random PROPERTIES LABELS explore)
+set_tests_properties(explore.litmus explore.changes explore.latch explore.pauses explore.random
+                     PROPERTIES LABELS explore)
 if(NOT CMAKE_CROSSCOMPILING)
   add_test(NAME explore.command
            COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/command_test.sh $<TARGET_FILE:crab-explore>)

@@ -1,35 +1,9 @@
 #include "calls.h"
 
-#include "events.h"
 #include "failure.h"
+#include "keys.h"
+#include "pauses.h"
 #include "scheduler.h"
-
-/* A byte key is this stem and a number, big-endian. */
-static const char stem[] = "one long stem";
-
-typedef struct key_space {
-    unsigned char bytes[sizeof stem + 2];
-} key_space;
-
-static crab_key key_for(const subject *on, uint64_t number, key_space *space)
-{
-    if (!on->byte_keys)
-        return crab_u64(number);
-    memcpy(space->bytes, stem, sizeof stem);
-    space->bytes[sizeof stem] = (unsigned char)(number >> 8);
-    space->bytes[sizeof stem + 1] = (unsigned char)number;
-    return crab_bytes(space->bytes, sizeof space->bytes);
-}
-
-static uint64_t number_of(crab_key key)
-{
-    if (key.size == CRAB_NUMBER_TAG(CRAB_KEY_U64))
-        return key.u64;
-    const unsigned char *bytes = key.data;
-    if (key.size != sizeof(key_space) || memcmp(bytes, stem, sizeof stem) != 0)
-        fail("wrong answer", "thread %d is given a key that nobody stored", running);
-    return (uint64_t)bytes[sizeof stem] << 8 | bytes[sizeof stem + 1];
-}
 
 static crab_status checked(crab_status status)
 {
@@ -45,11 +19,20 @@ static void add_pair(record *r, uint64_t key, uint64_t value)
     r->pairs[r->op.pair_count++] = (history_pair){key, value};
 }
 
+static void pause_once(record *r)
+{
+    if (r->will_pause)
+        scheduler_pause();
+    r->will_pause = false;
+}
+
 /* ---- One key ---- */
 
 static crab_action update(void *context, bool found, crab_value *value)
 {
-    history_op *op = context;
+    record *r = context;
+    history_op *op = &r->op;
+    pause_once(r);
     if (op->outcome != HISTORY_UNKNOWN)
         fail("wrong answer", "thread %d's updater runs twice", running);
     op->outcome = found ? HISTORY_NUMBER : HISTORY_NONE;
@@ -70,10 +53,11 @@ static history_outcome ok_or_no(crab_status status)
     return checked(status) == CRAB_OK ? HISTORY_OK : HISTORY_NO;
 }
 
-static history_outcome call_on_key(const subject *on, const action *a, history_op *op)
+static history_outcome call_on_key(const subject *on, const action *a, record *r)
 {
+    history_op *op = &r->op;
     key_space space;
-    crab_key key = key_for(on, op->key, &space);
+    crab_key key = key_for(on->byte_keys, op->key, &space);
     crab_value named = op->key * TAGS + a->arguments[1];
     bool names_value =
         op->kind == HISTORY_REMOVE_PAIR || (op->kind == HISTORY_INSERT && a->given > 1);
@@ -96,7 +80,7 @@ static history_outcome call_on_key(const subject *on, const action *a, history_o
         status = crab_compare_swap(on->tree, key, named, op->value, &op->number);
         return status == CRAB_OK ? HISTORY_OK : number_if(status, CRAB_MISMATCH);
     default:
-        checked(crab_update(on->tree, key, update, op));
+        checked(crab_update(on->tree, key, update, r));
         if (op->outcome == HISTORY_UNKNOWN)
             fail("wrong answer", "thread %d's updater does not run", running);
         return op->outcome;
@@ -108,7 +92,9 @@ static history_outcome call_on_key(const subject *on, const action *a, history_o
 static bool collect(void *context, crab_key key, crab_value value)
 {
     record *r = context;
-    add_pair(r, number_of(key), value);
+    add_pair(r, key_number(key), value);
+    if (r->op.pair_count >= r->op.limit)
+        pause_once(r);
     return !r->op.limited || r->op.pair_count < r->op.limit;
 }
 
@@ -152,9 +138,9 @@ static history_outcome call_on_range(const subject *on, const action *a, record 
     op->high = a->given ? a->arguments[1] : UINT64_MAX;
     op->limit = a->arguments[2];
     op->limited = op->limit > 0;
-    crab_range range = !a->given
-                           ? crab_all()
-                           : crab_between(key_for(on, op->key, &low), key_for(on, op->high, &high));
+    crab_range range = !a->given ? crab_all()
+                                 : crab_between(key_for(on->byte_keys, op->key, &low),
+                                                key_for(on->byte_keys, op->high, &high));
     bool descends = op->kind == HISTORY_RSCAN || op->kind == HISTORY_RCURSOR;
     crab_direction direction = descends ? CRAB_DESCENDING : CRAB_ASCENDING;
     size_t count = 0;
@@ -184,16 +170,6 @@ static history_outcome call_on_range(const subject *on, const action *a, record 
     return HISTORY_PAIRS;
 }
 
-static history_outcome call_values_from(const subject *on, const action *a, record *r)
-{
-    key_space low;
-    r->op.high = UINT64_MAX;
-    r->op.limit = a->arguments[1];
-    r->op.limited = true;
-    read_values(on->tree, crab_at_least(key_for(on, r->op.key, &low)), CRAB_ASCENDING, r);
-    return HISTORY_PAIRS;
-}
-
 /* ---- Many keys ---- */
 
 static history_outcome call_load(const subject *on, const action *a, record *r)
@@ -206,7 +182,7 @@ static history_outcome call_load(const subject *on, const action *a, record *r)
         for (uint64_t copy = 0; copy < copies; copy++)
             add_pair(r, key, key * TAGS + 2 * copy);
     for (size_t i = 0; i < r->op.pair_count; i++) {
-        keys[i] = key_for(on, r->pairs[i].key, &spaces[i]);
+        keys[i] = key_for(on->byte_keys, r->pairs[i].key, &spaces[i]);
         values[i] = r->pairs[i].value;
     }
     crab_status status = crab_load(on->tree, keys, values, r->op.pair_count);
@@ -220,7 +196,7 @@ static void call_get_many(const subject *on, const action *a, journal *log)
     crab_value values[MAX_ARGUMENTS] = {0};
     bool found[MAX_ARGUMENTS];
     for (unsigned i = 0; i < MAX_ARGUMENTS; i++)
-        keys[i] = key_for(on, a->arguments[i], &spaces[i]);
+        keys[i] = key_for(on->byte_keys, a->arguments[i], &spaces[i]);
 
     history_op op = {.kind = HISTORY_GET};
     scheduler_time_call(&op.call);
@@ -244,13 +220,20 @@ static void call_verify(const subject *on)
 
 static history_kind kind_of(int verb)
 {
-    if (verb == VERB_VALUES || verb == VERB_VALUES_FROM)
+    if (verb == VERB_VALUES)
         return HISTORY_SCAN;
     return verb == VERB_RVALUES ? HISTORY_RSCAN : verb;
 }
 
+static bool is_lookup(int verb)
+{
+    return verb == HISTORY_GET || verb == VERB_GET_MANY || verb == HISTORY_FIRST ||
+           verb == HISTORY_LAST || verb == HISTORY_CURSOR || verb == HISTORY_RCURSOR;
+}
+
 void perform(const subject *on, const action *a, journal *log)
 {
+    pauses_note_call(is_lookup(a->verb));
     if (a->verb == VERB_VERIFY) {
         call_verify(on);
         return;
@@ -263,15 +246,13 @@ void perform(const subject *on, const action *a, journal *log)
     history_op *op = &r->op;
     *op =
         (history_op){.thread = (uint64_t)running, .kind = kind_of(a->verb), .key = a->arguments[0]};
+    r->will_pause = a->pauses;
     scheduler_time_call(&op->call);
     if (op->kind == HISTORY_LOAD)
         op->outcome = call_load(on, a, r);
-    else if (a->verb == VERB_VALUES_FROM)
-        op->outcome = call_values_from(on, a, r);
     else if (op->kind < HISTORY_SCAN)
-        op->outcome = call_on_key(on, a, op);
+        op->outcome = call_on_key(on, a, r);
     else
         op->outcome = call_on_range(on, a, r);
     op->ret = scheduler_time_return();
-    events_note_return(op->kind);
 }

@@ -6,10 +6,11 @@
 
 #include <crabtree.h>
 
-enum { MAX_PAIRS = 64 };
+enum { MAX_PAIRS = 640 };
 
 typedef struct record {
     history_op op;
+    bool will_pause;
     history_pair pairs[MAX_PAIRS]; /* op.pair_count of them */
 } record;
 

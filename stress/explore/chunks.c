@@ -1,12 +1,9 @@
 #include "chunks.h"
 
 #include "failure.h"
-#include "threads.h"
-
-#include <string.h>
 
 /* As a pointer, POISON faults; as a count or a level, it is far too large. */
-enum { LINE = 64, LINES = 2048, JUNK = 0xA5, POISON = 0xDD };
+enum { LINE = 64, LINES = MAX_CHUNKS, JUNK = 0xA5, POISON = 0xDD };
 
 chunk chunks[LINES];
 
@@ -20,32 +17,46 @@ static struct {
     uint32_t used, count;
 } saved;
 
-void *chunks_allocate(void *context, size_t size, size_t alignment)
+static chunk *append(size_t size)
 {
-    (void)context;
     size_t lines = (size + LINE - 1) / LINE;
-    if (alignment > LINE || lines > LINES - used / LINE)
+    if (lines > LINES - used / LINE)
         give_up("the scenario needs more than %zu bytes", sizeof bytes);
     for (size_t i = 0; i < lines; i++)
         chunk_of_line[used / LINE + i] = (uint16_t)count;
     chunk *b = &chunks[count++];
-    *b = (chunk){.start = used, .size = (uint32_t)size, .writer = NOBODY};
+    *b = (chunk){.start = used, .size = (uint32_t)size};
     used += lines * LINE;
-    return memset(chunk_bytes(b), JUNK, size);
+    return b;
 }
 
-void chunks_deallocate(void *context, void *address, size_t size)
+chunk *chunks_allocate(size_t size, size_t alignment)
 {
-    (void)context;
+    if (alignment > LINE)
+        give_up("the tree asks for an alignment of %zu", alignment);
+    chunk *b = append(size);
+    memset(chunk_bytes(b), JUNK, size);
+    return b;
+}
+
+chunk *chunks_free(void *address, size_t size)
+{
     chunk *b = chunk_at(address);
     if (!b || chunk_bytes(b) != address || b->size != size)
         fail("bad free", "no chunk of %zu bytes starts there", size);
     if (b->freed)
         fail("bad free", "chunk %td is freed twice", b - chunks);
-    if (b->readers > 0 || b->writer != NOBODY)
-        fail("use after free", "node %td is freed while it is held", b - chunks);
     b->freed = true;
     memset(address, POISON, size);
+    return b;
+}
+
+void chunks_cut_last(size_t at)
+{
+    chunk whole = chunks[--count];
+    used = whole.start;
+    append(at);
+    append(whole.size - at);
 }
 
 void chunks_clear(void)

@@ -3,21 +3,31 @@
 #ifndef EXPLORE_CHUNKS_H
 #define EXPLORE_CHUNKS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "modes.h"
+#include "threads.h"
+
+enum { MAX_CHUNKS = 4096 };
 
 typedef struct chunk {
     uint32_t start, size;
     bool freed;
     /* The rest is for watch.c. */
-    bool is_node; /* it has been latched, and so has a shadow */
-    uint8_t readers;
-    int8_t writer; /* a thread, or NOBODY */
+    bool is_node;                   /* it has been latched, and so has a shadow */
+    uint8_t holders[MODES];         /* a thread_set for each */
+    uint8_t depth[MAX_THREADS + 1]; /* a batch of lookups holds one node many times */
 } chunk;
 
-void *chunks_allocate(void *context, size_t size, size_t alignment);
-void chunks_deallocate(void *context, void *address, size_t size);
+static inline bool chunk_is_held(const chunk *b)
+{
+    return b->holders[LATCH_LOOK] | b->holders[LATCH_SWAP] | b->holders[LATCH_SCAN] |
+           b->holders[LATCH_WRITE];
+}
+
+chunk *chunks_allocate(size_t size, size_t alignment);
+/* Fails unless a live chunk of that size starts there. */
+chunk *chunks_free(void *address, size_t size);
+/* Makes two of the newest chunk, at a multiple of a cache line. */
+void chunks_cut_last(size_t at);
 
 void chunks_clear(void);
 void chunks_save(void);

@@ -4,41 +4,36 @@
 
 #include "scenario.h"
 
-enum { COUNTED, BIASED, HARSH, PLAIN, CLIMATES };
+enum { COUNTED, BIASED, SWAPPING, HARSH, CLIMATES };
 
 enum { OUT_OF_REACH = 1 << 16 };
 
+// clang-format off
+#define ALL_THREADS(standing) {standing, standing, standing, standing}
+#define CALM {.patience = 4, .stalls = 4, .run_per_thread = OUT_OF_REACH, .sweep_after = OUT_OF_REACH}
+// clang-format on
+
 /* Nobody spins in these: a look that sees no change only makes more schedules of the same kind. */
 static const climate climates[CLIMATES] = {
-    /* No latch has a bias, or earns one. */
-    [COUNTED] = {.name = "counted",
-                 .tuning = {.patience = 4,
-                            .overtakes = 8,
-                            .run_per_thread = OUT_OF_REACH,
-                            .sweep_after = OUT_OF_REACH}},
-    /* Readers use their slots, and each write revokes a bias. */
+    /* Every hold is through a count, and every get is patient. */
+    [COUNTED] = {.name = "counted", .tuning = CALM, .standings = ALL_THREADS(HAS_NO_SLOTS)},
+    /* Lookups and brief scans use their slots, and each write revokes a bias. */
     [BIASED] = {.name = "biased",
-                .tuning = {.patience = 4,
-                           .overtakes = 8,
-                           .run_per_thread = OUT_OF_REACH,
-                           .sweep_after = OUT_OF_REACH},
-                .biased = true,
+                .tuning = CALM,
+                .bias = FOR_READS,
                 .byte_keys = true,
-                .standings = {STARTS_LISTED, STARTS_LISTED, STARTS_LISTED, STARTS_LISTED}},
-    /* Each wait takes a ticket, one overtake starves a writer, one read brings the bias back, and
+                .standings = ALL_THREADS(STARTS_LISTED)},
+    /* Overwrites use their slots too, and each scan has to turn them away. */
+    [SWAPPING] = {.name = "swapping",
+                  .tuning = CALM,
+                  .bias = FOR_SWAPS,
+                  .standings = ALL_THREADS(STARTS_LISTED)},
+    /* Each waiter makes sure of being next, each stall insists, one entry brings a bias back, and
      * each walk of the slots is a sweep. */
     [HARSH] = {.name = "harsh",
-               .tuning = {.overtakes = 1},
-               .biased = true,
+               .tuning = {.stalls = 1},
+               .bias = FOR_READS,
                .standings = {STARTS_UNLISTED, STARTS_DOUBTED, STARTS_UNLISTED, STARTS_DOUBTED}},
-    /* As the biased one, but with integer keys: each call that has a plain path starts on it. */
-    [PLAIN] = {.name = "plain",
-               .tuning = {.patience = 4,
-                          .overtakes = 8,
-                          .run_per_thread = OUT_OF_REACH,
-                          .sweep_after = OUT_OF_REACH},
-               .biased = true,
-               .standings = {STARTS_LISTED, STARTS_LISTED, STARTS_LISTED, STARTS_LISTED}},
 };
 
 #endif

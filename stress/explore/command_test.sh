@@ -27,6 +27,8 @@ refuses "--preemptions takes a number from 0 to 100" --preemptions 101
 for text in "" 0 0x 9x1 0x1, 0x-1 0x99999999999999999999; do
     refuses "--schedule takes" --schedule "$text"
 done
+refuses "--weak takes a number from 0 to 100" --weak 101
+refuses "no load can miss a store at step 1" --schedule mx1 latch/revoke
 refuses "thread 3 cannot take step 1" --schedule 3x1 latch/revoke
 
 # The last line of a run has the time that it took.

@@ -1,27 +1,43 @@
 #include "events.h"
 
-#include "crab/plain.h"
 #include "failure.h"
-#include "threads.h"
+#include "node/node.h"
 
 #include <inttypes.h>
 
 /* These follow on from the library's counters. */
 enum {
-    SIDESTEP = ALL_COUNTERS,
+    LEAVES_SEED = ALL_COUNTERS,
+    RETURNS_TO_SEED,
+    JUST_FITS,
+    PREFIX_SHRINKS,
+    HURRIED,
+    SWAP,
+    SWAP_BESIDE_LOOK,
+    SWAPS_OPEN,
+    SWAPS_CLOSE,
+    SCAN_REOPENS,
+    ROW_REOPENS,
+    DRAIN_GIVES_UP,
+    STALE_WAITER,
+    RETIRED_PINNED,
+    OVER_EMPTY,
+    LEFT_STEP,
+    STALE_LINK,
+    WAITER_SLEEPS,
+    DRAINER_SLEEPS,
+    DEBTOR_SLEEPS,
+    TICKET_SLEEPS,
     NAP,
-    GATE,
+    WIDE_SLOT,
     LISTING,
     UNLISTING,
-    PLAIN_GET,
-    PLAIN_INSERT,
-    PLAIN_PUT,
-    PLAIN_REMOVE,
-    PLAIN_SCAN,
-    PLAIN_RETREAT,
-    OUT_OF_SLOTS,
+    PAUSE,
+    WAIT_FOR_PAUSE,
     ALL_EVENTS
 };
+
+_Static_assert(ALL_EVENTS <= 64, "an event_set has a bit for each");
 
 static const struct {
     const char *name;
@@ -38,43 +54,70 @@ static const struct {
     [COUNT_INNER_MERGES] = {"inner-merge", true},
     [COUNT_ROOT_GROWTHS] = {"root-growth", true},
     [COUNT_ROOT_COLLAPSES] = {"root-collapse", true},
-    [SIDESTEP] = {"sidestep", true}, /* a removal moved on to the neighbouring leaf */
+    [COUNT_MISFITS] = {"misfit", true},
+    [COUNT_SIDESTEPS] = {"sidestep", true},
     [COUNT_RETRIES] = {"retry", false},
+    [COUNT_INSISTS] = {"insist", false},
     [COUNT_LATCH_WAITS] = {"wait", false},
-    [COUNT_SLEEPS] = {"sleep", false},
-    [COUNT_QUEUED] = {"ticket", false},
     [COUNT_REVOCATIONS] = {"revocation", false},
-    [COUNT_OVERTAKES] = {"overtake", false},
-    [NAP] = {"nap", false},   /* a writer found a reader in a slot */
-    [GATE] = {"gate", false}, /* a descending scan slept for the sake of a starved writer */
+    [COUNT_SWAP_DRAINS] = {"swap-drain", false},
+    [COUNT_QUEUED] = {"ticket", false},
+    [COUNT_RESERVATIONS] = {"reservation", false},
+    [COUNT_PASSES] = {"pass", false},
+    [LEAVES_SEED] = {"leave-seed", true},
+    [RETURNS_TO_SEED] = {"return-to-seed", true},
+    [JUST_FITS] = {"just-fits", false},           /* an insert took a leaf's last byte */
+    [PREFIX_SHRINKS] = {"prefix-shrinks", false}, /* it cut short what all the leaf's keys share */
+    [HURRIED] = {"hurried", false},               /* a hurried get reached its leaf */
+    [SWAP] = {"swap", false},
+    [SWAP_BESIDE_LOOK] = {"swap-beside-look", false},
+    [SWAPS_OPEN] = {"swaps-open", false},
+    [SWAPS_CLOSE] = {"swaps-close", false},   /* by a scan */
+    [SCAN_REOPENS] = {"scan-reopens", false}, /* a latch that a writer had shut */
+    [ROW_REOPENS] = {"row-reopens", false},
+    [DRAIN_GIVES_UP] = {"drain-gives-up", false},
+    [STALE_WAITER] = {"stale-waiter", false},
+    [RETIRED_PINNED] = {"retired-pinned", false},
+    [OVER_EMPTY] = {"over-empty", false}, /* a sidestep went on past an empty leaf */
+    [LEFT_STEP] = {"left-step", false},
+    [STALE_LINK] = {"stale-link", false}, /* what that step reached was no longer the neighbour */
+    [WAITER_SLEEPS] = {"waiter-sleeps", false},
+    [DRAINER_SLEEPS] = {"drainer-sleeps", false},
+    [DEBTOR_SLEEPS] = {"debtor-sleeps", false},
+    [TICKET_SLEEPS] = {"ticket-sleeps", false},
+    [NAP] = {"nap", false},
+    [WIDE_SLOT] = {"wide-slot", false},
     [LISTING] = {"listing", false},
     [UNLISTING] = {"unlisting", false},
-    [PLAIN_GET] = {"plain-get", false}, /* the plain path did the whole call */
-    [PLAIN_INSERT] = {"plain-insert", false},
-    [PLAIN_PUT] = {"plain-put", false},
-    [PLAIN_REMOVE] = {"plain-remove", false},
-    [PLAIN_SCAN] = {"plain-scan", false},
-    [PLAIN_RETREAT] = {"plain-retreat", false}, /* it held a leaf, and gave up */
-    [OUT_OF_SLOTS] = {"out-of-slots", false},   /* a scan did so for want of a slot */
+    [PAUSE] = {"pause", false},
+    [WAIT_FOR_PAUSE] = {"wait-for-pause", false},
 };
 
 static crab_tree *watched;
 static uint64_t counted_before[ALL_COUNTERS], totals[ALL_EVENTS];
 static event_set happened;
 static unsigned listed;
-static unsigned plain_leaves[MAX_THREADS + 1]; /* that each thread's call has taken on that path */
 
-static void note(int event)
+/* What each thread last read of a leaf's version, and of its link to the left. */
+static struct {
+    uint64_t version;
+    const node *stepped_from, *stepped_to;
+} recent[MAX_THREADS + 1];
+
+static void note_if(bool condition, int event)
 {
-    happened |= (event_set)1 << event;
+    happened |= (event_set)condition << event;
 }
+
+/* ---- The library's counters ---- */
 
 /* Thread numbers are small, so only the first stripes are in use. */
 static uint64_t counted(int which)
 {
-    uint64_t sum = 0;
-    for (unsigned stripe = 0; stripe < MAX_THREADS; stripe++)
-        sum += *counter_cell(&watched->latches.counters, which, stripe);
+    uint64_t sum = watched->counters.first.of[which];
+    counter_set *stripes = counters_stripes(&watched->counters);
+    for (unsigned i = 0; stripes && i < MAX_THREADS; i++)
+        sum += stripes[i].of[which];
     return sum;
 }
 
@@ -89,64 +132,154 @@ void events_begin(void)
 {
     happened = 0;
     listed = slots_listed();
+    memset(recent, 0, sizeof recent);
 }
 
 event_set events_end(void)
 {
     for (int i = 0; i < ALL_COUNTERS; i++)
-        if (kinds[i].name && counted(i) != counted_before[i])
-            note(i);
+        note_if(kinds[i].name && counted(i) != counted_before[i], i);
     for (event_set rest = happened; rest; rest &= rest - 1)
         totals[__builtin_ctzll(rest)]++;
     return happened;
 }
 
-void events_sample(void)
+bool events_insisted(void)
 {
-    unsigned now = slots_listed();
-    if (now != listed)
-        note(now > listed ? LISTING : UNLISTING);
-    listed = now;
+    return counted(COUNT_INSISTS) != counted_before[COUNT_INSISTS];
 }
 
-void events_note_sleep(const void *address)
+/* ---- Steps ---- */
+
+void events_note_load(const void *address, uint64_t value)
 {
-    if (watched && address == &watched->latches.starved)
-        note(GATE);
+    const chunk *b = chunk_at(address);
+    if (!b || address != &((node *)chunk_bytes(b))->version)
+        return;
+    note_if(b->depth[running] > 0 && value != recent[running].version, STALE_WAITER);
+    recent[running].version = value;
+}
+
+static void note_latch_change(uint64_t was, uint64_t word)
+{
+    uint64_t raised = word & ~was, cleared = was & ~word;
+    bool scan_enters = (word & LATCH_SCANNERS) > (was & LATCH_SCANNERS);
+    note_if(raised & LATCH_SWAPS_OPEN, SWAPS_OPEN);
+    note_if(scan_enters && (cleared & LATCH_SWAPS_OPEN), SWAPS_CLOSE);
+    note_if(scan_enters && (cleared & LATCH_SHUT), SCAN_REOPENS);
+    note_if((word & LATCH_TURN) && (cleared & LATCH_HELD), ROW_REOPENS);
+    note_if((word & LATCH_TURN) && (raised & LATCH_BIASED), DRAIN_GIVES_UP);
+}
+
+static void note_slot_change(const void *address, uint64_t value)
+{
+    const thread_slots *own = this_thread.slots;
+    uintptr_t wide = own ? (uintptr_t)&own->slot[NEAR_SLOTS] : 0;
+    note_if(value && (uintptr_t)address - wide < (ALL_SLOTS - NEAR_SLOTS) * sizeof wide, WIDE_SLOT);
+    note_if(slots_listed() != listed, slots_listed() > listed ? LISTING : UNLISTING);
+    listed = slots_listed();
+}
+
+void events_note_write(const void *address, uint64_t was, uint64_t value)
+{
+    const chunk *b = chunk_at(address);
+    const node *n = b ? chunk_bytes(b) : NULL;
+    if (!n) {
+        note_slot_change(address, value);
+    } else if (address == &n->latch.word) {
+        note_latch_change(was, value);
+    } else if (address == &n->pins) {
+        note_if(was > 0 && (value & ~was) > INT32_MAX, RETIRED_PINNED);
+    } else if (address == &n->prev && (value & 1)) {
+        note_if(true, LEFT_STEP);
+        recent[running].stepped_from = n;
+        recent[running].stepped_to = (const node *)(uintptr_t)was;
+    }
+}
+
+void events_note_sleep(const void *word, uint32_t channel)
+{
+    note_if(true, word != chunk_bytes(chunk_at(word)) ? TICKET_SLEEPS
+                  : channel == LATCH_DRAINER          ? DRAINER_SLEEPS
+                  : channel == LATCH_DEBTORS          ? DEBTOR_SLEEPS
+                                                      : WAITER_SLEEPS);
 }
 
 void events_note_nap(void)
 {
-    note(NAP);
+    note_if(true, NAP);
 }
 
-void events_note_sidestep(void)
+void events_note_pause(bool someone_waits)
 {
-    note(SIDESTEP);
+    note_if(true, PAUSE);
+    note_if(someone_waits, WAIT_FOR_PAUSE);
 }
 
-/* Only the plain path takes a latch with no call on record. */
-void events_note_hold(bool leaf)
+/* ---- Nodes ---- */
+
+static bool is_ours(const node *leaf)
 {
-    unsigned *leaves = &plain_leaves[running];
-    if (!this_thread.call) {
-        *leaves += leaf;
-    } else if (*leaves > 0) {
-        note(*leaves == NEAR_SLOTS - DESCENT_SLOTS ? OUT_OF_SLOTS : PLAIN_RETREAT);
-        *leaves = 0;
-    }
+    const chunk *b = chunk_at(leaf);
+    return b && (b->holders[LATCH_WRITE] & 1U << running);
 }
 
-void events_note_return(history_kind kind)
+static const node *neighbour(const node *leaf, bool before)
 {
-    static const int plain[HISTORY_KINDS] = {
-        [HISTORY_GET] = PLAIN_GET,       [HISTORY_INSERT] = PLAIN_INSERT, [HISTORY_PUT] = PLAIN_PUT,
-        [HISTORY_REMOVE] = PLAIN_REMOVE, [HISTORY_SCAN] = PLAIN_SCAN,
-    };
-    if (plain_leaves[running] > 0)
-        note(plain[kind]);
-    plain_leaves[running] = 0;
+    return before ? (const node *)(leaf->prev & ~(uintptr_t)1) : leaf->next;
 }
+
+/* A mender may hold three such leaves too, but its parent as well. */
+static bool has_passed_empty(const node *leaf, bool before)
+{
+    const node *passed = neighbour(leaf, before);
+    if (!is_ours(passed) || passed->count > 0 || !is_ours(neighbour(passed, before)))
+        return false;
+    unsigned held = 0;
+    for (const chunk *b = chunks; b < chunks + chunks_count(); b++)
+        held += b->depth[running];
+    return held == 3;
+}
+
+void events_note_leaf(const chunk *b, int mode)
+{
+    const node *leaf = chunk_bytes(b);
+    note_if(!this_thread.call, HURRIED);
+    note_if(mode == LATCH_SWAP, SWAP);
+    note_if(b->holders[LATCH_SWAP] && b->holders[LATCH_LOOK], SWAP_BESIDE_LOOK);
+    note_if(has_passed_empty(leaf, true) || has_passed_empty(leaf, false), OVER_EMPTY);
+    if (leaf != recent[running].stepped_to)
+        return;
+    const node *from = recent[running].stepped_from;
+    note_if(chunk_at(from)->depth[running] > 0 && leaf->next != from, STALE_LINK);
+    recent[running].stepped_to = NULL;
+}
+
+static size_t common_prefix(const node *leaf)
+{
+    size_t common = SIZE_MAX;
+    for (unsigned i = 1; i < leaf->count; i++)
+        common = smaller(common, packed_shared(leaf, i));
+    return common;
+}
+
+void events_note_rewrite(const node *was, const node *leaf)
+{
+    if (running == DIRECTOR || !watched->by_bytes || leaf->count != was->count + 1)
+        return;
+    note_if(packed_weight(watched, leaf) == packed_room(leaf), JUST_FITS);
+    note_if(was->count > 1 && common_prefix(leaf) < common_prefix(was), PREFIX_SHRINKS);
+}
+
+void events_note_new_root(const node *was)
+{
+    if (running == DIRECTOR || was == watched->root)
+        return;
+    note_if(was == tree_seed(watched), LEAVES_SEED);
+    note_if(watched->root == tree_seed(watched), RETURNS_TO_SEED);
+}
+
+/* ---- Names ---- */
 
 static int event_named(const char *name, size_t size)
 {
@@ -172,11 +305,6 @@ event_set events_of_structure(void)
     return events;
 }
 
-event_set events_out_of_reach(void)
-{
-    return rank_has_avx2() ? 0 : ~(event_set)0 << PLAIN_GET;
-}
-
 const char *events_text(event_set events)
 {
     static char text[ALL_EVENTS * 24];
@@ -188,9 +316,14 @@ const char *events_text(event_set events)
     return text;
 }
 
-void events_print_totals(FILE *out)
+event_set events_print_totals(FILE *out)
 {
-    for (int i = 0; i < ALL_EVENTS; i++)
-        if (kinds[i].name)
-            fprintf(out, "  %-20s %10" PRIu64 "\n", kinds[i].name, totals[i]);
+    event_set never = 0;
+    for (int i = 0; i < ALL_EVENTS; i++) {
+        if (!kinds[i].name)
+            continue;
+        fprintf(out, "  %-20s %10" PRIu64 "\n", kinds[i].name, totals[i]);
+        never |= (event_set)(totals[i] == 0) << i;
+    }
+    return never;
 }

@@ -2,9 +2,8 @@
 #ifndef EXPLORE_EVENTS_H
 #define EXPLORE_EVENTS_H
 
-#include "history.h"
-
-#include <crabtree.h>
+#include "chunks.h"
+#include "node/tree.h"
 
 typedef uint64_t event_set; /* a bit for each */
 
@@ -13,22 +12,26 @@ void events_watch(crab_tree *tree);
 void events_begin(void);
 /* Those since events_begin. It also adds them to the totals. */
 event_set events_end(void);
+/* Whether a row or a walk has insisted since events_begin. */
+bool events_insisted(void);
 
-/* For the events that the library does not count. */
-void events_sample(void);
-void events_note_sleep(const void *address);
+/* The library does not count every event. The rest show in what the running thread does: */
+void events_note_load(const void *address, uint64_t value);
+void events_note_write(const void *address, uint64_t was, uint64_t value);
+void events_note_sleep(const void *word, uint32_t channel);
 void events_note_nap(void);
-void events_note_hold(bool leaf);
-void events_note_return(history_kind kind);
+void events_note_pause(bool someone_waits);
+/* It has entered a leaf; is leaving one that it held to write; or is so leaving the top. */
+void events_note_leaf(const chunk *b, int mode);
+void events_note_rewrite(const node *was, const node *leaf);
+void events_note_new_root(const node *was);
 
 /* Names are separated by spaces. */
 event_set events_named(const char *names);
 event_set events_of_structure(void);
-/* Those that this processor cannot bring about: the plain path needs AVX2. */
-event_set events_out_of_reach(void);
 /* In static storage. */
 const char *events_text(event_set events);
-/* In how many schedules each event happened. */
-void events_print_totals(FILE *out);
+/* In how many schedules each event happened. Returns those that never did. */
+event_set events_print_totals(FILE *out);
 
 #endif

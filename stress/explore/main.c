@@ -12,17 +12,20 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { SCHEDULES_A_SEED = 32, QUICK_SEEDS = 6000, DEEP_SEEDS = 20000, MOST_PREEMPTIONS = 100 };
+enum { SCHEDULES_A_SEED = 32, QUICK_SEEDS = 4000, DEEP_SEEDS = 20000, MOST_PREEMPTIONS = 100 };
+enum { MOST_MISSES = 100 };
 
 static const char usage[] =
     "usage: crab-explore [OPTION...] [PATTERN...]\n"
     "Explores the schedules of the scenarios that match a shell pattern, or of all:\n"
     "  change/TREE/CHANGE/RIVAL/CLIMATE   a structural change against one thread, exhaustively\n"
     "  latch/PATH                         a rare path of the latch, exhaustively\n"
+    "  pause/TREE/CALLBACK/OTHERS/CLIMATE calls beside a paused callback, exhaustively\n"
     "  random                             larger scenarios, by random priorities\n"
     "\n"
     "  --deep            more preemptions and more seeds\n"
     "  --preemptions N   this bound for every exhaustive scenario, in place of its own\n"
+    "  --weak N          weak memory for every scenario; N loads a schedule may miss a store\n"
     "  --seed N          the first random scenario (default 1)\n"
     "  --seeds N         how many of those, with 32 schedules each\n"
     "  --schedule TEXT   run only this schedule, as a failure prints it\n"
@@ -34,8 +37,8 @@ static const char usage[] =
     "Exits with 0 if every schedule passes, 1 if one fails, and 2 if it cannot run as asked.\n";
 
 static struct {
-    bool deep, verbose, list, has_preemptions;
-    uint64_t preemptions, seed, seeds;
+    bool deep, verbose, list, has_preemptions, weak;
+    uint64_t preemptions, misses, seed, seeds;
     const char *schedule;
     char **patterns;
     int pattern_count;
@@ -64,7 +67,7 @@ static bool is_chosen(const char *name)
 
 static void check_reach(const scenario *s, event_set happened)
 {
-    event_set wanted = events_named(s->reaches) & ~events_out_of_reach();
+    event_set wanted = events_named(s->reaches);
     event_set extra = s->exactly ? happened & events_of_structure() & ~wanted : 0;
     scheduler_clear();
     if (wanted & ~happened)
@@ -109,8 +112,6 @@ static void sample(const scenario *s)
 
 static void explore(const scenario *s)
 {
-    if (!is_chosen(s->name))
-        return;
     if (asked.list || tracing) {
         puts(s->name);
         scenario_print(s, stdout);
@@ -130,10 +131,23 @@ static void explore(const scenario *s)
     scene_set(NULL);
 }
 
+static void explore_if_chosen(const scenario *listed)
+{
+    if (!is_chosen(listed->name))
+        return;
+    scenario s = *listed;
+    if (asked.weak) {
+        s.climate.weak_memory = true;
+        s.climate.misses = (unsigned)asked.misses;
+    }
+    explore(&s);
+}
+
 static void visit_all(scenario_visitor *visit, uint64_t seeds)
 {
     visit_latch_paths(visit);
     visit_changes(visit);
+    visit_pauses(visit);
     for (uint64_t i = 0; i < seeds; i++) {
         scenario s;
         make_random_scenario(&s, asked.seed + i);
@@ -158,7 +172,9 @@ static void print_summary(void)
     print_tally("random priorities", &sampled);
     print_tally("replayed", &replayed);
     puts("schedules in which each event happened:");
-    events_print_totals(stdout);
+    event_set never = events_print_totals(stdout);
+    if (never && asked.pattern_count == 0 && !asked.has_preemptions && !asked.schedule)
+        fail("coverage", "no scenario reaches: %s", events_text(never));
     printf("passed: %" PRIu64 " histories checked, %.1f s of processor time\n", trial_histories(),
            (double)clock() / CLOCKS_PER_SEC);
 }
@@ -178,12 +194,17 @@ static uint64_t number_argument(const char *option, uint64_t least, uint64_t mos
 
 static void read_arguments(int argc, char **argv)
 {
-    static const struct option options[] = {
-        {"deep", no_argument, NULL, 'd'},           {"preemptions", required_argument, NULL, 'p'},
-        {"seed", required_argument, NULL, 's'},     {"seeds", required_argument, NULL, 'n'},
-        {"schedule", required_argument, NULL, 'r'}, {"trace", no_argument, NULL, 't'},
-        {"verbose", no_argument, NULL, 'v'},        {"list", no_argument, NULL, 'l'},
-        {"help", no_argument, NULL, 'h'},           {NULL, 0, NULL, 0}};
+    static const struct option options[] = {{"deep", no_argument, NULL, 'd'},
+                                            {"preemptions", required_argument, NULL, 'p'},
+                                            {"seed", required_argument, NULL, 's'},
+                                            {"seeds", required_argument, NULL, 'n'},
+                                            {"schedule", required_argument, NULL, 'r'},
+                                            {"trace", no_argument, NULL, 't'},
+                                            {"verbose", no_argument, NULL, 'v'},
+                                            {"list", no_argument, NULL, 'l'},
+                                            {"weak", required_argument, NULL, 'w'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {NULL, 0, NULL, 0}};
     for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;) {
         switch (option) {
         case 'd':
@@ -192,6 +213,10 @@ static void read_arguments(int argc, char **argv)
         case 'p':
             asked.preemptions = number_argument("--preemptions", 0, MOST_PREEMPTIONS);
             asked.has_preemptions = true;
+            break;
+        case 'w':
+            asked.misses = number_argument("--weak", 0, MOST_MISSES);
+            asked.weak = true;
             break;
         case 's':
             asked.seed = number_argument("--seed", 0, UINT64_MAX);
@@ -244,7 +269,7 @@ int main(int argc, char **argv)
             give_up("no scenario matches '%s'; --list shows them", sought);
     }
     scene_watch(argv[0]);
-    visit_all(explore, is_chosen("random") ? asked.seeds : 0);
+    visit_all(explore_if_chosen, is_chosen("random") ? asked.seeds : 0);
     if (!asked.list)
         print_summary();
     return 0;

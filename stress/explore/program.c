@@ -28,7 +28,6 @@ static const char *const verbs[ALL_VERBS] = {
     [HISTORY_REMOVE_RANGE] = "remove_range",
     [VERB_VALUES] = "values",
     [VERB_RVALUES] = "rvalues",
-    [VERB_VALUES_FROM] = "values_from",
     [VERB_GET_MANY] = "get_many",
     [VERB_VERIFY] = "verify",
 };
@@ -54,8 +53,9 @@ static uint64_t number_named(const char *word, const scenario *s)
 
 static action parse_action(char *text, const scenario *s)
 {
-    char *rest;
-    action a = {.verb = verb_named(strtok_r(text, " ", &rest))};
+    char *rest, *first = strtok_r(text, " ", &rest);
+    action a = {.pauses = first && strcmp(first, "paused") == 0};
+    a.verb = verb_named(a.pauses ? strtok_r(NULL, " ", &rest) : first);
     for (char *word; (word = strtok_r(NULL, " ", &rest));) {
         if (a.given == MAX_ARGUMENTS)
             give_up("%s: too many arguments for %s", s->name, verbs[a.verb]);

@@ -15,21 +15,28 @@ enum { PROGRAM_SIZE = 256 };
 /* Where each thread stands on the slot list when it starts. */
 typedef enum standing { STARTS_UNLISTED, STARTS_LISTED, STARTS_DOUBTED, HAS_NO_SLOTS } standing;
 
+/* Whom each leaf lets in through a slot at the start. Inner nodes have a bias if leaves do. */
+typedef enum bias { UNBIASED, FOR_READS, FOR_SWAPS } bias;
+
 /* What decides which paths of the latch a program takes. */
 typedef struct climate {
     const char *name;
     tuning tuning;
-    bool biased;    /* every latch starts so; otherwise none does */
-    bool one_bench; /* each wake ends every sleep, as when addresses collide in park.c */
-    bool byte_keys; /* long ones, so that leaves and separators share blocks */
+    bias bias;
+    bool stray_wakes; /* each wake ends every sleep, as park.h allows */
+    bool byte_keys;   /* those of keys.h */
+    bool retains;     /* so nobody swaps */
+    bool compares;    /* byte keys, so no get is hurried */
     standing standings[MAX_THREADS];
+    bool weak_memory; /* the steps run on the model of weak.h */
+    unsigned misses;  /* on that, how many loads of a schedule may miss a store */
 } climate;
 
 /* The tree that the threads start from. */
 typedef struct stage {
     const char *name;
-    const char *build; /* a program, as program.h describes */
-    unsigned leaf_capacity, fanout, flags;
+    const char *build;                     /* a program, as program.h describes */
+    unsigned leaf_capacity, fanout, flags; /* with no sizes the tree is tuned */
 } stage;
 
 typedef struct scenario {
@@ -38,7 +45,9 @@ typedef struct scenario {
     climate climate;
     unsigned threads;
     char programs[MAX_THREADS][PROGRAM_SIZE];
-    uint64_t key, near; /* what K and N stand for in the programs */
+    uint64_t key, near;    /* what K and N stand for in the programs */
+    thread_set bystanders; /* those that must finish while a callback is paused */
+    bool pauses_first;     /* the other threads start once thread 0 has paused */
 
     const char *reaches; /* events, each of which some schedule must bring about */
     bool exactly;        /* and there is no structural change but these */
@@ -54,6 +63,8 @@ typedef void scenario_visitor(const scenario *s);
 void visit_changes(scenario_visitor *visit);
 /* Three and four threads on the latch's rare paths. */
 void visit_latch_paths(scenario_visitor *visit);
+/* Calls beside a visitor or an updater that has paused. */
+void visit_pauses(scenario_visitor *visit);
 /* A larger scenario, all of which comes from the seed. */
 void make_random_scenario(scenario *s, uint64_t seed);
 

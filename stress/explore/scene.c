@@ -23,6 +23,8 @@ static void print_scene(void)
         fputs(" --schedule ", stderr);
         scheduler_print_schedule(stderr);
     }
+    if (scene->climate.weak_memory)
+        fprintf(stderr, " --weak %u", scene->climate.misses);
     if (scene->is_random)
         fprintf(stderr, " --seed %" PRIu64 " --seeds 1", scene->seed);
     fprintf(stderr, " %s\n", scene->name);

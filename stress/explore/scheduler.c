@@ -5,23 +5,21 @@
 #include "fiber.h"
 #include "latch/park.h"
 #include "latch/slots.h"
+#include "pauses.h"
 #include "watch.h"
+#include "weak.h"
 
-enum { MAX_BENCHES = 256, MAX_RESCUES = 16 };
-
-/* One for each address that is waited on, so that a stray wake cannot hide a lost one. */
-typedef struct bench {
-    const void *address;
-    uint32_t wakes;
-    thread_set sleepers;
-} bench;
+enum { MAX_RESCUES = 16 };
 
 typedef struct thread {
     fiber fiber;
     thread_state library; /* its this_thread, while another runs */
     bool has_turn;        /* it was chosen, and has not yet taken that step */
     bool napped;          /* its next step only looks again */
-    const void *polled;
+    bool has_news;        /* its last two steps found different values at one address */
+    uint32_t channel;
+    const void *address; /* of its last step, or of the word that it polls or sleeps on */
+    uint64_t found;
     uint64_t *call_time;
 } thread;
 
@@ -29,15 +27,14 @@ tuning tuned;
 
 static thread threads[MAX_THREADS + 1];
 static uint8_t schedule[MAX_STEPS];
-static bench benches[MAX_BENCHES];
 static uint64_t total_steps;
 
 static struct run {
     strategy *choose;
     void (*body)(void);
-    bool one_bench;
-    thread_set unfinished, ready, polling;
-    unsigned steps, benches, rescues;
+    const scenario *scene;
+    thread_set unfinished, ready, polling, sleeping, paused, unstarted;
+    unsigned steps, rescues;
     uint64_t clock;
     char stall[512]; /* who waited for what when first nobody could run */
 } run;
@@ -63,21 +60,38 @@ static void rescue(void)
         watch_describe(run.stall, sizeof run.stall, run.unfinished);
     if (++run.rescues > MAX_RESCUES)
         fail("deadlock", "no thread can run%s", run.stall);
-    for (bench *b = benches; b < benches + run.benches; b++)
-        *b = (bench){b->address, b->wakes + 1, 0};
-    run.polling = 0;
+    run.polling = run.sleeping = 0;
     run.ready = run.unfinished;
+}
+
+static void end_pauses(void)
+{
+    thread_set waiting = run.unfinished & ~run.paused;
+    pauses_check(run.paused, waiting, run.scene->bystanders);
+    events_note_pause(waiting);
+    run.ready = run.paused;
+    run.paused = 0;
+}
+
+static int pick(thread_set among, int current)
+{
+    if (run.rescues > 0)
+        return current != NOBODY ? current : __builtin_ctz(among);
+    if (run.steps == MAX_STEPS)
+        fail("livelock", "the threads are not done after %d steps", MAX_STEPS);
+    int next = run.choose(among, current);
+    schedule[run.steps++] = (uint8_t)next;
+    return next;
 }
 
 static int next_thread(int current)
 {
-    if (run.rescues > 0)
-        return current != NOBODY ? current : __builtin_ctz(run.ready);
-    if (run.steps == MAX_STEPS)
-        fail("livelock", "the threads are not done after %d steps", MAX_STEPS);
-    int next = run.choose(run.ready, current);
-    schedule[run.steps++] = (uint8_t)next;
-    return next;
+    return pick(run.ready, current);
+}
+
+static bool load_goes_back(void)
+{
+    return pick(1U << running | 1U << MISS, NOBODY) == MISS;
 }
 
 /* Returns when another thread has made this one ready, and it has been chosen. */
@@ -85,19 +99,34 @@ static void block(void)
 {
     if (running == DIRECTOR)
         fail("deadlock", "a call has to wait, though no other is running");
+    if (weak_is_on)
+        weak_flush();
     run.ready &= ~(1U << running);
+    if (!run.ready && run.paused)
+        end_pauses();
     if (!run.ready && run.unfinished)
         rescue();
     switch_to(run.ready ? next_thread(NOBODY) : DIRECTOR);
+}
+
+void scheduler_pause(void)
+{
+    run.paused |= 1U << running;
+    run.ready |= run.unstarted;
+    run.unstarted = 0;
+    block();
 }
 
 /* ---- Steps ---- */
 
 static void start_call(thread *self)
 {
-    if (self->call_time)
-        *self->call_time = ++run.clock;
+    if (!self->call_time)
+        return;
+    *self->call_time = ++run.clock;
     self->call_time = NULL;
+    if (weak_is_on)
+        weak_catch_up();
 }
 
 static void take_turn(const void *address, const char *site)
@@ -106,7 +135,6 @@ static void take_turn(const void *address, const char *site)
     total_steps++;
     if (running == DIRECTOR)
         return;
-    events_sample();
     if (!self->has_turn)
         switch_to(next_thread(running));
     self->has_turn = false;
@@ -116,79 +144,73 @@ static void take_turn(const void *address, const char *site)
                watch_name(address));
 }
 
-/* A thread that naps between looks at a slot would see nothing new until its owner steps there. */
-static void poll_until_touched(const void *address)
+/* Makes ready those of the threads that wait on the address, on one of these channels. */
+static void rouse(thread_set *waiting, const void *address, uint32_t channels)
 {
-    threads[running].polled = address;
-    run.polling |= 1U << running;
-    block();
-}
-
-static void rouse_pollers(const void *address)
-{
-    for (int i = 0; i < MAX_THREADS; i++) {
-        if ((run.polling & 1U << i) && threads[i].polled == address) {
-            run.polling &= ~(1U << i);
+    for (thread_set rest = *waiting; rest; rest &= rest - 1) {
+        int i = __builtin_ctz(rest);
+        if (!address || (threads[i].address == address && (threads[i].channel & channels))) {
+            *waiting &= ~(1U << i);
             run.ready |= 1U << i;
         }
     }
 }
 
-void scheduler_step(const void *address, const char *site)
+static void wait_among(thread_set *waiting, const void *address, uint32_t channel)
 {
-    bool polls = threads[running].napped;
-    threads[running].napped = false;
-    if (polls)
-        poll_until_touched(address);
-    take_turn(address, site);
-    if (run.polling && !polls)
-        rouse_pollers(address);
-    watch_step(address, site);
-}
-
-/* ---- The park. It never touches the address, so that may be of a freed node. ---- */
-
-static bench *bench_of(const void *address)
-{
-    address = run.one_bench ? NULL : address;
-    for (bench *b = benches; b < benches + run.benches; b++)
-        if (b->address == address)
-            return b;
-    if (run.benches == MAX_BENCHES)
-        give_up("threads wait on more than %d addresses", MAX_BENCHES);
-    benches[run.benches] = (bench){address, 0, 0};
-    return &benches[run.benches++];
-}
-
-uint32_t park_token(const void *address)
-{
-    take_turn(address, __func__);
-    return bench_of(address)->wakes;
-}
-
-void park_sleep(const void *address, uint32_t token)
-{
-    bench *b = bench_of(address);
-    if (b->wakes != token)
-        return;
-    events_note_sleep(address);
-    b->sleepers |= 1U << running;
+    threads[running].address = address;
+    threads[running].channel = channel;
+    *waiting |= 1U << running;
     block();
 }
 
-void park_wake_all(const void *address)
+void scheduler_step(const void *address, const char *site)
 {
-    take_turn(address, __func__);
-    bench *b = bench_of(address);
-    run.ready |= b->sleepers;
-    *b = (bench){b->address, b->wakes + 1, 0};
+    /* A thread that naps between looks would see nothing new until another writes there. */
+    if (threads[running].napped)
+        wait_among(&run.polling, address, UINT32_MAX);
+    threads[running].napped = false;
+    take_turn(address, site);
+    watch_step(address, site);
+}
+
+void scheduler_stepped(const void *address, uint64_t found, bool wrote)
+{
+    thread *self = &threads[running];
+    self->has_news = address == self->address && found != self->found;
+    self->address = address;
+    self->found = found;
+    if (wrote)
+        rouse(&run.polling, address, UINT32_MAX);
+}
+
+/* ---- The park. A wake orders nothing, and never touches its word, which may be freed. ---- */
+
+bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel)
+{
+    scheduler_step(word, __func__);
+    if (weak_is_on)
+        weak_load_newest(word, *word, RELAXED);
+    if ((uint32_t)*word != (uint32_t)seen)
+        return false;
+    events_note_sleep(word, channel);
+    wait_among(&run.sleeping, word, channel);
+    return true;
+}
+
+void park_wake(_Atomic uint64_t *word, uint32_t channels)
+{
+    take_turn(word, __func__);
+    if (run.sleeping)
+        rouse(&run.sleeping, run.scene->climate.stray_wakes ? NULL : word, channels);
 }
 
 void park_nap(unsigned round)
 {
     (void)round;
     events_note_nap();
-    threads[running].napped = true;
+    /* After a miss, or a race that it lost, there may be news that no later write announces. */
+    threads[running].napped = !(weak_is_on && weak_has_missed()) && !threads[running].has_news;
 }
 
 /* ---- A schedule ---- */
@@ -197,6 +219,9 @@ static void serve(void)
 {
     for (;;) {
         run.body();
+        for (int i = 0; this_thread.slots && i < ALL_SLOTS; i++)
+            if (this_thread.slots->slot[i])
+                fail("latch not idle", "thread %d ends with slot %d in use", running, i);
         run.unfinished &= ~(1U << running);
         block();
     }
@@ -214,11 +239,12 @@ static void enrol(thread *t, standing start)
     if (start == STARTS_DOUBTED)
         atomic_store_explicit(&this_thread.slots->listing, DOUBTED, memory_order_relaxed);
     t->library = this_thread;
+    t->address = NULL;
 }
 
 void scheduler_clear(void)
 {
-    run.steps = run.benches = run.rescues = 0;
+    run.steps = run.rescues = 0;
     run.clock = 0;
     slots_reset();
     this_thread = (thread_state){.enrolled = true};
@@ -234,10 +260,15 @@ void scheduler_run(const scenario *s, strategy *choose, void (*body)(void))
 
     run.choose = choose;
     run.body = body;
-    run.one_bench = s->climate.one_bench;
-    run.ready = run.unfinished = (1U << s->threads) - 1;
+    run.scene = s;
+    run.unfinished = (1U << s->threads) - 1;
+    run.ready = s->pauses_first ? 1 : run.unfinished;
+    run.unstarted = run.unfinished & ~run.ready;
     events_begin();
+    if (s->climate.weak_memory)
+        weak_begin(s->climate.misses, load_goes_back);
     switch_to(next_thread(NOBODY));
+    weak_end();
     if (run.rescues > 0)
         fail("lost wake-up", "no thread could run, yet all finished once woken%s", run.stall);
 }
@@ -250,6 +281,8 @@ void scheduler_time_call(uint64_t *time)
 uint64_t scheduler_time_return(void)
 {
     start_call(&threads[running]);
+    if (weak_is_on)
+        weak_flush();
     return ++run.clock;
 }
 
@@ -268,6 +301,7 @@ void scheduler_print_schedule(FILE *out)
     for (unsigned from = 0, to = 0; from < run.steps; from = to) {
         while (to < run.steps && schedule[to] == schedule[from])
             to++;
-        fprintf(out, "%s%dx%u", from > 0 ? "," : "", schedule[from], to - from);
+        fprintf(out, "%s%cx%u", from > 0 ? "," : "",
+                schedule[from] == MISS ? 'm' : '0' + schedule[from], to - from);
     }
 }

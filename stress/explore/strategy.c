@@ -71,10 +71,13 @@ bool exhaustive_advance(void)
 static struct {
     int of[MAX_THREADS], lowest;
     unsigned drop_at[MAX_DROPS], drops, step;
+    uint64_t *random;
 } priority;
 
 static int choose_by_priority(thread_set ready, int current)
 {
+    if (ready & 1U << MISS)
+        return random_below(priority.random, 3) == 0 ? MISS : first_of(ready);
     for (unsigned i = 0; current != NOBODY && i < priority.drops; i++)
         if (priority.drop_at[i] == priority.step)
             priority.of[current] = --priority.lowest;
@@ -95,6 +98,7 @@ strategy *priorities_start(uint64_t *random, unsigned drops, unsigned steps)
     }
     for (unsigned i = 0; i < drops; i++)
         priority.drop_at[i] = (unsigned)random_below(random, steps);
+    priority.random = random;
     priority.drops = drops;
     priority.step = 0;
     priority.lowest = 0;
@@ -113,6 +117,8 @@ static int choose_by_script(thread_set ready, int current)
     if (script.at == script.length)
         return without_preempting(ready, current);
     int thread = script.threads[script.at++];
+    if (thread == MISS && !(ready & 1U << MISS))
+        give_up("the schedule does not fit: no load can miss a store at step %u", script.at);
     if (!(ready & 1U << thread))
         give_up("the schedule does not fit: thread %d cannot take step %u", thread, script.at);
     return thread;
@@ -122,9 +128,9 @@ strategy *replay_start(const char *text)
 {
     script.length = script.at = 0;
     for (char *end;; text = end + 1) {
-        int thread = text[0] - '0';
-        if (thread < 0 || thread >= MAX_THREADS || text[1] != 'x' ||
-            !isdigit((unsigned char)text[2]))
+        bool is_thread = text[0] >= '0' && text[0] < '0' + MAX_THREADS;
+        int thread = is_thread ? text[0] - '0' : MISS;
+        if ((!is_thread && text[0] != 'm') || text[1] != 'x' || !isdigit((unsigned char)text[2]))
             return NULL;
         unsigned long steps = strtoul(text + 2, &end, 10);
         if (steps > MAX_STEPS - script.length)

@@ -1,14 +1,14 @@
 #include "trial.h"
 
 #include "calls.h"
-#include "chunks.h"
-#include "crab/crab.h"
 #include "failure.h"
+#include "keys.h"
+#include "node/node.h"
 #include "scene.h"
 #include "scheduler.h"
 #include "watch.h"
 
-#include <stdlib.h>
+#include <inttypes.h>
 
 enum { KNOWN_BITS = 12 };
 
@@ -32,17 +32,36 @@ static void perform_all(const program *p)
         perform(&on, &p->actions[i], &journals[running]);
 }
 
-/* By the latch's own means: a write takes the bias away, and with no run needed a read gives it. */
-static void set_bias(const call *c, node *n, bool biased)
+static void set_bias(node *n, bias leaves)
 {
-    latch_exclusive(&n->latch, &c->user);
-    latch_release_exclusive(&n->latch);
-    if (biased)
-        latch_release_shared(&n->latch, &c->user, latch_shared(&n->latch, &c->user, NO_SLOT));
-    if (!(n->latch.word & LATCH_BIASED) == biased)
-        fail("coverage", "a latch does not take the bias that the scenario asks for");
+    latch_init(&n->latch, leaves != UNBIASED);
+    if (is_leaf(n) && leaves == FOR_SWAPS && on.tree->swaps)
+        n->latch.word |= LATCH_SWAPS;
     for (unsigned i = 0; !is_leaf(n) && i <= n->count; i++)
-        set_bias(c, node_children(c->tree, n)[i], biased);
+        set_bias(node_child(on.tree, n, i), leaves);
+}
+
+/* With each node's number and weight. */
+static void print_subtree(const node *n)
+{
+    printf(" %c%td/%zu:", is_leaf(n) ? '[' : '(', chunk_at(n) - chunks, node_weight(on.tree, n));
+    key_room room;
+    for (unsigned i = 0; is_leaf(n) && i < n->count; i++)
+        printf(" %" PRIu64, key_number(node_key(on.tree, n, i, &room, NO_KEY)));
+    for (unsigned i = 0; !is_leaf(n) && i <= n->count; i++)
+        print_subtree(node_child(on.tree, n, i));
+    putchar(is_leaf(n) ? ']' : ')');
+}
+
+static void count_nothing(void *context, crab_value value)
+{
+    (void)context, (void)value;
+}
+
+static int compare_bytes(void *context, crab_key a, crab_key b)
+{
+    (void)context;
+    return slice_compare(slice_of(a), slice_of(b));
 }
 
 static void build_tree(const scenario *s)
@@ -52,11 +71,14 @@ static void build_tree(const scenario *s)
     options.flags = s->stage.flags;
     options.fanout = s->stage.fanout;
     options.leaf_capacity = s->stage.leaf_capacity;
-    options.allocate = chunks_allocate;
-    options.deallocate = chunks_deallocate;
+    options.allocate = watch_allocate;
+    options.deallocate = watch_deallocate;
+    options.retain = options.release = s->climate.retains ? count_nothing : NULL;
+    options.compare = s->climate.compares ? compare_bytes : NULL;
     on.byte_keys = s->climate.byte_keys;
     if (crab_create(&options, &on.tree) != CRAB_OK)
         give_up("%s: cannot create the tree", s->name);
+    watch_tree(on.tree);
 
     program build;
     program_parse(&build, s->stage.build, s, DIRECTOR);
@@ -66,7 +88,7 @@ static void build_tree(const scenario *s)
 /* Entry: no call is running. Return: the director's journal is one scan of all that is there. */
 static void inspect(void)
 {
-    watch_check_idle(on.tree);
+    watch_check_idle();
     journals[DIRECTOR].length = 0;
     perform(&on, &verify, &journals[DIRECTOR]);
     perform(&on, &scan_all, &journals[DIRECTOR]);
@@ -87,10 +109,13 @@ void trial_prepare(const scenario *s)
                             .outcome = HISTORY_OK,
                             .pair_count = start.op.pair_count};
 
-    tuned.run_per_thread = 0;
-    set_bias(&(call){.tree = on.tree, .user = {.group = &on.tree->latches}}, on.tree->root,
-             s->climate.biased);
-    tuned = s->climate.tuning;
+    latch_init(&on.tree->top, s->climate.bias != UNBIASED);
+    set_bias(on.tree->root, s->climate.bias);
+    if (tracing) {
+        fputs("  nodes:", stdout);
+        print_subtree(on.tree->root);
+        putchar('\n');
+    }
     chunks_save();
     events_watch(on.tree);
     memset(known, 0, sizeof known);

@@ -1,20 +1,32 @@
 #include "watch.h"
 
-#include "chunks.h"
 #include "events.h"
 #include "failure.h"
+#include "handover.h"
 #include "node/node.h"
 
 #include <inttypes.h>
 
 typedef struct holder {
     chunk *awaited;
-    chunk *dropping;     /* held until the releasing step, which comes next */
-    unsigned overtakers; /* readers inside the leaves that it holds exclusively */
-    bool awaits_exclusively;
+    chunk *root;     /* that its hold of the top latch covers, or NULL */
+    chunk *dropping; /* held until the release's first step, which comes next */
+    int dropping_mode;
 } holder;
 
+static crab_tree *watched;
 static holder holders[MAX_THREADS + 1];
+
+static bool is_top(const chunk *b)
+{
+    _Static_assert(offsetof(crab_tree, top) == 0, "the top latch has the first chunk's address");
+    return b == chunks;
+}
+
+bool watch_is_leaf(const chunk *b)
+{
+    return !is_top(b) && is_leaf(chunk_bytes(b));
+}
 
 static chunk *live_node(const void *n)
 {
@@ -26,6 +38,37 @@ static chunk *live_node(const void *n)
     return b;
 }
 
+/* ---- Memory ---- */
+
+void *watch_allocate(void *context, size_t size, size_t alignment)
+{
+    (void)context;
+    chunk *b = chunks_allocate(size, alignment);
+    handover_allocate(b);
+    return chunk_bytes(b);
+}
+
+void watch_deallocate(void *context, void *address, size_t size)
+{
+    (void)context;
+    if (address == watched) {
+        size_t own = chunks[0].size;
+        chunks_free(tree_seed(watched), size - own);
+        size = own;
+    }
+    const chunk *b = chunks_free(address, size);
+    if (chunk_is_held(b))
+        fail("use after free", "node %td is freed while it is held", b - chunks);
+    handover_free(b);
+}
+
+void watch_tree(crab_tree *tree)
+{
+    watched = tree;
+    chunks_cut_last(sizeof *tree);
+    memset(holders, 0, sizeof holders);
+}
+
 /* ---- Shadows: each node as its last writer left it ---- */
 
 static void take_shadow(chunk *b)
@@ -34,101 +77,143 @@ static void take_shadow(chunk *b)
     memcpy(chunk_shadow(b), chunk_bytes(b), b->size);
 }
 
+/* The atomics at the start of a node change without its latch. */
+static bool has_changed(const chunk *b)
+{
+    if (is_top(b)) {
+        const crab_tree *was = chunk_shadow(b);
+        return was->root != watched->root || was->root_level != watched->root_level;
+    }
+    size_t from = offsetof(node, next);
+    return memcmp((char *)chunk_shadow(b) + from, (char *)chunk_bytes(b) + from, b->size - from);
+}
+
 static void check_shadow(chunk *b)
 {
-    _Static_assert(offsetof(node, latch) == 0, "all that the latch guards comes after it");
     if (!b->is_node)
         take_shadow(b);
-    else if (memcmp((char *)chunk_shadow(b) + sizeof(latch), (char *)chunk_bytes(b) + sizeof(latch),
-                    b->size - sizeof(latch)) != 0)
+    else if (has_changed(b))
         fail("unlatched write", "thread %d finds node %td not as its last writer released it",
              running, b - chunks);
 }
 
 /* ---- Holds ---- */
 
-void watch_await(const void *n, bool exclusive)
+void watch_await(const void *l)
 {
-    holders[running].awaited = live_node(n);
-    holders[running].awaits_exclusively = exclusive;
+    holders[running].awaited = live_node(l);
 }
 
-static bool is_leaf_chunk(const chunk *b)
+const chunk *watch_awaited(int thread)
 {
-    return b && is_leaf(chunk_bytes(b));
+    return holders[thread].awaited;
 }
 
-void watch_hold(const void *n, bool exclusive)
+static void enter(chunk *b, int mode)
 {
-    chunk *b = live_node(n);
-    events_note_hold(is_leaf(n));
-    if (tracing && running != DIRECTOR)
-        printf("       %*s  holds %s%s\n", 4 * running, "", watch_name(n),
-               exclusive ? " exclusively" : "");
-    if (b->writer != NOBODY) {
-        holder *writer = &holders[b->writer];
-        if (exclusive || !is_leaf_chunk(b) || !is_leaf_chunk(writer->awaited))
-            fail("exclusion", "thread %d enters node %td, which thread %d holds exclusively",
-                 running, b - chunks, b->writer);
-        writer->overtakers++;
+    for (int other = 0; other < MODES; other++) {
+        if (b->holders[other] && !modes_share(mode, other))
+            fail("exclusion", "thread %d enters node %td to %s, while thread %d holds it to %s",
+                 running, b - chunks, mode_name(mode), __builtin_ctz(b->holders[other]),
+                 mode_name(other));
     }
-    if (exclusive && b->readers > 0)
-        fail("exclusion", "thread %d takes node %td exclusively with a reader inside", running,
-             b - chunks);
-    if (holders[running].overtakers > 0)
-        fail("exclusion", "thread %d goes on while a scan that overtook it is inside", running);
-
     check_shadow(b);
-    holders[running].awaited = NULL;
-    if (exclusive)
-        b->writer = (int8_t)running;
-    else
-        b->readers++;
+    handover_hold(b, mode);
+    b->holders[mode] |= 1U << running;
+    b->depth[running]++;
 }
 
-void watch_drop(const void *n)
+static void leave(chunk *b, int mode)
 {
-    holders[running].dropping = live_node(n);
-}
-
-static void finish_drop(chunk *b)
-{
-    if (b->writer == running) {
+    if (!(b->holders[mode] & 1U << running))
+        fail("exclusion", "thread %d releases node %td, which it does not hold to %s", running,
+             b - chunks, mode_name(mode));
+    if (mode == LATCH_WRITE)
         take_shadow(b);
-        b->writer = NOBODY;
-        return;
-    }
-    check_shadow(b);
-    b->readers--;
-    if (b->writer != NOBODY)
-        holders[b->writer].overtakers--;
+    else
+        check_shadow(b);
+    if (--b->depth[running] == 0)
+        b->holders[mode] &= ~(1U << running);
+}
+
+void watch_hold(const void *l, int mode)
+{
+    holder *self = &holders[running];
+    chunk *b = live_node(l);
+    if (tracing && running != DIRECTOR)
+        printf("       %*s  holds %s to %s\n", 4 * running, "", watch_name(l), mode_name(mode));
+    enter(b, mode);
+    self->awaited = NULL;
+    if (is_top(b) && (self->root = watched->root_level > 0 ? live_node(watched->root) : NULL))
+        enter(self->root, mode);
+    if (watch_is_leaf(b))
+        events_note_leaf(b, mode);
+}
+
+void watch_drop(const void *l, int mode)
+{
+    holder *self = &holders[running];
+    chunk *b = self->dropping = live_node(l);
+    self->dropping_mode = mode;
+    handover_drop(b, mode);
+    if (is_top(b) && self->root)
+        handover_drop(self->root, mode);
+    if (mode == LATCH_WRITE && is_top(b))
+        events_note_new_root(((crab_tree *)chunk_shadow(b))->root);
+    else if (mode == LATCH_WRITE && watch_is_leaf(b))
+        events_note_rewrite(chunk_shadow(b), chunk_bytes(b));
+}
+
+/* ---- Steps ---- */
+
+static bool is_value(const chunk *b, const void *address)
+{
+    return b && b->is_node && !is_top(b) &&
+           (const unsigned char *)address >= ((node *)chunk_bytes(b))->body;
 }
 
 void watch_step(const void *address, const char *site)
 {
-    const chunk *touched = chunk_at(address);
-    if (touched && touched->freed)
-        fail("use after free", "thread %d touches freed node %td in %s", running, touched - chunks,
-             site);
-    if (holders[running].dropping)
-        finish_drop(holders[running].dropping);
-    holders[running].dropping = NULL;
+    holder *self = &holders[running];
+    const chunk *b = chunk_at(address);
+    if (b && b->freed)
+        fail("use after free", "thread %d touches freed node %td in %s", running, b - chunks, site);
+    if (b)
+        handover_touch(b);
+    if (self->dropping) {
+        leave(self->dropping, self->dropping_mode);
+        if (is_top(self->dropping) && self->root)
+            leave(self->root, self->dropping_mode);
+        self->dropping = NULL;
+    }
+    if (is_value(b, address) && b->depth[running] == 0)
+        fail("exclusion", "thread %d uses a value of node %td, which it does not hold", running,
+             b - chunks);
 }
 
-void watch_check_idle(crab_tree *tree)
+void watch_write(const void *address, size_t size)
 {
-    const uint64_t busy = LATCH_READERS | LATCH_WRITER | LATCH_AJAR | LATCH_RESERVED;
+    const chunk *b = chunk_at(address);
+    if (is_value(b, address) && (b->holders[LATCH_SWAP] & 1U << running))
+        memcpy((char *)chunk_shadow(b) + ((const char *)address - (char *)chunk_bytes(b)), address,
+               size);
+}
+
+void watch_check_idle(void)
+{
+    const uint64_t busy = LATCH_READERS | LATCH_WRITER | LATCH_RESERVED | LATCH_SLEEPERS;
     for (const chunk *b = chunks, *end = b + chunks_count(); b < end; b++) {
         if (!b->is_node || b->freed)
             continue;
-        latch *l = &((node *)chunk_bytes(b))->latch;
-        if ((l->word & busy) || l->next_ticket != l->serving || l->overtakes != 0)
-            fail("latch not idle", "node %td: word %#" PRIx64 ", %u tickets out, %u overtakes",
-                 b - chunks, (uint64_t)l->word, l->next_ticket - l->serving,
-                 (unsigned)l->overtakes);
+        latch *l = chunk_bytes(b);
+        uint32_t tickets = l->next_ticket - (uint32_t)l->serving;
+        uint32_t pins = is_top(b) ? 0 : ((node *)l)->pins;
+        if ((l->word & busy) || tickets || pins)
+            fail("latch not idle", "node %td: word %#" PRIx64 ", %u tickets out, pins %#x",
+                 b - chunks, (uint64_t)l->word, tickets, pins);
     }
-    if (tree->latches.starved != 0)
-        fail("latch not idle", "a writer still counts as starved");
+    if (watched->menders != 0)
+        fail("latch not idle", "a call still counts as mending the tree");
 }
 
 /* ---- Reports ---- */
@@ -139,9 +224,9 @@ const char *watch_name(const void *address)
     const chunk *b = chunk_at(address);
     if (!b)
         return "the slots";
-    if (b == chunks)
-        return "the tree";
-    const char *kind = b->freed ? "freed node" : is_leaf_chunk(b) ? "leaf" : "inner node";
+    if (b < chunks + 2)
+        return is_top(b) ? "the top" : "the seed";
+    const char *kind = b->freed ? "freed node" : watch_is_leaf(b) ? "leaf" : "inner node";
     snprintf(name, sizeof name, "%s %td", kind, b - chunks);
     return name;
 }
@@ -153,17 +238,14 @@ void watch_describe(char *text, size_t size, thread_set threads)
         give_up("out of memory");
     for (; threads; threads &= threads - 1) {
         int thread = __builtin_ctz(threads);
-        const holder *h = &holders[thread];
-        fprintf(out, "\n  thread %d awaits %s%s", thread,
-                h->awaited ? watch_name(chunk_bytes(h->awaited)) : "the starved writers",
-                h->awaited && h->awaits_exclusively ? " exclusively" : "");
+        const chunk *awaited = holders[thread].awaited;
+        fprintf(out, "\n  thread %d awaits %s", thread,
+                awaited ? watch_name(chunk_bytes(awaited)) : "no latch");
         for (const chunk *b = chunks; b < chunks + chunks_count(); b++)
-            if (b->writer == thread)
-                fprintf(out, ", holds %s exclusively", watch_name(chunk_bytes(b)));
+            for (int mode = 0; mode < MODES; mode++)
+                if (b->holders[mode] & 1U << thread)
+                    fprintf(out, ", holds %s to %s", watch_name(chunk_bytes(b)), mode_name(mode));
     }
-    for (const chunk *b = chunks; b < chunks + chunks_count(); b++)
-        if (b->readers > 0)
-            fprintf(out, "\n  readers in %s: %u", watch_name(chunk_bytes(b)), b->readers);
     fclose(out);
     text[size - 1] = '\0';
 }

@@ -1,20 +1,32 @@
 /* Keeps its own account of who holds each node, without trusting the latch word, and fails when
- *   - a writer shares a node, other than with a scan that overtakes it while it waits for a leaf;
- *   - a node changes while nobody holds it exclusively;
- *   - a step touches a freed node.
- * The hooks that feed it are declared in explore_hooks.h. */
+ *   - two hold it in modes that may not share it;
+ *   - it changes while nobody holds it to write, other than by a swap's step on one value;
+ *   - it is freed while held, or touched once freed.
+ * A hold of the top latch is also a hold of the root, if that is an inner node. The hooks that
+ * feed it are declared in explore_hooks.h. */
 #ifndef EXPLORE_WATCH_H
 #define EXPLORE_WATCH_H
 
-#include "threads.h"
+#include "chunks.h"
 
 #include <crabtree.h>
 
+/* The tree's allocator. */
+void *watch_allocate(void *context, size_t size, size_t alignment);
+void watch_deallocate(void *context, void *address, size_t size);
+/* Entry: the tree has just been created, as the first chunk. */
+void watch_tree(crab_tree *tree);
+
 /* The running thread takes a step on this address now. */
 void watch_step(const void *address, const char *site);
+/* That step has written to it. */
+void watch_write(const void *address, size_t size);
 /* Entry: no call is running. Fails unless every latch is as if it had never been taken. */
-void watch_check_idle(crab_tree *tree);
+void watch_check_idle(void);
 
+/* The node whose latch this thread is waiting for, or NULL. */
+const chunk *watch_awaited(int thread);
+bool watch_is_leaf(const chunk *b);
 /* Names an address in a way that is the same in every run. In static storage. */
 const char *watch_name(const void *address);
 /* A line for each of these threads, with what it awaits and holds. */

@@ -58,10 +58,30 @@ set_property(TEST host.brief_threads.shared.libc host.brief_threads.static.libc
 if(CRAB_JEMALLOC_LIBRARY AND NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   add_host(jemalloc forks exit_destructors)
   target_link_libraries(host-jemalloc PRIVATE crab_jemalloc)
+endif()
 
-  add_executable(host-arena outside/jemalloc.c)
-  target_link_libraries(host-arena PRIVATE crabtree crab_jemalloc)
-  add_host_test(arena host-arena)
+# What the process holds, which a sanitizer or an emulator would hide.
+function(add_memory_tests allocator)
+  add_executable(host-resident-${allocator} resident.c)
+  add_executable(host-huge-pages-${allocator} outside/huge_pages.c)
+  foreach(program resident huge-pages)
+    target_link_libraries(host-${program}-${allocator} PRIVATE crabtree ${ARGN})
+  endforeach()
+  foreach(trial window emptying thinning)
+    add_host_test(${trial}.${allocator} host-resident-${allocator} ${trial})
+  endforeach()
+  set_property(TEST host.thinning.${allocator} APPEND PROPERTY LABELS slow)
+  add_host_test(huge_pages.${allocator} host-huge-pages-${allocator} advised)
+endfunction()
+
+if(NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
+  add_memory_tests(libc)
+  if(CRAB_JEMALLOC_LIBRARY)
+    add_memory_tests(jemalloc crab_jemalloc)
+    set_property(TEST host.window.jemalloc host.emptying.jemalloc APPEND PROPERTY LABELS slow)
+    add_host_test(huge_pages.refused host-huge-pages-jemalloc refused)
+    set_tests_properties(host.huge_pages.refused PROPERTIES ENVIRONMENT MALLOC_CONF=thp:never)
+  endif()
 endif()
 
 # ./run builds these against an installation, with and without sanitizers.

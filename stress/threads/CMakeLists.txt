@@ -26,9 +26,16 @@ function(crab_add_thread_tests program library)
   endforeach()
 endfunction()
 
-# These use the library as it ships, through its header alone.
-crab_add_thread_tests(crab-thread-tests crabtree_static
+# These use the library as it ships, through its header alone. Sanitizers cannot follow a fiber.
+set(topics
   atomic_reads.c churn.c contention.c early_release.c paused_insert.c progress.c values.c)
+if(NOT CRAB_SANITIZE)
+  list(APPEND topics migration.c)
+endif()
+crab_add_thread_tests(crab-thread-tests crabtree_static ${topics})
 
-crab_add_thread_tests(crab-latch-tests crabtree_checked latch.c slots.c)
-target_sources(crab-latch-tests PRIVATE latch_rig.c)
+# These look inside, and their tuned trees have tiny nodes.
+crab_add_variant(crabtree_tiny_nodes CRAB_DEBUG CRAB_PORTABLE_SEARCH TUNE_REACH=16
+  TUNE_PACKED_LEAF=576 TUNE_PACKED_INNER=576 TUNE_LEAF_CAPACITY=16 TUNE_FANOUT=8)
+crab_add_thread_tests(crab-latch-tests crabtree_tiny_nodes latch.c paused.c slots.c swaps.c turns.c)
+target_sources(crab-latch-tests PRIVATE latch_rig.c standstill.c survey.c)

@@ -1,12 +1,13 @@
 /* Readers of every kind against writers that keep the same leaves splitting and merging.
  *
  * Each writer owns some entries, so it knows the answer to each of its calls. Anchors, if there are
- * any, are entries that stay. Entries numbered 4 modulo 8 never exist. */
+ * any, are entries that stay, too few to keep a tuned leaf from merging. Those half way between
+ * them never exist. */
 #include "harness.h"
 
 #include <stdlib.h>
 
-enum { WRITERS = 2, READERS = 2, MOST_KEYS = 640, SPACING = 8 };
+enum { WRITERS = 2, READERS = 2, MOST_KEYS = 640, SPACING = 16 };
 
 typedef struct churn {
     testbed in;

@@ -232,3 +232,34 @@ TEST(contention, threads_together_never_pass_the_memory_limit)
         free(c);
     }
 }
+
+enum { QUEUED = 5000, MOVERS = 8, SIZE_BOUND = 1024 };
+
+static void push_and_pop(worker *self)
+{
+    contest *c = self->shared;
+    for (size_t i = 0; i < scaled(40000); i++) {
+        REQUIRE_OK(crab_insert(c->in.tree, crab_u64(BUMP(c->total, 1)), 0));
+        REQUIRE_OK(crab_pop_first(c->in.tree, crab_all(), &(crab_entry){0}));
+    }
+}
+
+static void check_size(worker *self)
+{
+    size_t size = crab_size(((contest *)self->shared)->in.tree);
+    if (size + SIZE_BOUND < QUEUED || size > QUEUED + MOVERS + SIZE_BOUND)
+        FAIL("crab_size is %zu, of a tree that has about %d entries", size, QUEUED);
+}
+
+/* With more threads than cores, a reader often loses its core half way through the counters. */
+TEST(contention, crab_size_stays_within_its_bound_beside_inserts_and_pops)
+{
+    contest *c = must_allocate(sizeof *c);
+    c->in = testbed_open(default_options(CRAB_KEY_U64), 1);
+    for (size_t n = 0; n < QUEUED; n++)
+        REQUIRE_OK(crab_insert(c->in.tree, crab_u64(BUMP(c->total, 1)), 0));
+    run_beside(MOVERS, push_and_pop, 2, check_size, c);
+    REQUIRE_EQ(crab_size(c->in.tree), QUEUED);
+    testbed_close(&c->in);
+    free(c);
+}

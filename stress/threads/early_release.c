@@ -80,27 +80,14 @@ static void write_and_pause(worker *self)
         REQUIRE_OK(crab_update(t->in.tree, key, pausing_updater, NULL));
 }
 
-/* An updater may remove its entry, so its leaf is safe only if it has one to spare. Loading leaves
- * the first leaf with more than the minimum. */
-static void load_even_entries(const testbed *in)
-{
-    static crab_key keys[4096];
-    static crab_value values[COUNT_OF(keys)];
-    for (size_t i = 0; i < in->count / 2; i++) {
-        keys[i] = in->keys[2 * i];
-        values[i] = 2 * i;
-    }
-    REQUIRE_OK(crab_load(in->tree, keys, values, in->count / 2));
-}
-
-TEST(early_release, a_writer_paused_in_a_safe_leaf_holds_only_that_leaf)
+TEST(early_release, a_writer_paused_in_its_leaf_holds_only_that_leaf)
 {
     for (unsigned i = 0; i < 2 * UNIQUE_SETUPS; i++) {
         crab_options options = thread_setup(i / 2);
         options.retain = i % 2 ? pausing_retain : NULL;
         options.release = i % 2 ? ignore_release : NULL;
         pause_test t = {.in = testbed_open(options, options.fanout ? 400 : 4000)};
-        load_even_entries(&t.in);
+        testbed_fill(&t.in, 2);
         worker *writer = start_worker(write_and_pause, &t, 0);
         REQUIRE(gate_reached(&t.gate, writer));
 
@@ -153,9 +140,7 @@ static bool pause_in_allocation(crab_options options, uint64_t splits, size_t pa
     worker *writer = start_worker(insert_and_pause, &t, 0);
     bool paused = gate_reached(&t.gate, writer);
     if (paused) {
-        /* The lowest safe ancestor is as many levels above the leaf as there are splits. */
-        size_t subtree = LEAF_CAPACITY * (splits == 1 ? FANOUT : FANOUT * FANOUT);
-        work_in_place_from(&t.in, t.at + 2 * (subtree + LEAF_CAPACITY));
+        work_in_place_from(&t.in, t.at + 2 * LEAF_CAPACITY);
         rebuild_the_upper_half(&t.in);
         worker *reader = start_worker(look_up_the_entry, &t, 0);
         *latched |= falls_asleep(reader);
@@ -167,7 +152,7 @@ static bool pause_in_allocation(crab_options options, uint64_t splits, size_t pa
     return paused;
 }
 
-TEST(early_release, a_writer_paused_in_a_split_holds_only_the_subtree_that_changes)
+TEST(early_release, a_writer_paused_in_a_split_holds_only_its_leaf)
 {
     for (unsigned i = 0; i < 4; i++) {
         crab_options options = default_options(i % 2 ? CRAB_KEY_U64 : CRAB_KEY_BYTES);
@@ -211,6 +196,38 @@ TEST(early_release, a_paused_scan_holds_up_only_the_writers_of_its_range)
         gate_open(&t.gate);
         join_worker(scanner);
         join_worker(writer);
+        testbed_close(&t.in);
+    }
+}
+
+static void insert_the_entry(worker *self)
+{
+    pause_test *t = self->shared;
+    REQUIRE_OK(crab_insert(t->in.tree, t->in.keys[t->at], t->at));
+}
+
+/* The second leaf is full, and would rather spill into the visitor's than split. */
+TEST(early_release, a_visitor_and_an_insert_beside_it_stop_no_lookup_among_20000)
+{
+    for (crab_key_kind kind = CRAB_KEY_BYTES; kind <= CRAB_KEY_U64; kind++) {
+        pause_test t = {.in = testbed_open(default_options(kind), 40000)};
+        for (t.at = 0; t.at < t.in.count; t.at += 2)
+            REQUIRE_OK(crab_insert(t.in.tree, t.in.keys[t.at], t.at));
+        crab_stats before = stats_of(t.in.tree);
+        t.at = (t.in.count / before.leaves * 3 / 2) | 1;
+        worker *scanner = start_worker(scan_and_pause, &t, CRAB_ASCENDING);
+        REQUIRE(gate_reached(&t.gate, scanner));
+        for (; stats_of(t.in.tree).splits == before.splits; t.at += 2)
+            join_worker(start_worker(insert_the_entry, &t, 0));
+
+        pause_test first = {.in = t.in, .at = 1};
+        worker *queued = start_worker(insert_the_entry, &first, 0);
+        REQUIRE(falls_asleep(queued));
+        for (size_t n = 0; n < t.in.count; n += 2)
+            REQUIRE_OK(crab_get(t.in.tree, t.in.keys[n], NULL));
+        gate_open(&t.gate);
+        join_worker(scanner);
+        join_worker(queued);
         testbed_close(&t.in);
     }
 }

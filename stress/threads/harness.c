@@ -87,6 +87,12 @@ size_t rounds_beside(void)
     return PEEK(beside.rounds);
 }
 
+void let_the_others_in(void)
+{
+    for (size_t since = rounds_beside(); rounds_beside() < since + 4;)
+        nap(50);
+}
+
 void run_beside(unsigned leaders, job lead, unsigned others, job one_round, void *shared)
 {
     worker *all[MOST_WORKERS];

@@ -61,6 +61,8 @@ void run_workers(unsigned count, job run, void *shared);
  * pace themselves by rounds_beside, so that the two really overlap whatever the scheduler does. */
 void run_beside(unsigned leaders, job lead, unsigned others, job one_round, void *shared);
 size_t rounds_beside(void);
+/* Waits until the others have made a few more rounds. */
+void let_the_others_in(void);
 
 /* ---- Pausing a thread inside a callback ---- */
 

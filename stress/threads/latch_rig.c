@@ -2,34 +2,51 @@
 
 #include <stdlib.h>
 
-rig *rig_open(bool biased)
+rig *rig_open(flavour kind)
 {
     rig *r = aligned_alloc(_Alignof(rig), sizeof *r);
     REQUIRE(r != NULL);
     memset(r, 0, sizeof *r);
-    latch_init(&r->latch, biased);
-    REQUIRE_EQ(rig_is_biased(r), biased);
+    latch_init(&r->latch, kind == BIASED);
+    for (unsigned swaps = 0; kind == OPEN_TO_SWAPS && !rig_has(r, LATCH_SWAPS_OPEN); swaps++) {
+        REQUIRE(swaps <= LATCH_RUN / LATCH_STEP);
+        rig_pass(r, SWAP_BY_SLOT);
+    }
+    REQUIRE_EQ(rig_has(r, LATCH_BIASED) != 0, kind != UNBIASED);
     return r;
 }
 
 void rig_close(rig *r)
 {
-    REQUIRE_EQ(latch_peek(&r->latch) & (LATCH_READERS | LATCH_WRITER | LATCH_AJAR | LATCH_RESERVED),
-               0);
-    REQUIRE_EQ(PEEK(r->group.starved), 0);
-    rig_drop(r, AS_WRITER, rig_take(r, AS_WRITER)); /* which a slot left behind would stop */
+    REQUIRE_EQ(rig_has(r, LATCH_READERS | LATCH_WRITER | LATCH_RESERVED), 0);
+    REQUIRE_EQ(PEEK(r->latch.serving), PEEK(r->latch.next_ticket));
+    rig_pass(r, AS_WRITER); /* which a slot left behind would stop */
     latch_destroy(&r->latch);
     free(r);
 }
 
 uint64_t rig_counted(rig *r, counter which)
 {
-    return counter_read(&r->group.counters, which);
+    return counter_read(&r->counters, which);
 }
 
-bool rig_is_biased(rig *r)
+uint64_t rig_has(rig *r, uint64_t bits)
 {
-    return latch_peek(&r->latch) & LATCH_BIASED;
+    return PEEK(r->latch.word) & bits;
+}
+
+void rig_await(rig *r, uint64_t bits)
+{
+    while (rig_has(r, bits) != bits)
+        nap(50);
+}
+
+latch_mode mode_of(manner how)
+{
+    return how < SCAN_BY_COUNT   ? LATCH_LOOK
+           : how < SWAP_BY_SLOT  ? LATCH_SCAN
+           : how == SWAP_BY_SLOT ? LATCH_SWAP
+                                 : LATCH_WRITE;
 }
 
 latch_user rig_user(rig *r)
@@ -37,48 +54,74 @@ latch_user rig_user(rig *r)
     if (!this_thread.enrolled)
         slots_enrol();
     REQUIRE(this_thread.slots != NULL);
-    return (latch_user){.group = &r->group, .slots = this_thread.slots};
+    if (!slots_are_listed(this_thread.slots))
+        slots_relist(this_thread.slots);
+    return (latch_user){&r->counters, this_thread.slots};
 }
 
-latch_hold rig_take(rig *r, manner how)
+static visit enter(rig *r, manner how, bool waits)
 {
-    static const int slots[] = {[BY_COUNT] = NO_SLOT, [BY_SLOT] = 0, [BY_FAR_SLOT] = ALL_SLOTS - 1};
     latch_user user = rig_user(r);
-    latch_hold hold = NO_SLOT;
-    if (how == BY_FAR_SLOT)
+    latch_mode mode = mode_of(how);
+    int slot = how == LOOK_BY_COUNT || how == SCAN_BY_COUNT ? NO_SLOT : 0;
+    if (how == LOOK_BY_FAR_SLOT) {
         slots_set_wide(user.slots, true);
-    if (how == AS_WRITER)
-        latch_exclusive(&r->latch, &user);
-    else if (how == BY_OVERTAKING)
-        latch_overtake(&r->latch, &user);
-    else
-        hold = latch_shared(&r->latch, &user, slots[how]);
+        slot = ALL_SLOTS - 1;
+    }
+    latch_hold hold = latch_try(&r->latch, &user, mode, slot);
+    if (hold == NOT_HELD && waits)
+        hold = latch_wait(&r->latch, &user, mode == LATCH_SWAP ? LATCH_WRITE : mode);
+    if (hold == NOT_HELD) {
+        slots_set_wide(user.slots, false);
+        return (visit){how, hold, 0};
+    }
     REQUIRE_EQ(r->guarded[0], r->guarded[1]);
     if (how == AS_WRITER)
         r->guarded[0]++;
-    return hold;
+    return (visit){how, hold, PEEK(r->value)};
 }
 
-void rig_drop(rig *r, manner how, latch_hold hold)
+visit rig_try(rig *r, manner how)
 {
-    latch_user user = rig_user(r);
-    if (how == AS_WRITER) {
+    return enter(r, how, false);
+}
+
+visit rig_take(rig *r, manner how)
+{
+    return enter(r, how, true);
+}
+
+void rig_drop(rig *r, visit v)
+{
+    latch_user user = {&r->counters, this_thread.slots};
+    if (v.hold == EXCLUSIVE || mode_of(v.how) == LATCH_SCAN)
+        REQUIRE_EQ(PEEK(r->value), v.value);
+    if (v.how == SWAP_BY_SLOT)
+        BUMP(r->value, 1);
+    if (v.how == AS_WRITER)
         r->guarded[1]++;
-        latch_release_exclusive(&r->latch);
-        return;
-    }
     REQUIRE_EQ(r->guarded[0], r->guarded[1]);
-    latch_release_shared(&r->latch, &user, hold);
-    if (how == BY_FAR_SLOT)
+    if (v.hold == EXCLUSIVE)
+        latch_release_exclusive(&r->latch, v.how == AS_WRITER ? CHANGED_KEYS : CHANGED_VALUE);
+    else
+        latch_release_shared(&r->latch, &user, v.hold);
+    if (v.how == LOOK_BY_FAR_SLOT)
         slots_set_wide(user.slots, false);
+}
+
+latch_hold rig_pass(rig *r, manner how)
+{
+    visit v = rig_take(r, how);
+    rig_drop(r, v);
+    return v.hold;
 }
 
 static void pass_through(worker *self)
 {
     rig *r = self->shared;
-    latch_hold hold = rig_take(r, (manner)self->index);
+    visit v = rig_take(r, (manner)self->index);
     BUMP(r->entries, 1);
-    rig_drop(r, (manner)self->index, hold);
+    rig_drop(r, v);
 }
 
 worker *start_passing(rig *r, manner how)
@@ -89,10 +132,10 @@ worker *start_passing(rig *r, manner how)
 static void hold_until_the_gate_opens(worker *self)
 {
     rig *r = self->shared;
-    latch_hold hold = rig_take(r, (manner)self->index);
+    visit v = rig_take(r, (manner)self->index);
     gate_arm(&r->gate, 0);
     pause_point();
-    rig_drop(r, (manner)self->index, hold);
+    rig_drop(r, v);
 }
 
 worker *start_holding(rig *r, manner how)

@@ -7,26 +7,52 @@
 #include "harness.h"
 
 typedef struct rig {
-    latch_group group;
+    counters counters;
     latch latch;
-    uint64_t guarded[2]; /* plain, and equal whenever no writer is inside */
+    uint64_t guarded[2];    /* plain, and equal whenever no writer is inside */
+    _Atomic uint64_t value; /* which swaps change, and scans must see stand still */
     atomic_size_t entries;
     gate gate;
 } rig;
 
-/* Each way to hold the latch. A reader's slot is only a wish: an unbiased latch counts it. */
-typedef enum manner { BY_COUNT, BY_SLOT, BY_FAR_SLOT, BY_OVERTAKING, AS_WRITER } manner;
+typedef enum flavour { UNBIASED, BIASED, OPEN_TO_SWAPS, FLAVOURS } flavour;
 
-rig *rig_open(bool biased);
+/* Each way to hold the latch. A slot is only a wish, which the latch's flavour may not grant. */
+typedef enum manner {
+    LOOK_BY_COUNT,
+    LOOK_BY_SLOT,
+    LOOK_BY_FAR_SLOT,
+    SCAN_BY_COUNT,
+    SCAN_BY_SLOT,
+    SWAP_BY_SLOT,
+    AS_WRITER,
+    MANNERS
+} manner;
+
+typedef struct visit {
+    manner how;
+    latch_hold hold;
+    uint64_t value; /* on entry */
+} visit;
+
+rig *rig_open(flavour kind);
 /* Requires that the latch is free. */
 void rig_close(rig *r);
 uint64_t rig_counted(rig *r, counter which);
-bool rig_is_biased(rig *r);
+/* Those of these bits that the latch's word has. */
+uint64_t rig_has(rig *r, uint64_t bits);
+/* Waits until it has them all. */
+void rig_await(rig *r, uint64_t bits);
 
+latch_mode mode_of(manner how);
 /* The calling thread, with its slots. */
 latch_user rig_user(rig *r);
-latch_hold rig_take(rig *r, manner how);
-void rig_drop(rig *r, manner how, latch_hold hold);
+/* Its hold is NOT_HELD if the latch is busy. */
+visit rig_try(rig *r, manner how);
+visit rig_take(rig *r, manner how);
+void rig_drop(rig *r, visit v);
+/* Takes the latch and lets go, and says how it held it. */
+latch_hold rig_pass(rig *r, manner how);
 
 /* A worker that takes the latch, counts itself in entries, and lets go. */
 worker *start_passing(rig *r, manner how);

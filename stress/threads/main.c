@@ -2,6 +2,7 @@
 #include "harness.h"
 
 #include <fnmatch.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
@@ -24,6 +25,14 @@ void report_failure(const char *file, int line, const char *message, const char 
 
 static _Atomic time_t deadline;
 
+/* Shorter when a hang is expected, as it is of a planted bug. */
+static int watchdog_seconds(void)
+{
+    const char *text = getenv("CRAB_TEST_SECONDS");
+    long seconds = text ? strtol(text, NULL, 10) : 0;
+    return seconds > 0 && seconds < INT_MAX ? (int)seconds : WATCHDOG_SECONDS;
+}
+
 static double now(void)
 {
     struct timespec time;
@@ -36,7 +45,7 @@ static void *watch(void *unused)
     while (PEEK(deadline) == 0 || now() < (double)PEEK(deadline))
         sleep(1);
     FAIL("still running after %d seconds: a deadlock, a lost wake-up or starvation",
-         WATCHDOG_SECONDS);
+         watchdog_seconds());
     return unused;
 }
 
@@ -52,6 +61,7 @@ static int usage(const char *program, FILE *out, int status)
 {
     fprintf(out, "usage: %s [PATTERN...]\n", program);
     fputs("Runs the tests that match a shell pattern, or all. CRAB_TEST_SEED varies their calls.\n"
+          "CRAB_TEST_SECONDS is how long each may take (default 120).\n"
           "Exits with 0 if they pass, 1 if one fails, and 2 if none matches. The tests:\n",
           out);
     for (const test *each = tests; each; each = each->next)
@@ -70,7 +80,7 @@ int main(int argc, char **argv)
         if (!is_chosen(each, argv + 1))
             continue;
         double start = now();
-        POKE(deadline, (time_t)start + WATCHDOG_SECONDS);
+        POKE(deadline, (time_t)start + watchdog_seconds());
         printf("%s ... ", each->name);
         fflush(stdout);
         set_scene("%s", each->name);

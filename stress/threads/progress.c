@@ -27,10 +27,12 @@ static crab_action slow_updater(void *context, bool found, crab_value *value)
     return CRAB_STORE;
 }
 
+/* Half of them come from each side, and all hold the leaves around the hot one too. */
 static void read_slowly(worker *self)
 {
     const testbed *in = self->shared;
-    REQUIRE_OK(crab_scan(in->tree, hot_range(in), CRAB_ASCENDING, slow_visitor, NULL));
+    crab_range around = crab_between(in->keys[HOT - 2], in->keys[HOT + 2]);
+    REQUIRE_OK(crab_scan(in->tree, around, (crab_direction)(self->index % 2), slow_visitor, NULL));
 }
 
 static void write_slowly(worker *self)
@@ -39,31 +41,24 @@ static void write_slowly(worker *self)
     REQUIRE_OK(crab_update(in->tree, in->keys[HOT], slow_updater, NULL));
 }
 
-/* Waits until the crowd is back at work. */
-static void let_the_crowd_in(void)
-{
-    for (size_t since = rounds_beside(); rounds_beside() < since + 4;)
-        nap(50);
-}
-
 static void take_turns_writing(worker *self)
 {
     const testbed *in = self->shared;
     for (size_t turn = 0; turn < TURNS; turn++) {
-        let_the_crowd_in();
+        let_the_others_in();
         REQUIRE_OK(crab_remove(in->tree, in->keys[HOT], NULL));
         REQUIRE_OK(crab_insert(in->tree, in->keys[HOT], HOT));
     }
 }
 
-/* Descending scans and batches only try their latches, and must still finish. */
+/* Scans and batches only try for most of their latches, and must still finish. */
 static void take_turns_reading(worker *self)
 {
     const testbed *in = self->shared;
     crab_value values[KEYS];
     bool found[KEYS];
     for (size_t turn = 0, count; turn < TURNS / 4; turn++) {
-        let_the_crowd_in();
+        let_the_others_in();
         REQUIRE_OK(crab_get(in->tree, in->keys[HOT], NULL));
         REQUIRE_OK(crab_get_many(in->tree, in->keys, KEYS, values, found));
         for (crab_direction way = CRAB_ASCENDING; way <= CRAB_DESCENDING; way++) {
@@ -85,7 +80,7 @@ static void one_against_a_crowd(job one, job crowd)
     }
 }
 
-TEST(progress, a_writer_gets_past_endless_readers)
+TEST(progress, a_writer_gets_past_endless_scans_from_both_sides)
 {
     one_against_a_crowd(take_turns_writing, read_slowly);
 }
@@ -94,6 +89,70 @@ TEST(progress, a_reader_gets_past_endless_writers)
 {
     one_against_a_crowd(take_turns_reading, write_slowly);
 }
+
+/* ---- Writers that need two leaves at once: entries 0 to 2 are in one, and 3 and 4 in the other
+ * ---- */
+
+static void scan_either_leaf(worker *self)
+{
+    const testbed *in = self->shared;
+    crab_key key = in->keys[self->index % 2 * 4];
+    REQUIRE_OK(crab_scan(in->tree, crab_between(key, key), CRAB_ASCENDING, slow_visitor, NULL));
+}
+
+static void update_either_leaf(worker *self)
+{
+    const testbed *in = self->shared;
+    REQUIRE_OK(crab_update(in->tree, in->keys[self->index % 2 * 4], slow_updater, NULL));
+}
+
+static void merge_and_split(worker *self)
+{
+    const testbed *in = self->shared;
+    for (size_t turn = 1; turn <= TURNS / 2; turn++) {
+        REQUIRE_OK(crab_remove(in->tree, in->keys[2], NULL));
+        let_the_others_in();
+        REQUIRE_OK(crab_remove(in->tree, in->keys[turn % 2 ? 1 : 3], NULL));
+        REQUIRE_EQ(stats_of(in->tree).merges, turn);
+        REQUIRE_OK(crab_insert(in->tree, in->keys[turn % 2 ? 1 : 3], 0));
+        REQUIRE_OK(crab_insert(in->tree, in->keys[2], 0));
+    }
+}
+
+static void pop_across_the_edge(worker *self)
+{
+    const testbed *in = self->shared;
+    crab_range gap = crab_between(in->keys[2], in->keys[3]);
+    gap.low_edge = gap.high_edge = CRAB_EXCLUSIVE;
+    for (size_t turn = 0; turn < TURNS / 2; turn++) {
+        let_the_others_in();
+        REQUIRE_STATUS(crab_pop_first(in->tree, gap, &(crab_entry){0}), CRAB_NOT_FOUND);
+    }
+}
+
+static void one_against_holders_of_both_leaves(job one)
+{
+    for (unsigned i = 0; i < 4; i++) {
+        crab_options options = default_options(i % 2 ? CRAB_KEY_U64 : CRAB_KEY_BYTES);
+        options.fanout = options.leaf_capacity = 4;
+        testbed in = testbed_open(options, 5);
+        testbed_fill(&in, 1);
+        run_beside(1, one, 8, i / 2 ? update_either_leaf : scan_either_leaf, &in);
+        testbed_close(&in);
+    }
+}
+
+TEST(progress, a_merge_gets_past_slow_holders_of_both_its_leaves)
+{
+    one_against_holders_of_both_leaves(merge_and_split);
+}
+
+TEST(progress, a_pop_that_sidesteps_gets_past_slow_holders_of_both_its_leaves)
+{
+    one_against_holders_of_both_leaves(pop_across_the_edge);
+}
+
+/* ---- Sleeping ---- */
 
 typedef struct queue {
     testbed in;
@@ -105,47 +164,6 @@ static void sleep_in_a_visitor(worker *self)
     queue *q = self->shared;
     gate_arm(&q->gate, 0);
     REQUIRE_OK(crab_scan(q->in.tree, hot_range(&q->in), CRAB_ASCENDING, pausing_visitor, NULL));
-}
-
-static void write_the_hot_key(worker *self)
-{
-    const testbed *in = &((queue *)self->shared)->in;
-    REQUIRE_STATUS(crab_put(in->tree, in->keys[HOT], HOT, NULL), CRAB_REPLACED);
-}
-
-static void overtake_until_opened(worker *self)
-{
-    queue *q = self->shared;
-    crab_range range = crab_between(q->in.keys[HOT], q->in.keys[HOT + 12]);
-    crab_value values[KEYS];
-    while (!PEEK(q->gate.open))
-        REQUIRE_OK(crab_scan_values(q->in.tree, range, CRAB_DESCENDING, values, KEYS, NULL));
-}
-
-/* The scans overtake the writer until it is starved, and only then does their thread sleep. */
-TEST(progress, a_starved_writer_does_not_hold_up_last_on_a_far_leaf)
-{
-    for (unsigned i = 0; i <= BYTE_SETUPS; i += BYTE_SETUPS) {
-        queue q = {.in = testbed_open(thread_setup(i), KEYS)};
-        testbed_fill(&q.in, 1);
-        worker *visitor = start_worker(sleep_in_a_visitor, &q, 0);
-        REQUIRE(gate_reached(&q.gate, visitor));
-        worker *writer = start_worker(write_the_hot_key, &q, 0);
-        REQUIRE(falls_asleep(writer));
-        worker *scanner = start_worker(overtake_until_opened, &q, 0);
-        REQUIRE(falls_asleep(scanner));
-
-        crab_entry last = {0};
-        REQUIRE_OK(crab_last(q.in.tree, crab_all(), &last));
-        REQUIRE_EQ(last.value, KEYS - 1);
-        REQUIRE(!PEEK(writer->done));
-
-        gate_open(&q.gate);
-        join_worker(visitor);
-        join_worker(writer);
-        join_worker(scanner);
-        testbed_close(&q.in);
-    }
 }
 
 static crab_action add_one(void *context, bool found, crab_value *value)

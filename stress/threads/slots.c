@@ -6,22 +6,15 @@ enum { CROWD = 150 /* more than two blocks of slots */, MANY = 1000000 };
 static thread_slots *slots_of[CROWD];
 static pthread_barrier_t all_here;
 
-static void read_by_slot(rig *r)
-{
-    latch_hold hold = rig_take(r, BY_SLOT);
-    REQUIRE(hold == 0);
-    rig_drop(r, BY_SLOT, hold);
-}
-
 static void come_and_go(worker *self)
 {
-    read_by_slot(self->shared);
+    REQUIRE(rig_pass(self->shared, LOOK_BY_SLOT) == 0);
     slots_of[self->index] = this_thread.slots;
 }
 
 TEST(slots, a_thread_that_exits_leaves_its_slots_to_the_next)
 {
-    rig *r = rig_open(true);
+    rig *r = rig_open(BIASED);
     for (unsigned i = 0; i < CROWD; i++) {
         join_worker(start_worker(come_and_go, r, i));
         REQUIRE(slots_of[i] == slots_of[0]);
@@ -65,13 +58,13 @@ static void require_writer_waits_for(rig *r, worker *holder)
 
 TEST(slots, each_live_thread_has_its_own_and_a_writer_finds_the_last)
 {
-    rig *r = rig_open(true);
+    rig *r = rig_open(BIASED);
     worker *crowd[CROWD];
     gather(r, crowd);
     for (unsigned i = 0; i < CROWD; i++)
         for (unsigned j = 0; j < i; j++)
             REQUIRE(slots_of[i] != slots_of[j]);
-    worker *holder = start_holding(r, BY_SLOT);
+    worker *holder = start_holding(r, LOOK_BY_SLOT);
     REQUIRE_EQ(latch_peek(&r->latch) & LATCH_READERS, 0);
     require_writer_waits_for(r, holder);
     dismiss(crowd);
@@ -81,18 +74,18 @@ TEST(slots, each_live_thread_has_its_own_and_a_writer_finds_the_last)
 static size_t bias_and_revoke(rig *r)
 {
     size_t reads = 0;
-    for (; !rig_is_biased(r); reads++)
-        rig_drop(r, BY_COUNT, rig_take(r, BY_COUNT));
-    rig_drop(r, AS_WRITER, rig_take(r, AS_WRITER));
+    for (; !rig_has(r, LATCH_BIASED); reads++)
+        rig_pass(r, LOOK_BY_COUNT);
+    rig_pass(r, AS_WRITER);
     return reads;
 }
 
 TEST(slots, writers_stop_looking_at_idle_threads_but_not_at_one_that_is_inside)
 {
-    rig *held = rig_open(true), *busy = rig_open(true);
+    rig *held = rig_open(BIASED), *busy = rig_open(BIASED);
     worker *crowd[CROWD];
     gather(held, crowd);
-    worker *holder = start_holding(held, BY_SLOT);
+    worker *holder = start_holding(held, LOOK_BY_SLOT);
     REQUIRE(slots_listed() > CROWD);
     bias_and_revoke(busy);
     size_t long_run = bias_and_revoke(busy);
@@ -108,8 +101,8 @@ TEST(slots, writers_stop_looking_at_idle_threads_but_not_at_one_that_is_inside)
     rig_close(held);
 
     /* This takes over slots that are off the list, and has to put them back. */
-    held = rig_open(true);
-    require_writer_waits_for(held, start_holding(held, BY_SLOT));
+    held = rig_open(BIASED);
+    require_writer_waits_for(held, start_holding(held, LOOK_BY_SLOT));
     rig_close(held);
     rig_close(busy);
 }

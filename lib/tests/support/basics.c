@@ -47,7 +47,7 @@ void require_sound(const char *file, int line, crab_tree *tree)
 
 size_t scaled(size_t amount)
 {
-#ifdef TESTS_SANITIZED
+#if defined(TESTS_SANITIZED) || defined(TESTS_EMULATED)
     return amount / 4;
 #else
     return amount;

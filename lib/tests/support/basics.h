@@ -27,7 +27,7 @@ void require_status(const char *file, int line, const char *what, crab_status go
 void require_sound(const char *file, int line, crab_tree *tree);
 
 /* How much to do of work whose amount is a matter of taste: a quarter under a sanitizer, which is
- * that much slower and sees more in each step. */
+ * that much slower and sees more in each step, or under an emulator. */
 size_t scaled(size_t amount);
 
 /* Zeroed, of exactly this size, and never NULL. */

@@ -12,9 +12,9 @@ typedef struct draft {
 
 const char *shape_name(key_shape shape)
 {
-    static const char *const names[KEY_SHAPES] = {
-        "u64",    "i64",  "f64",    "short",      "binary", "prefixed", "paths",
-        "nested", "tied", "inline", "borderline", "mixed",  "huge"};
+    static const char *const names[KEY_SHAPES] = {"u64",      "i64",   "f64",    "short", "binary",
+                                                  "prefixed", "paths", "nested", "tied",  "brief",
+                                                  "heavy",    "alike", "mixed",  "huge"};
     return names[shape];
 }
 
@@ -121,8 +121,8 @@ static void draft_tied(draft *key)
     add_some(key, "lmn", 3, 2);
 }
 
-/* Families that agree in their first 0 to 14 bytes, so that nodes get each of those prefixes. */
-static void draft_inline(draft *key)
+/* Families that agree in their first 0 to 14 bytes. */
+static void draft_brief(draft *key)
 {
     size_t shared = rng_below(key->random, 15), least = shared < 6 ? 6 : shared;
     size_t size = least + rng_below(key->random, 17 - least);
@@ -136,13 +136,25 @@ static void draft_inline(draft *key)
     }
 }
 
-static void draft_borderline(draft *key)
+/* Near a multiple of 8, as the tree's reach is. */
+static size_t about_the_reach(draft *key)
 {
-    size_t size = 253 + rng_below(key->random, 5);
-    add_some(key, "ab", 2, 2);
-    add_run(key, 'k', 249 - key->size);
-    while (key->size < size)
-        add_binary(key, 1);
+    return 152 + 8 * rng_below(key->random, 14) + rng_below(key->random, 3) - 1;
+}
+
+static void draft_heavy(draft *key)
+{
+    add_some(key, "abcdef", 6, 6);
+    add_run(key, 'k', about_the_reach(key) - key->size);
+}
+
+/* Short keys among them make neighbours share now much and now nothing. */
+static void draft_alike(draft *key)
+{
+    add_run(key, 'a' + (int)rng_below(key->random, 12), 1);
+    if (rng_below(key->random, 8))
+        add_run(key, rng_below(key->random, 2) ? 'k' : 0, about_the_reach(key) - 1);
+    add_binary(key, 4);
 }
 
 static void draft_mixed(draft *key)
@@ -172,10 +184,12 @@ static crab_key random_bytes(key_shape shape, const key_pool *earlier, rng *rand
         draft_nested(&key, earlier);
     } else if (shape == SHAPE_TIED) {
         draft_tied(&key);
-    } else if (shape == SHAPE_INLINE) {
-        draft_inline(&key);
-    } else if (shape == SHAPE_BORDERLINE) {
-        draft_borderline(&key);
+    } else if (shape == SHAPE_BRIEF) {
+        draft_brief(&key);
+    } else if (shape == SHAPE_HEAVY) {
+        draft_heavy(&key);
+    } else if (shape == SHAPE_ALIKE) {
+        draft_alike(&key);
     } else if (shape == SHAPE_MIXED) {
         draft_mixed(&key);
     } else {

@@ -11,23 +11,16 @@
 #include <unistd.h>
 
 static call c;
-static node *root;
+static node *parents[2], *leaves[2]; /* the first two of each level */
 
-static node *child(node *parent, unsigned at)
+static void wait_for(node *n, latch_mode mode)
 {
-    return node_children(c.tree, parent)[at];
+    wait_for_latch(&c, &n->latch, mode, n->level);
 }
 
-static node *hold(node *from, node *n)
+static void try_for(node *n, latch_mode mode)
 {
-    take_shared(&c, from, n, NO_SLOT);
-    return n;
-}
-
-/* Return: holds the path to the first inner node above the leaves. */
-static node *hold_parent_of_leaves(void)
-{
-    return hold(hold(NULL, root), child(root, 0));
+    REQUIRE(try_latch(&c, &n->latch, mode, n->level, NO_SLOT) != NOT_HELD);
 }
 
 static void run_in_child(void (*steps)(void), int error_pipe)
@@ -36,7 +29,10 @@ static void run_in_child(void (*steps)(void), int error_pipe)
     crab_tree *tree = new_tree(&options);
     for (size_t n = 0; stats_of(tree).height < 3; n++)
         REQUIRE_OK(crab_insert(tree, KEY(options.key_kind, n), n));
-    root = tree->root;
+    for (unsigned i = 0; i < 2; i++) {
+        parents[i] = node_child(tree, tree->root, i);
+        leaves[i] = node_child(tree, parents[0], i);
+    }
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     dup2(error_pipe, STDERR_FILENO);
     alarm(60);
@@ -64,113 +60,103 @@ static void require_verdict(void (*steps)(void), const char *rule)
         FAIL("expected \"%s\"; got status %d and \"%s\"", rule ? rule : "", status, said);
 }
 
-static void go_down_right_and_left(void)
+static void write_as_the_library_does(void)
 {
-    node *parent = hold_parent_of_leaves(), *first = hold(parent, child(parent, 0));
-    node *second = hold(first, first->next);
-    drop_shared(&c, first, NO_SLOT);
-    drop_shared(&c, parent, NO_SLOT);
-    drop_shared(&c, root, NO_SLOT);
-    drop_shared(&c, first, step_left(&c, second, NO_SLOT));
-    drop_shared(&c, second, NO_SLOT);
+    wait_for(leaves[1], LATCH_WRITE);
+    try_for(leaves[0], LATCH_WRITE);
+    held_inner top = take_top(&c);
+    held_inner right = take_inner(&c, parents[1], 1), left = take_inner(&c, parents[0], 1);
+    drop_inner_exclusive(&c, top);
+    drop_inner_exclusive(&c, left);
+    drop_inner_exclusive(&c, right);
+    drop_leaf(&c, leaves[0]);
+    drop_leaf(&c, leaves[1]);
+    call_end(&c);
+}
+
+static void scan_leftward(void)
+{
+    wait_for(leaves[1], LATCH_SCAN);
+    wait_for(leaves[0], LATCH_SCAN);
+    for (unsigned i = 0; i < 2; i++)
+        drop_shared(&c, &leaves[i]->latch, LATCH_SCAN, 0, COUNTED_SCAN);
     call_end(&c);
 }
 
 Test(latch_order, lawful_steps_pass)
 {
-    require_verdict(go_down_right_and_left, NULL);
+    require_verdict(write_as_the_library_does, NULL);
+    require_verdict(scan_leftward, NULL);
 }
 
-static void start_below_the_root(void)
+/* A call that holds one node in one mode waits for another. */
+static struct {
+    node **held, **awaited;
+    latch_mode held_as, awaited_as;
+} offence;
+
+static void hold_and_wait(void)
 {
-    hold(NULL, child(root, 0));
+    try_for(*offence.held, offence.held_as);
+    wait_for(*offence.awaited, offence.awaited_as);
 }
 
-static void descend_while_holding(void)
+static void forbid(node **held, latch_mode held_as, node **awaited, latch_mode awaited_as,
+                   const char *rule)
 {
-    hold_parent_of_leaves();
-    drop_shared(&c, root, NO_SLOT);
-    hold(NULL, root);
+    offence.held = held;
+    offence.held_as = held_as;
+    offence.awaited = awaited;
+    offence.awaited_as = awaited_as;
+    require_verdict(hold_and_wait, rule);
 }
 
-static void let_go_of_the_parent_first(void)
+Test(latch_order, a_lookup_waits_holding_no_leaf)
 {
-    drop_shared(&c, hold(NULL, root), NO_SLOT);
-    hold(root, child(root, 0));
+    forbid(&leaves[0], LATCH_LOOK, &leaves[1], LATCH_LOOK, "a lookup or swap waits");
+    forbid(&leaves[0], LATCH_LOOK, &parents[0], LATCH_LOOK, "a lookup or swap waits");
 }
 
-static void skip_a_level(void)
+Test(latch_order, nobody_waits_for_a_leaf_under_an_inner_node)
 {
-    hold(hold(NULL, root), child(child(root, 0), 0));
+    forbid(&parents[0], LATCH_LOOK, &leaves[0], LATCH_LOOK, "under an inner node");
+    forbid(&parents[0], LATCH_LOOK, &leaves[0], LATCH_SCAN, "under an inner node");
+    forbid(&parents[0], LATCH_WRITE, &leaves[0], LATCH_WRITE, "under an inner node");
 }
 
-Test(latch_order, a_descent_crabs_from_the_root)
+Test(latch_order, only_a_scan_waits_for_a_second_leaf)
 {
-    require_verdict(start_below_the_root, "starts at the root");
-    require_verdict(descend_while_holding, "starts at the root, holding nothing");
-    require_verdict(let_go_of_the_parent_first, "through one that is held");
-    require_verdict(skip_a_level, "its own child");
+    forbid(&leaves[0], LATCH_WRITE, &leaves[1], LATCH_WRITE, "only a scan");
+    forbid(&leaves[0], LATCH_WRITE, &leaves[1], LATCH_SCAN, "only a scan");
+    forbid(&leaves[0], LATCH_SCAN, &leaves[1], LATCH_WRITE, "only a scan");
 }
 
-static void take_the_left_sibling_second(void)
+static void climb_to_the_top(void)
 {
-    node *parent = hold_parent_of_leaves();
-    take_exclusive(&c, parent, child(parent, 1));
-    take_exclusive(&c, parent, child(parent, 0));
+    wait_for(parents[0], LATCH_WRITE);
+    take_top(&c);
 }
 
-static void take_a_latch_twice(void)
+Test(latch_order, inner_nodes_are_taken_from_the_top_down)
 {
-    hold_parent_of_leaves();
-    take_exclusive(&c, root, child(root, 0));
-}
-
-static void wait_for_the_previous_leaf(void)
-{
-    node *parent = hold_parent_of_leaves(), *leaf = hold(parent, child(parent, 1));
-    hold(leaf, leaf->prev);
-}
-
-static void step_left_as_a_writer(void)
-{
-    node *parent = hold_parent_of_leaves();
-    take_exclusive(&c, parent, child(parent, 1));
-    step_left(&c, child(parent, 1), NO_SLOT);
-}
-
-static void wait_for_an_inner_sibling_holding_a_leaf(void)
-{
-    node *parent = hold_parent_of_leaves();
-    take_exclusive(&c, parent, child(parent, 0));
-    take_exclusive(&c, root, child(root, 1));
-}
-
-Test(latch_order, nobody_waits_leftward)
-{
-    require_verdict(take_the_left_sibling_second, "left to right");
-    require_verdict(take_a_latch_twice, "left to right");
-    require_verdict(wait_for_the_previous_leaf, "only for the next leaf");
-    require_verdict(step_left_as_a_writer, "only a reader steps left");
-}
-
-Test(latch_order, a_writer_lets_go_of_its_leaf_before_it_waits_for_an_inner_node)
-{
-    require_verdict(wait_for_an_inner_sibling_holding_a_leaf, "holds no leaf");
+    require_verdict(climb_to_the_top, "from the top down");
+    forbid(&parents[0], LATCH_LOOK, &parents[1], LATCH_LOOK, "from the top down");
 }
 
 static void release_what_is_not_held(void)
 {
-    drop_shared(&c, root, NO_SLOT);
+    drop_leaf(&c, leaves[0]);
 }
 
 static void release_in_the_wrong_mode(void)
 {
-    drop_exclusive(hold(NULL, root));
+    wait_for(leaves[0], LATCH_SCAN);
+    drop_leaf(&c, leaves[0]);
 }
 
 static void return_holding_a_latch(void)
 {
-    hold(NULL, root);
+    wait_for(parents[0], LATCH_LOOK);
     call_end(&c);
 }
 

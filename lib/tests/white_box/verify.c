@@ -1,8 +1,6 @@
 /* crab_verify against each kind of damage that it knows, done in turn to every node that it can be
- * done to. */
-#include "node/node.h"
-
-#include "support/basics.h"
+ * done to. It must say what is wrong, and leave no latch held. */
+#include "inside.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -16,29 +14,51 @@ typedef struct victim {
 /* Changes nothing but the node, and returns false if it does not apply to this one. */
 typedef bool (*damage)(const victim *v);
 
-static item item_at(const victim *v, unsigned at)
-{
-    return node_item(v->tree, v->n, at);
-}
-
-/* Keeps the child, so that the walk still reaches every node once. */
-static void set_key(const victim *v, unsigned at, item key)
-{
-    key.child = item_at(v, at).child;
-    node_set_prefix(v->tree, v->n, 0); /* a key from elsewhere may not have it */
-    node_set(v->tree, v->n, at, key);
-}
+/* ---- Depth and size ---- */
 
 static bool change_level(const victim *v)
 {
     v->n->level ^= 1;
-    return v->parent != NULL;
+    return true;
 }
 
-static bool raise_the_root(const victim *v)
+/* For an inner node's first or last child. */
+static bool set_child(const victim *v, bool last, node *child)
 {
-    v->n->level = MAX_HEIGHT;
-    return v->parent == NULL;
+    if (is_leaf(v->n))
+        return false;
+    unsigned at = last ? v->n->count : 0;
+    if (is_packed(v->tree))
+        *packed_child_cell(v->tree, v->n, at) = (uintptr_t)child;
+    else
+        numbers_children(v->tree, v->n)[at] = child;
+    return true;
+}
+
+static bool lose_the_first_child(const victim *v)
+{
+    return set_child(v, false, NULL);
+}
+
+static bool lose_the_last_child(const victim *v)
+{
+    return set_child(v, true, NULL);
+}
+
+static bool be_its_own_child(const victim *v)
+{
+    return set_child(v, false, v->n);
+}
+
+static bool adopt_the_root(const victim *v)
+{
+    return set_child(v, true, v->tree->root);
+}
+
+static bool change_size(const victim *v)
+{
+    v->n->span = (uint16_t)(v->n->span + CACHE_LINE);
+    return true;
 }
 
 static bool overfill(const victim *v)
@@ -49,133 +69,242 @@ static bool overfill(const victim *v)
 
 static bool underfill(const victim *v)
 {
-    v->n->count = (uint16_t)(shape_of(v->tree, v->n)->minimum - 1);
+    while (!node_is_light(v->tree, v->n))
+        node_erase(v->tree, v->n, 0, 1);
     return v->parent != NULL;
 }
 
 static bool leave_the_root_one_child(const victim *v)
 {
-    v->n->count = 0;
+    node_erase(v->tree, v->n, 0, v->n->count);
     return v->parent == NULL;
 }
 
-static bool spoil_padding(const victim *v)
+static bool lose_an_entry(const victim *v)
 {
-    unsigned span = shape_of(v->tree, v->n)->span;
-    v->n->heads[span - 1] = 0;
-    return v->n->count < span;
+    node_erase(v->tree, v->n, 0, 1);
+    return is_leaf(v->n) && !node_is_light(v->tree, v->n);
 }
 
-static bool lose_a_key(const victim *v)
+/* ---- Order ---- */
+
+/* Writes the node again, well formed, with key `at` taken from elsewhere. Children stay. */
+static bool replace_key(const victim *v, unsigned at, const node *from, unsigned from_at)
 {
-    if (v->tree->kind != CRAB_KEY_BYTES)
-        return false;
-    node_refs(v->tree, v->n)[v->n->count - 1] = 0;
-    return true;
+    static key_room rooms[MAX_CAPACITY];
+    static item items[MAX_CAPACITY];
+    unsigned count = v->n->count;
+    for (unsigned i = 0; i < count; i++) {
+        items[i] = node_item(v->tree, i == at ? from : v->n, i == at ? from_at : i, &rooms[i]);
+        items[i].child = is_leaf(v->n) ? NULL : node_child(v->tree, v->n, i + 1);
+    }
+    node_erase(v->tree, v->n, 0, count);
+    for (unsigned i = 0; i < count; i++) {
+        if (node_weight(v->tree, v->n) + item_weight(v->tree, v->n, &items[i]) >
+            shape_of(v->tree, v->n)->budget)
+            return false;
+        node_insert(v->tree, v->n, i, &items[i]);
+    }
+    return !node_is_light(v->tree, v->n);
 }
 
-static bool disown_a_key(const victim *v)
+static bool put_the_last_key_first(const victim *v)
 {
-    static _Alignas(8) key_block unowned;
-    if (v->tree->kind != CRAB_KEY_BYTES)
-        return false;
-    node_refs(v->tree, v->n)[0] = (uintptr_t)&unowned;
-    return true;
-}
-
-static bool swap_two_keys(const victim *v)
-{
-    if (v->n->count < 2)
-        return false;
-    item first = item_at(v, 0);
-    set_key(v, 0, item_at(v, 1));
-    set_key(v, 1, first);
-    return true;
+    return v->n->count > 2 && replace_key(v, 0, v->n, v->n->count - 1U);
 }
 
 static bool repeat_a_key(const victim *v)
 {
-    if (v->n->count < 2)
-        return false;
-    set_key(v, v->n->count - 1U, item_at(v, v->n->count - 2U));
-    return true;
+    return v->n->count > 1 && replace_key(v, v->n->count - 1U, v->n, v->n->count - 2U);
 }
 
 /* The bound that this passes may be a distant ancestor's. */
 static bool take_a_key_from_the_left(const victim *v)
 {
-    if (!is_leaf(v->n) || !v->n->prev)
-        return false;
-    set_key(v, 0, node_item(v->tree, v->n->prev, v->n->prev->count - 1U));
-    return true;
+    const node *prev = leaf_prev(v->n);
+    return prev && replace_key(v, 0, prev, prev->count - 1U);
 }
 
 static bool take_a_key_from_the_right(const victim *v)
 {
-    if (!is_leaf(v->n) || !v->n->next)
-        return false;
-    set_key(v, v->n->count - 1U, node_item(v->tree, v->n->next, 0));
-    return true;
+    return v->n->next && replace_key(v, v->n->count - 1U, v->n->next, 0);
 }
 
 static bool equal_the_right_separator(const victim *v)
 {
-    if (!v->parent || v->child == v->parent->count)
+    return v->parent && v->child < v->parent->count &&
+           replace_key(v, v->n->count - 1U, v->parent, v->child);
+}
+
+/* ---- The NUMBERS format ---- */
+
+static bool run_past_the_column(const victim *v)
+{
+    v->n->first = v->n->span;
+    return !is_packed(v->tree);
+}
+
+static bool spoil_the_padding_before(const victim *v)
+{
+    leaf_heads(v->n)[0] = 0;
+    return !is_packed(v->tree) && v->n->first > 0;
+}
+
+static bool spoil_the_padding_after(const victim *v)
+{
+    if (is_packed(v->tree) || v->n->first + v->n->count == v->n->span)
         return false;
-    set_key(v, v->n->count - 1U, node_item(v->tree, v->parent, v->child));
+    numbers_heads(v->n)[v->n->count] = 0;
     return true;
-}
-
-static bool lengthen_the_prefix(const victim *v)
-{
-    v->n->prefix = KEY_TEXT_SIZE;
-    return true;
-}
-
-static bool spoil_a_head(const victim *v)
-{
-    v->n->heads[v->n->count - 1] ^= 1;
-    return v->tree->byte_heads;
-}
-
-static bool spoil_the_stem(const victim *v)
-{
-    v->n->stem ^= SIGN_BIT;
-    /* Short keys would change with it, and be out of order. */
-    for (unsigned i = 0; v->n->prefix > 0 && i < v->n->count; i++)
-        if (!key_block_of(node_refs(v->tree, v->n)[i]))
-            return false;
-    return v->n->prefix > 0;
 }
 
 static bool spoil_the_summary(const victim *v)
 {
-    const shape *s = shape_of(v->tree, v->n);
-    if (s->summary)
-        node_summary(s, v->n)[0] ^= 1;
-    return s->summary;
+    inner_summary(v->n)[RANK_WINDOW - 1] ^= 1;
+    return !v->tree->compare && !is_leaf(v->n);
 }
 
-static bool spoil_a_hint(const victim *v)
+/* ---- The PACKED format ---- */
+
+static bool run_past_the_room(const victim *v)
 {
-    if (!shape_of(v->tree, v->n)->hints)
+    if (!is_packed(v->tree))
         return false;
-    node_hints(v->tree, v->n)[v->n->count - 1].start++;
+    packed_starts(v->n)[v->n->count] = v->n->span;
     return true;
 }
 
+static bool lose_the_last_code(const victim *v)
+{
+    if (!is_packed(v->tree))
+        return false;
+    packed_codes(v->n)[v->n->count] = 1;
+    return true;
+}
+
+static bool start_a_text_past_the_end(const victim *v)
+{
+    if (!is_packed(v->tree))
+        return false;
+    packed_starts(v->n)[1] = UINT16_MAX;
+    return v->n->count > 1;
+}
+
+static bool share_with_no_key(const victim *v)
+{
+    if (!is_packed(v->tree))
+        return false;
+    packed_codes(v->n)[0] += 1 << 8;
+    return true;
+}
+
+static bool spoil_a_code(const victim *v)
+{
+    if (!is_packed(v->tree))
+        return false;
+    packed_codes(v->n)[v->n->count - 1] ^= 1;
+    return true;
+}
+
+static bool store_a_key_whole(const victim *v)
+{
+    key_room room;
+    unsigned last = v->n->count - 1U;
+    if (!is_packed(v->tree) || packed_shared(v->n, last) == 0)
+        return false;
+    item whole = node_item(v->tree, v->n, last, &room);
+    node_erase(v->tree, v->n, last, 1);
+    if (is_leaf(v->n) ? !leaf_has_room(v->tree, v->n, &whole) : inner_is_full(v->tree, v->n))
+        return false;
+    packed_insert(v->tree, v->n, (spot){.at = (uint16_t)last}, &whole);
+    return true;
+}
+
+/* For a node whose last key has one. */
+static bool set_block(const victim *v, const key_block *block)
+{
+    if (!is_packed(v->tree) || !packed_block(v->tree, v->n, v->n->count - 1U))
+        return false;
+    memcpy(packed_texts(v->n) + packed_starts(v->n)[v->n->count] - REFERENCE_SIZE, &block,
+           REFERENCE_SIZE);
+    return true;
+}
+
+static bool lose_a_block(const victim *v)
+{
+    return set_block(v, NULL);
+}
+
+static bool disown_a_block(const victim *v)
+{
+    static key_block unowned;
+    return set_block(v, &unowned);
+}
+
+static bool take_another_block(const victim *v)
+{
+    static union {
+        key_block block;
+        char zeros[2 * MAX_REACH];
+    } other = {.block = {.owners = 1, .size = MAX_REACH + 1}};
+    return set_block(v, &other.block);
+}
+
+/* ---- Guides ---- */
+
+static bool has_guide(const victim *v)
+{
+    return is_packed(v->tree) && v->n->first > 0;
+}
+
+static bool change_the_size_of_the_guide(const victim *v)
+{
+    v->n->first = (uint16_t)(v->n->first + 32);
+    return is_packed(v->tree);
+}
+
+static bool spoil_a_tag(const victim *v)
+{
+    v->n->body[v->n->count - 1] ^= 1;
+    return has_guide(v) && is_leaf(v->n);
+}
+
+static bool lengthen_the_prefix(const victim *v)
+{
+    v->n->prefix++;
+    return has_guide(v) && !is_leaf(v->n);
+}
+
+static bool spoil_a_head(const victim *v)
+{
+    if (!has_guide(v) || is_leaf(v->n))
+        return false;
+    inner_heads(v->n)[v->n->count - 1] ^= 1;
+    return true;
+}
+
+/* ---- Links ---- */
+
 static bool spoil_the_link_back(const victim *v)
 {
-    v->n->prev = v->n->prev ? v->n->prev->prev : v->n;
+    node *prev = leaf_prev(v->n);
+    atomic_store(&v->n->prev, (uintptr_t)(prev ? leaf_prev(prev) : v->n));
     return is_leaf(v->n);
 }
 
 static bool skip_the_next_leaf(const victim *v)
 {
-    if (!is_leaf(v->n) || !v->n->next)
+    if (!v->n->next)
         return false;
     v->n->next = v->n->next->next;
     return true;
+}
+
+static bool link_back_to_the_start(const victim *v)
+{
+    bool linked = v->n->next;
+    v->n->next = first_leaf(v->tree);
+    return linked;
 }
 
 static bool link_past_the_end(const victim *v)
@@ -185,21 +314,7 @@ static bool link_past_the_end(const victim *v)
     return last;
 }
 
-static bool lose_a_child(const victim *v)
-{
-    if (is_leaf(v->n))
-        return false;
-    node_children(v->tree, v->n)[v->n->count] = NULL;
-    return true;
-}
-
-static bool lose_an_entry(const victim *v)
-{
-    if (!is_leaf(v->n) || !node_can_spare(v->tree, v->n, 1))
-        return false;
-    node_erase(v->tree, v->n, 0, 1);
-    return true;
-}
+/* ---- Doing the damage ---- */
 
 static void require_complaint(crab_tree *tree, const char *complaint)
 {
@@ -224,8 +339,8 @@ static size_t damage_each_node(victim v, damage harm, const char *complaint)
     memcpy(v.n, intact, size);
     free(intact);
     for (unsigned i = 0; !is_leaf(v.n) && i <= v.n->count; i++)
-        applied += damage_each_node((victim){v.tree, node_children(v.tree, v.n)[i], v.n, i}, harm,
-                                    complaint);
+        applied +=
+            damage_each_node((victim){v.tree, node_child(v.tree, v.n, i), v.n, i}, harm, complaint);
     return applied;
 }
 
@@ -248,6 +363,8 @@ static crab_tree *subject(unsigned index)
     crab_tree *tree = new_tree(&options);
     for (size_t i = 0; i < count; i++)
         REQUIRE_OK(crab_insert(tree, KEY(options.key_kind, numbers[i] / run), numbers[i]));
+    if (options.key_kind == CRAB_KEY_BYTES)
+        REQUIRE_OK(crab_insert(tree, crab_str("long enough for a block in any of these"), 0));
     free(numbers);
     return tree;
 }
@@ -259,63 +376,90 @@ static void require_caught(damage harm, const char *complaint)
         crab_tree *tree = subject(i);
         applied += damage_each_node((victim){tree, tree->root, NULL, 0}, harm, complaint);
         REQUIRE_SOUND(tree);
+        REQUIRE_OK(crab_remove_range(tree, crab_all(), NULL)); /* which waits for any latch */
         crab_destroy(tree);
     }
     if (applied == 0)
         FAIL("no node could be damaged so that \"%s\"", complaint);
 }
 
-Test(verify, depth)
+Test(verify, depth, .timeout = 120)
 {
     require_caught(change_level, "not all at one depth");
-    require_caught(raise_the_root, "too high");
-    require_caught(lose_a_child, "a child is missing");
+    require_caught(be_its_own_child, "not all at one depth");
+    require_caught(adopt_the_root, "not all at one depth");
+    require_caught(lose_the_first_child, "a child is missing");
+    require_caught(lose_the_last_child, "a child is missing");
+
+    crab_tree *tree = subject(0);
+    tree->root_level += MAX_HEIGHT;
+    require_complaint(tree, "too high");
+    tree->root_level -= MAX_HEIGHT;
+    crab_destroy(tree);
 }
 
-Test(verify, occupancy)
+Test(verify, occupancy, .timeout = 120)
 {
+    require_caught(change_size, "the wrong size");
     require_caught(overfill, "overfull");
     require_caught(underfill, "underfull");
     require_caught(leave_the_root_one_child, "only one child");
 }
 
-Test(verify, order)
+Test(verify, order, .timeout = 120)
 {
-    require_caught(swap_two_keys, "out of order");
+    require_caught(put_the_last_key_first, "out of order");
     require_caught(repeat_a_key, "out of order");
     require_caught(take_a_key_from_the_left, "below the separator to its left");
     require_caught(take_a_key_from_the_right, "not below the separator to its right");
     require_caught(equal_the_right_separator, "not below the separator to its right");
 }
 
-Test(verify, key_storage)
+Test(verify, numbers_format, .timeout = 120)
 {
-    require_caught(spoil_padding, "not padding");
-    require_caught(lose_a_key, "a key is missing");
-    require_caught(disown_a_key, "no owner");
-    require_caught(lengthen_the_prefix, "the prefix is longer");
-    require_caught(spoil_a_head, "does not match its key");
-    require_caught(spoil_the_stem, "the stem does not match");
+    require_caught(run_past_the_column, "run past their column");
+    require_caught(spoil_the_padding_before, "not padding");
+    require_caught(spoil_the_padding_after, "not padding");
     require_caught(spoil_the_summary, "the summary does not match");
-    require_caught(spoil_a_hint, "a hint does not match");
 }
 
-Test(verify, leaf_links)
+Test(verify, packed_format, .timeout = 120)
+{
+    require_caught(run_past_the_room, "run past the node's room");
+    require_caught(lose_the_last_code, "do not end as they should");
+    require_caught(start_a_text_past_the_end, "the texts are out of order");
+    require_caught(share_with_no_key, "impossible size");
+    require_caught(spoil_a_code, "a code does not match");
+    require_caught(store_a_key_whole, "does not share what it should");
+    require_caught(lose_a_block, "a key is missing");
+    require_caught(disown_a_block, "no owner");
+    require_caught(take_another_block, "does not match its block");
+}
+
+Test(verify, guides, .timeout = 120)
+{
+    require_caught(change_the_size_of_the_guide, "the guide has the wrong size");
+    require_caught(spoil_a_tag, "a tag does not match");
+    require_caught(lengthen_the_prefix, "the prefix is not");
+    require_caught(spoil_a_head, "a head does not match");
+}
+
+Test(verify, leaf_links, .timeout = 120)
 {
     require_caught(spoil_the_link_back, "link to the previous leaf");
     require_caught(skip_the_next_leaf, "link from the previous leaf");
+    require_caught(link_back_to_the_start, "link from the previous leaf");
     require_caught(link_past_the_end, "the last leaf links");
 }
 
-Test(verify, counts)
+Test(verify, counts, .timeout = 120)
 {
-    static const counter of_nodes[] = {COUNT_LEAVES, COUNT_INNER_NODES};
     require_caught(lose_an_entry, "the count of entries");
     crab_tree *tree = subject(0);
-    for (size_t i = 0; i < COUNT_OF(of_nodes); i++) {
-        tree_count(tree, of_nodes[i], 1);
+    for (unsigned level = 0; level < 2; level++) {
+        tree_census(tree, level, 1);
         require_complaint(tree, "the count of nodes");
-        tree_count(tree, of_nodes[i], -1);
+        tree_census(tree, level, -1);
     }
     REQUIRE_SOUND(tree);
     crab_destroy(tree);
@@ -324,13 +468,9 @@ Test(verify, counts)
 Test(verify, it_names_the_node_by_level_and_place)
 {
     crab_tree *tree = subject(0);
-    node *leaf = tree->root;
-    while (!is_leaf(leaf))
-        leaf = node_children(tree, leaf)[0];
-    leaf = leaf->next->next;
-    node *previous = leaf->prev;
-    leaf->prev = NULL;
+    node *leaf = first_leaf(tree)->next->next;
+    uintptr_t prev = atomic_exchange(&leaf->prev, 0);
     require_complaint(tree, "level 0, node 2: ");
-    leaf->prev = previous;
+    atomic_store(&leaf->prev, prev);
     crab_destroy(tree);
 }

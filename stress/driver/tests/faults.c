@@ -46,16 +46,16 @@ void __wrap_crab_destroy(crab_tree *tree)
     __real_crab_destroy(tree);
 }
 
-/* Entry: holds nothing. Return: holds the root exclusively; a second time, it waits for ever. */
+/* Entry: holds nothing. Return: holds the top latch exclusively; twice, it waits for ever. */
 static void take_root(crab_tree *tree, bool twice)
 {
     call c;
     call_begin(&c, tree);
-    take_exclusive(&c, NULL, tree->root);
+    take_top(&c);
     /* Past the check of the latch order, which a Debug build would stop at. */
     if (twice) {
-        HOOK_AWAIT(tree->root, true);
-        latch_exclusive(&tree->root->latch, &c.user);
+        HOOK_AWAIT(&tree->top, LATCH_WRITE);
+        latch_wait(&tree->top, &c.user, LATCH_WRITE);
     }
     this_thread.call = NULL;
 }

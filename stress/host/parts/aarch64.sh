@@ -1,5 +1,5 @@
 #!/bin/sh
-# the suite, but for Criterion, cross-compiled and run under qemu-user
+# the library's tests, with the NEON kernels, cross-compiled and run under qemu-user
 # Needs: gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 # shellcheck source=stress/host/common.sh
 . "${host:?}/common.sh"
@@ -7,3 +7,7 @@
 # Left out: the benchmark, whose tests take long under emulation.
 run_suite aarch64 '^bench' -DCRAB_PROGRAMS=OFF -DCMAKE_TOOLCHAIN_FILE="$host/aarch64.cmake"
 readelf --file-header "$suite/lib/libcrabtree.so" | grep AArch64
+(cd "$suite" && ctest --show-only) >tests
+grep 'unit\.kernels' tests
+grep 'unit\.model' tests
+probe_shows 'libc neon' qemu-aarch64 -L /usr/aarch64-linux-gnu "$suite/bin/host-probe"

@@ -18,8 +18,9 @@ for symbols in shared static; do
 done
 
 try_prefix "$prefix"
-compile crabtree-jemalloc cc -O2 -D_GNU_SOURCE "$outside/jemalloc.c" -o arena -ldl
-./arena
+compile crabtree-jemalloc cc -O2 -D_GNU_SOURCE "$outside/huge_pages.c" -o huge_pages -ldl
+./huge_pages advised
+MALLOC_CONF=thp:never ./huge_pages refused
 
 compile crabtree cc "$outside/probe.c" -o plain
 probe_shows 'libc .*' ./plain

@@ -1,0 +1,103 @@
+#include "crab/crab.h"
+
+#ifndef TUNE_ABSENCES
+#define TUNE_ABSENCES 4 /* times that a writer stays away from a contested leaf before it waits */
+#endif
+
+NEVER_INLINE latch_hold wait_for_latch(call *c, latch *l, latch_mode mode, unsigned level)
+{
+    note_wait(c, l, mode, level);
+    latch_hold hold = latch_wait(l, &c->user, mode);
+    note_hold(c, l, mode, level);
+    return hold;
+}
+
+held_inner take_top(call *c)
+{
+    crab_tree *tree = c->tree;
+    latch_hold hold = wait_for_latch(c, &tree->top, LATCH_WRITE, TOP_LEVEL);
+    return (held_inner){tree->root, &tree->top, tree->root_level, hold};
+}
+
+void drop_inner_exclusive(call *c, held_inner at)
+{
+    note_drop(c, at.latch, LATCH_WRITE, latch_level(c, at));
+    latch_release_exclusive(at.latch, CHANGED_RARELY);
+}
+
+/* The seed is only set aside. */
+void retire_leaf(call *c, node *leaf)
+{
+    bool retired = leaf->retired = leaf != tree_seed(c->tree);
+    leaf->next = NULL;
+    drop_leaf(c, leaf);
+    if (retired)
+        leaf_abandon(c->tree, leaf);
+}
+
+latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch *above)
+{
+    latch_hold hold = latch_try_awhile(&leaf->latch, &c->user, mode, above);
+    if (hold != NOT_HELD)
+        note_hold(c, &leaf->latch, mode, 0);
+    return hold;
+}
+
+latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode)
+{
+    latch_hold hold = wait_for_latch(c, &leaf->latch, mode, 0);
+    unsigned passes = mode == LATCH_SCAN ? latch_note_pass(&leaf->latch, &c->user) : 0;
+    /* A writer that goes on being passed becomes the one that every such scan waits for. */
+    if (passes > c->passes) {
+        give_way(c, false);
+        leaf_pin(leaf);
+        c->creditor = leaf;
+        c->passes = passes;
+    }
+    return hold;
+}
+
+void give_way(call *c, bool pays)
+{
+    if (!c->creditor)
+        return;
+    if (pays) {
+        note_wait(c, &c->creditor->latch, LATCH_LOOK, 0);
+        latch_give_way(&c->creditor->latch, &c->user);
+    }
+    leaf_unpin(c->tree, c->creditor);
+    c->creditor = NULL;
+    c->passes = 0;
+}
+
+NEVER_INLINE latch_hold crab_to_busy_leaf(call *c, held_inner parent, node *leaf, latch_mode mode)
+{
+    if (mode == LATCH_WRITE && c->absences < TUNE_ABSENCES && latch_is_contested(&leaf->latch)) {
+        drop_inner(c, parent);
+        tree_count(c->tree, COUNT_LATCH_WAITS, 1);
+        c->absences++;
+        latch_stay_away();
+        return NOT_HELD;
+    }
+    latch_hold hold = try_leaf_awhile(c, leaf, mode, parent.latch);
+    if (hold != NOT_HELD) {
+        drop_inner(c, parent);
+        return hold;
+    }
+    uint32_t version = leaf_version(leaf);
+    leaf_pin(leaf);
+    drop_inner(c, parent);
+
+    hold = wait_for_leaf(c, leaf, mode);
+    if (leaf_version(leaf) != version) {
+        if (hold == EXCLUSIVE)
+            drop_leaf(c, leaf);
+        else
+            drop_shared(c, &leaf->latch, mode, 0, hold);
+        hold = NOT_HELD;
+        give_way(c, false);
+        tree_count(c->tree, COUNT_RETRIES, 1);
+    }
+    leaf_unpin(c->tree, leaf);
+    return hold;
+}

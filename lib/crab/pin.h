@@ -1,0 +1,49 @@
+/* Reaching a leaf without holding anything that leads to it.
+ *
+ * A call that must wait for a leaf lets go of its parent first. A *pin* keeps the leaf's memory
+ * meanwhile: a leaf that is merged away is *retired*, and freed by whoever leaves it last. Its
+ * *version* changes when its range of keys shrinks, which tells the waiter whether it is still the
+ * right one.
+ *
+ * The link to the previous leaf belongs to that leaf's writer, so that a split or merge need not
+ * latch the leaf after it. Its low bit locks it, for as long as it takes to pin what it points to.
+ */
+#ifndef CRAB_PIN_H
+#define CRAB_PIN_H
+
+#include "node/node.h"
+
+/* Entry and return: holds the leaf, its parent, or the leaf before it. */
+INTERNAL void leaf_pin(node *leaf);
+/* May free the leaf, unless it is held and has not been retired. */
+INTERNAL void leaf_unpin(crab_tree *tree, node *leaf);
+/* Has the last pin free the leaf. Entry: it is `retired`, and no longer held. */
+INTERNAL void leaf_abandon(crab_tree *tree, node *leaf);
+
+/* Entry and return: holds the leaf or its parent. */
+static inline uint32_t leaf_version(node *leaf)
+{
+    return step_load(&leaf->version, RELAXED);
+}
+
+/* Entry and return: holds both the leaf and its parent exclusively. */
+static inline void leaf_reshaped(node *leaf)
+{
+    step_add(&leaf->version, 1, RELAXED);
+}
+
+/* Entry and return: holds the leaf. Whether there is a previous one is then settled, but not which,
+ * unless that is held too. */
+static inline node *leaf_prev(const node *leaf)
+{
+    return (node *)(step_load((_Atomic uintptr_t *)&leaf->prev, RELAXED) & ~(uintptr_t)1);
+}
+
+/* Pins what was the previous leaf a moment ago. It still is if, once held, its `next` says so.
+ * Entry and return: holds the leaf, which is not the first. */
+INTERNAL node *leaf_pin_prev(node *leaf);
+/* Makes next, which may be NULL, follow the leaf. Entry and return: holds the leaf exclusively, and
+ * the one that next has followed until now. */
+INTERNAL void leaf_link(node *leaf, node *next);
+
+#endif

@@ -1,0 +1,160 @@
+#include "crab/row.h"
+
+static node *after(const row *r, const node *leaf)
+{
+    return leaf == r->last ? NULL : leaf->next;
+}
+
+/* ---- Letting go ---- */
+
+/* Entry: holds the leaves from first up to end, which may be NULL. Return: holds none of them. */
+static void drop_until(const row *r, call *c, node *first, const node *end)
+{
+    for (node *next; first != end; first = next) {
+        next = after(r, first);
+        drop_leaf(c, first);
+    }
+}
+
+void row_narrow(row *r, call *c, node *first, node *last)
+{
+    drop_until(r, c, after(r, last), NULL);
+    drop_until(r, c, r->first, first);
+    r->first = first;
+    r->last = last;
+}
+
+void row_go_on(row *r, call *c)
+{
+    if (r->busy)
+        leaf_unpin(c->tree, r->busy);
+    r->busy = NULL;
+}
+
+void row_drop(row *r, call *c)
+{
+    drop_until(r, c, r->first, NULL);
+    r->first = r->last = NULL;
+    row_go_on(r, c);
+}
+
+/* ---- Trying ---- */
+
+/* Takes over the caller's pin on the leaf. */
+static void stall(row *r, call *c, node *leaf, bool is_before)
+{
+    row_go_on(r, c);
+    r->busy = leaf;
+    r->busy_is_before = is_before;
+}
+
+/* Adds the leaf at the row's end. Entry and return: holds the row, and what leads to the leaf. */
+static bool try_to_add(row *r, call *c, node *leaf)
+{
+    if (try_latch(c, &leaf->latch, LATCH_WRITE, 0, NO_SLOT) == NOT_HELD) {
+        /* Of two that would do, wait for the one that has no visitor. */
+        if (!r->busy || !latch_is_scanned(&leaf->latch)) {
+            leaf_pin(leaf);
+            stall(r, c, leaf, false);
+        }
+        return false;
+    }
+    r->first = r->first ? r->first : leaf;
+    r->last = leaf;
+    return true;
+}
+
+bool row_cover(row *r, call *c, node *leaf)
+{
+    for (const node *held = r->first; held; held = after(r, held))
+        if (held == leaf)
+            return true;
+    /* A split changes the parent before the links, so the link that counts is the one we hold. */
+    if (r->first && leaf_prev(r->first) == leaf) {
+        if (!row_step(r, c, r->first, false))
+            return false;
+        if (r->first == leaf)
+            return true;
+    }
+    if (r->first && r->last->next != leaf)
+        row_drop(r, c);
+    return try_to_add(r, c, leaf);
+}
+
+node *row_step(row *r, call *c, node *from, bool rightward)
+{
+    if (from != (rightward ? r->last : r->first))
+        return rightward ? from->next : leaf_prev(from);
+    if (rightward)
+        return try_to_add(r, c, from->next) ? r->last : NULL;
+    for (;;) {
+        node *prev = leaf_pin_prev(from);
+        if (try_latch(c, &prev->latch, LATCH_WRITE, 0, NO_SLOT) == NOT_HELD) {
+            stall(r, c, prev, true);
+            return NULL;
+        }
+        bool still = prev->next == from;
+        if (!still)
+            drop_leaf(c, prev);
+        leaf_unpin(c->tree, prev);
+        if (still)
+            return r->first = prev;
+    }
+}
+
+/* ---- Waiting ---- */
+
+/* Takes the turns of up to count leaves, from the row's first on. A leaf whose turn we have has no
+ * other writer, so its link can be read. Entry: holds nothing. Return: has the row's turns. */
+static void take_turns(row *r, call *c, size_t count)
+{
+    for (node *leaf = r->first; leaf && count > 0; leaf = leaf->next, count--) {
+        note_wait(c, &leaf->latch, LATCH_WRITE, 0);
+        latch_take_turn(&leaf->latch, &c->user);
+        latch_tell_acquired(&leaf->latch, LATCH_LOOK);
+        r->last = leaf;
+    }
+}
+
+/* A scan inside one leaf may be waiting for another, so all stay open while we wait for it.
+ * Entry: has the row's turns. Return: holds the row. */
+static void shut_all(row *r, call *c)
+{
+    for (node *leaf = r->first; leaf;) {
+        if (latch_shut(&leaf->latch, &c->user)) {
+            leaf = after(r, leaf);
+            continue;
+        }
+        for (node *shut = r->first; shut != leaf; shut = shut->next)
+            latch_reopen(&shut->latch);
+        latch_await_scans(&leaf->latch, &c->user);
+        leaf = r->first;
+    }
+    for (node *leaf = r->first; leaf; leaf = after(r, leaf))
+        note_hold(c, &leaf->latch, LATCH_WRITE, 0);
+}
+
+void row_wait(row *r, call *c)
+{
+    tree_count(c->tree, COUNT_RETRIES, 1);
+    size_t count = 1;
+    if (++r->stalls >= TUNE_STALLS && r->first) {
+        tree_count(c->tree, COUNT_INSISTS, 1);
+        for (const node *leaf = r->first; leaf; leaf = after(r, leaf))
+            count++;
+        if (!r->busy_is_before) {
+            leaf_pin(r->first);
+            stall(r, c, r->first, true);
+        }
+    }
+    node *first = r->busy;
+    r->busy = NULL;
+    row_drop(r, c);
+
+    r->first = first;
+    take_turns(r, c, count);
+    shut_all(r, c);
+    if (first->retired) /* then only our pin keeps it */
+        row_drop(r, c);
+    leaf_unpin(c->tree, first);
+}

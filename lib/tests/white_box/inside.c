@@ -1,0 +1,71 @@
+#include "inside.h"
+
+#include <sys/mman.h>
+
+#define TINY(set)                                                                                  \
+    {                                                                                              \
+        .reach = TINY_REACH, .packed_leaf = 512, .packed_inner = 512, .leaf_capacity = 8,          \
+        .fanout = 8, .widest_isa = (set)                                                           \
+    }
+
+tuning tuned = TINY(ISAS - 1);
+
+void tune_tiny(isa set)
+{
+    tuned = (tuning)TINY(set);
+}
+
+void tune_roomy(isa set)
+{
+    tuned = (tuning){.reach = MAX_REACH,
+                     .packed_leaf = 3072,
+                     .packed_inner = 3072,
+                     .leaf_capacity = USUAL_SPAN,
+                     .fanout = MAX_CAPACITY,
+                     .widest_isa = set};
+}
+
+isa next_isa(isa set)
+{
+    do
+        set++;
+    while (set < ISAS && !isa_runs(set));
+    return set;
+}
+
+unsigned char *fence_new(void)
+{
+    const size_t size = FENCED_SIZE; /* a whole number of pages on any system */
+    unsigned char *all = mmap(NULL, 3 * size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    REQUIRE(all != MAP_FAILED && mprotect(all + size, size, PROT_READ | PROT_WRITE) == 0);
+    return all + 2 * size;
+}
+
+node *first_leaf(const crab_tree *tree)
+{
+    node *n = tree->root;
+    while (!is_leaf(n))
+        n = node_child(tree, n, 0);
+    return n;
+}
+
+static void count_below(census *seen, const crab_tree *tree, const node *n)
+{
+    bool excused = n != tree->root && node_is_light(tree, n);
+    if (is_leaf(n)) {
+        seen->brimming += node_weight(tree, n) == tree->leaf.budget;
+        seen->excused_leaves += excused;
+        return;
+    }
+    seen->excused_inner_nodes += excused;
+    seen->only_children += n->count == 0;
+    for (unsigned i = 0; is_packed(tree) && i < n->count; i++)
+        seen->long_separators += packed_block(tree, n, i) != NULL;
+    for (unsigned i = 0; i <= n->count; i++)
+        count_below(seen, tree, node_child(tree, n, i));
+}
+
+void census_take(census *seen, const crab_tree *tree)
+{
+    count_below(seen, tree, tree->root);
+}

@@ -1,0 +1,105 @@
+# shellcheck shell=bash
+# Bugs for crab-stress, the tests with threads and the sanitizers. ../bugs.sh says how one is written.
+
+# ---- Wrong answers, for crab-stress ----
+
+bug hand-over-hand-scan-by-threads 'stress 5' 'not linearizable' \
+    lib/crab/walk.h 'return brief ?' 'return brief && false ?' \
+    lib/crab/walk.c 'walk_arrive(w, leaf, 0,' \
+    'drop_shared(w->call, &w->leaf->latch, w->mode, 0, hold);
+    w->steps = 0;
+    w->start = leaf;
+    walk_arrive(w, leaf, 0,'
+
+bug batch-goes-left-by-threads 'stress 5' 'not linearizable' \
+    lib/ops/get_many.c 'search_child(tree, l->at.n, p, v)' 'search_child(tree, l->at.n, p, v) / 2'
+
+bug waiting-lookup-trusts-its-leaf 'stress 5' 'not linearizable' \
+    lib/crab/crab.c '!= version)' '!= version && mode != LATCH_LOOK)'
+
+# Two swaps of one key can then both succeed, which a pin must not hide.
+bug swap-in-two-steps 'stress 5' 'not linearizable' \
+    lib/ops/write.c '*was = step_exchange(' \
+    '*was = value_load(where.leaf, where.spot.at, v.format);
+    step_exchange('
+
+# ---- Stalls and starvation, for the tests with threads ----
+
+hangs='still running after'
+visitor='threads latch paused/an_ascending*'
+
+# The assertions on latch order are silenced, so that the test has to meet the stall.
+bug waiter-keeps-its-parent "$visitor" "$hangs" \
+    lib/crab/latch_order.c 'if (condition)' 'if (true)' \
+    lib/crab/crab.c 'drop_inner(c, parent);
+
+    hold = wait_for_leaf(c, leaf, mode);' 'hold = wait_for_leaf(c, leaf, mode);
+    drop_inner(c, parent);'
+
+bug waiting-writer-shuts-out-lookups "$visitor" "$hangs" \
+    lib/latch/latch.c 'wait_while(l, user, LATCH_SCANNERS,' 'step_or(&l->word, LATCH_SHUT, SEQ_CST);
+    wait_while(l, user, LATCH_SCANNERS,'
+
+bug update-mends-for-another "$visitor" "$hangs" \
+    lib/ops/update.c 'if (reshapes)
+        drop_or_mend' 'if (true)
+        drop_or_mend'
+
+bug split-allocates-under-its-path 'threads latch paused/an_allocator*' 'holds_an_inner_node' \
+    lib/ops/insert.c 'path_drop(way, job->call);' 'node_free(job->call->tree, node_create(job->call->tree, 1));
+        path_drop(way, job->call);'
+
+bug scan-never-gives-way 'threads thread progress/a_writer*' "$hangs" \
+    lib/crab/crab.c 'if (pays)' 'if (pays && false)'
+
+bug row-never-insists 'threads thread progress/a_pop*' "$hangs" \
+    lib/crab/row.c '>= TUNE_STALLS' '== 0'
+
+bug reservation-is-ignored 'threads latch turns/a_newcomer*' 'admits\(r, AS_WRITER\)' \
+    lib/latch/latch.c 'LATCH_TURN | LATCH_RESERVED | LATCH_SCANNERS' 'LATCH_TURN | LATCH_SCANNERS'
+
+# ---- Swaps ----
+
+bug overwrite-takes-the-bias 'threads latch swaps/overwrites*' 'COUNT_REVOCATIONS|LATCH_BIASED' \
+    lib/ops/write.c 'likely(c->tree->swaps) ? LEAF_SLOT' 'false ? LEAF_SLOT'
+
+bug swap-beside-retain 'threads latch swaps/an_overwrite*' 'falls_asleep\(writer\)' \
+    lib/ops/life.c 'swaps = !o->retain &&' 'swaps ='
+
+bug scan-leaves-a-swap-inside 'threads latch latch/modes*' 'falls_asleep\(other\)' \
+    lib/latch/latch.c '!slots_drain(l, DRAIN_SWAPS | how)' 'false'
+
+# ---- What only a sanitizer sees ----
+
+values='crab-thread-tests threads.values'
+raced='ThreadSanitizer: data race'
+race=(lib/ops/write.c 'drop_after_swap(c, where);
+    return CRAB_REPLACED;' 'drop_after_swap(c, where);
+    static volatile unsigned overwrites;
+    overwrites++;
+    return CRAB_REPLACED;')
+
+bug race-under-gcc "suite tsan-gcc $values" "$raced" "${race[@]}"
+bug race-under-clang "suite tsan-clang $values" "$raced" "${race[@]}"
+
+bug writer-release-relaxed "suite tsan-gcc $values" "$raced" \
+    lib/latch/latch.c 'deed),
+                     RELEASE' 'deed), RELAXED'
+bug reader-release-relaxed "suite tsan-clang $values" "$raced" \
+    lib/latch/latch.c '~woken, RELEASE' '~woken, RELAXED'
+bug slot-release-relaxed "suite tsan-gcc $values" "$raced" \
+    lib/latch/slots.h '0, RELEASE' '0, RELAXED'
+
+# Inside Criterion, whose workers would by default report a leak and still pass.
+in_criterion='suite asan crab-unit-tests unit.worked_example'
+
+bug leak "$in_criterion" 'LeakSanitizer: detected memory leaks' \
+    lib/ops/life.c '*tree = created;' '*tree = created;
+    static char *volatile lost;
+    for (int i = 0; i < 8; i++)
+        lost = strdup("lost");'
+
+bug undefined-behaviour "$in_criterion" 'runtime error: signed integer overflow' \
+    lib/ops/life.c '*tree = created;' '*tree = created;
+    static volatile int32_t most = INT32_MAX;
+    most = most + 1;'

@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# Bugs for the unit tests. ../bugs.sh says how one is written.
+
+# ---- One node ----
+
+bug common-passes-its-limit 'white_box kernels' 'portable is wrong on texts' \
+    lib/node/kernel.h '(differ) / 8, limit)' '(differ) / 8, limit + 1)'
+
+bug guess-trusted-at-its-edge 'white_box guesses' 'after a guess of|mirror[a-z_]*\.c:[0-9]+' \
+    lib/node/numbers.h 'below - 1 < GUESS_WINDOW - 1' 'below - 1 < GUESS_WINDOW'
+
+bug erase-leaves-stale-padding 'white_box nodes' 'an unused head is not padding' \
+    lib/node/numbers.c 'end - count, end, INT64_MAX' 'end - count, end - 1, INT64_MAX'
+
+bug erase-leaves-stale-heads 'white_box nodes' 'a head does not match|summary does not match' \
+    lib/node/guide.c 'n->count + count)' 'n->count + 1)'
+
+bug copied-key-shares-nothing 'white_box nodes' 'does not share what it should' \
+    lib/node/packed.c 'tighten(tree, to, to_at + count);' ''
+
+bug portion-forgets-its-first-key 'white_box nodes' '<= most' \
+    lib/node/node.c '(from_right ? packed_shared(n, at) : 0)' '0'
+
+# ---- Tiny trees ----
+
+bug separator-too-short 'white_box tiny_trees' 'mirror[a-z_]*\.c:[0-9]+' \
+    lib/node/node.c 'size = shared + 1;' 'size = shared;'
+
+bug spill-ignores-a-misfit 'white_box edges' COUNT_MISFITS \
+    lib/node/siblings.c 'if (tree->by_bytes &&' 'if (false &&'
+
+bug failed-load-leaks-a-subtree 'white_box tiny_trees' 'ledger.bytes is' \
+    lib/ops/load.c 'node_free_subtree(tree, first, false);' ''
+
+# ---- Checks and memory ----
+
+bug verify-allows-equal-keys 'white_box verify' 'should say "out of order"' \
+    lib/inspect/verify.c '(bound){n, i}) >= 0' '(bound){n, i}) > 0'
+
+bug purge-takes-a-live-page 'white_box pools' 'mark_of' \
+    lib/memory/pool.c '(to - from) * block_size' '(to - from + (to < s->blocks)) * block_size'
+
+# ---- Under the sanitizers, and inside Criterion, whose workers would by default report a leak and
+# still pass ----
+
+unit='suite asan crab-unit-tests unit.worked_example'
+
+bug leak "$unit" 'LeakSanitizer: detected memory leaks' \
+    lib/ops/life.c '*tree = created;' '*tree = created;
+    static char *volatile lost;
+    for (int i = 0; i < 8; i++)
+        lost = strdup("lost");'
+
+bug undefined-behaviour "$unit" 'runtime error: signed integer overflow' \
+    lib/ops/life.c '*tree = created;' '*tree = created;
+    static volatile int32_t most = INT32_MAX;
+    most = most + 1;'
+
+bug textbook-leaves-spill-late 'suite asan crab-unit-tests unit.released_shapes' 'has the digest' \
+    lib/ops/insert.c 'TO_SPILL = 8' 'TO_SPILL = 9'
