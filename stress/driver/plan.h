@@ -40,11 +40,11 @@ typedef enum call_kind {
     CALL_KINDS
 } call_kind;
 
-/* The ways through the library. The plain one is that of a hurried get, or of a put that swaps. */
+/* The ways through the library, as the report names them. Plain is hurried, or a swap. */
 typedef enum route {
     ROUTE_GENERAL,
     ROUTE_PLAIN,
-    ROUTE_BOTH, /* it took a latch on the plain path, gave up, and started over */
+    ROUTE_BOTH, /* it took a latch that way, gave up, and started over */
     ROUTES
 } route;
 
