@@ -26,16 +26,16 @@
  *   Entries are kept in leaves of neighbouring keys. A callback holds up only the calls that need
  *   one of its own leaves, and those sleep.
  *   - A visitor holds the leaves that its scan has read. Every lookup returns meanwhile, in those
- *     leaves too: get, get_many, first, last and cursors. Writers of those leaves wait, and so does
- *     a scan that has met one of those writers.
+ *     leaves too: get, get_many, first, last and cursors. Writers of those leaves wait, and so may
+ *     a scan of a leaf for which a writer waits.
  *   - An updater holds its key's leaf, and every call on that leaf waits.
  *   - A call needs the leaf that it came to, even if that splits while it waits; the next leaf, if
- *     its range ends in the gap before that; and, for a removal that leaves its leaf nearly empty,
- *     either sibling.
- *   - Two kinds of call keep what they have while they wait, and so pass the delay on to writers of
- *     their other leaves: crab_scan, crab_verify and crab_dump; and any call that needs several
- *     leaves and has already lost four races for them.
- *   - compare is the exception: it runs on the way down too, and holds up what lies below.
+ *     its range ends in the gap before that; and either sibling, for a removal that leaves its leaf
+ *     under an eighth full, or under half if fanout or leaf_capacity was given.
+ *   - Some calls keep their leaves while they wait for another: crab_scan, verify, dump, and any
+ *     call that needs several and has already lost four races for them. They pass the delay on to
+ *     calls on those leaves, but never a visitor's delay to a lookup.
+ *   - compare is the exception: it runs on the way down too, and may hold up any call.
  */
 #ifndef CRABTREE_H
 #define CRABTREE_H

@@ -1,6 +1,7 @@
 /* The steps by which a call takes a latch. Waits follow one order, so there is no deadlock:
  *
- *   - Whoever holds an inner node waits only for inner nodes below it. It may only try for a leaf.
+ *   - Whoever holds an inner node waits only for inner nodes, from the top down. It only tries for
+ *     a leaf.
  *   - Whoever holds a leaf exclusively waits only for inner nodes.
  *   - A scan holds leaves while it waits, but only for a leaf that a writer holds exclusively.
  *
@@ -144,7 +145,7 @@ INTERNAL latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch 
  * Entry: has pinned the leaf, or holds the one before. Return: holds the leaf as well. */
 INTERNAL latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode);
 /* Waits for the call's creditor, or if it does not pay, only forgets it.
- * Entry and return: holds no latch. */
+ * Entry and return: if it pays, holds no latch. */
 INTERNAL void give_way(call *c, bool pays);
 
 /* The slow half of crab_to_leaf. */

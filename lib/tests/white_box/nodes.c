@@ -106,7 +106,7 @@ static void check_search(trial *t, bool right, size_t which)
     }
     spot s = find_entry(t->tree, n, &p);
     REQUIRE(s.at == at && s.found == found);
-    s = search_likely(t->tree, n, &p, NO_GUESS, variant_of(t->tree));
+    s = search_for(t->tree, n, &p, NO_GUESS, TO_FIND, variant_of(t->tree));
     REQUIRE(s.at == at && s.found == found);
 
     /* With the least value, a lookup finds the key's first entry. It may miss one of many. */

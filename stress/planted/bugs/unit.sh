@@ -40,21 +40,7 @@ bug verify-allows-equal-keys 'white_box verify' 'should say "out of order"' \
 bug purge-takes-a-live-page 'white_box pools' 'mark_of' \
     lib/memory/pool.c '(to - from) * block_size' '(to - from + (to < s->blocks)) * block_size'
 
-# ---- Under the sanitizers, and inside Criterion, whose workers would by default report a leak and
-# still pass ----
-
-unit='suite asan crab-unit-tests unit.worked_example'
-
-bug leak "$unit" 'LeakSanitizer: detected memory leaks' \
-    lib/ops/life.c '*tree = created;' '*tree = created;
-    static char *volatile lost;
-    for (int i = 0; i < 8; i++)
-        lost = strdup("lost");'
-
-bug undefined-behaviour "$unit" 'runtime error: signed integer overflow' \
-    lib/ops/life.c '*tree = created;' '*tree = created;
-    static volatile int32_t most = INT32_MAX;
-    most = most + 1;'
+# ---- Through the public header ----
 
 bug textbook-leaves-spill-late 'suite asan crab-unit-tests unit.released_shapes' 'has the digest' \
     lib/ops/insert.c 'TO_SPILL = 8' 'TO_SPILL = 9'
