@@ -4,11 +4,11 @@
 # ---- Wrong answers, for crab-stress ----
 
 bug hand-over-hand-scan-by-threads 'stress 5' 'not linearizable' \
-    lib/crab/walk.h 'return brief ?' 'return brief && false ?' \
-    lib/crab/walk.c 'walk_arrive(w, leaf, 0,' \
-    'drop_shared(w->call, &w->leaf->latch, w->mode, 0, hold);
-    w->steps = 0;
-    w->start = leaf;
+    lib/crab/walk.c 'walk_arrive(w, leaf, 0,' 'if (w->kind == WALK_TO_VISIT) {
+        drop_shared(w->call, &w->leaf->latch, w->mode, 0, hold);
+        w->steps = 0;
+        w->start = leaf;
+    }
     walk_arrive(w, leaf, 0,'
 
 bug batch-goes-left-by-threads 'stress 5' 'not linearizable' \
@@ -56,7 +56,8 @@ bug row-never-insists 'threads thread progress/a_pop*' "$hangs" \
     lib/crab/row.c '>= TUNE_STALLS' '== 0'
 
 bug reservation-is-ignored 'threads latch turns/a_newcomer*' 'admits\(r, AS_WRITER\)' \
-    lib/latch/latch.c 'LATCH_TURN | LATCH_RESERVED | LATCH_SCANNERS' 'LATCH_TURN | LATCH_SCANNERS'
+    lib/latch/latch.c 'LATCH_TURN | LATCH_RESERVED | LATCH_SCANNERS' 'LATCH_TURN | LATCH_SCANNERS' \
+    lib/latch/latch.h 'LATCH_RESERVED | LATCH_BIASED' 'LATCH_BIASED'
 
 # ---- Swaps ----
 
