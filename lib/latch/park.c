@@ -54,16 +54,16 @@ void park_nap(unsigned round)
 enum { BENCH_BITS = 8, BENCHES = 1 << BENCH_BITS };
 
 /* On its thread's stack. */
-typedef struct sleeper {
+typedef struct parked {
     const void *word; /* NULL once woken */
     uint32_t channel;
     pthread_cond_t woken;
-    struct sleeper *next;
-} sleeper;
+    struct parked *next;
+} parked;
 
 typedef struct bench {
     _Alignas(CACHE_LINE) pthread_mutex_t mutex;
-    sleeper *first;
+    parked *first;
 } bench;
 
 static bench benches[BENCHES];
@@ -99,7 +99,7 @@ bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel)
     bench *place = bench_lock(word);
     bool sleeps = (uint32_t)atomic_load(word) == (uint32_t)seen;
     if (sleeps) {
-        sleeper self = {.word = word, .channel = channel, .next = place->first};
+        parked self = {.word = word, .channel = channel, .next = place->first};
         pthread_cond_init(&self.woken, NULL);
         place->first = &self;
         while (self.word)
@@ -116,7 +116,7 @@ void park_wake(_Atomic uint64_t *word, uint32_t channels)
 {
     int saved = errno;
     bench *place = bench_lock(word);
-    for (sleeper **link = &place->first, *next; (next = *link);) {
+    for (parked **link = &place->first, *next; (next = *link);) {
         if (next->word == word && (next->channel & channels)) {
             *link = next->next;
             next->word = NULL;
