@@ -19,9 +19,10 @@ Test(kernels, a_tree_uses_the_widest_set_that_it_may)
 
 static void check_rank(const int64_t *heads, int64_t head)
 {
+    /* Not a sum of the comparisons, which GCC 12 for aarch64 gets wrong here at -O3. */
     size_t want = 0;
-    for (size_t i = 0; i < RANK_WINDOW; i++)
-        want += heads[i] < head;
+    while (want < RANK_WINDOW && heads[want] < head)
+        want++;
     for (isa set = ISA_PORTABLE; set < ISAS; set = next_isa(set))
         if (KERNEL(rank, set, heads, head) != want)
             FAIL("%s ranks a head that should come at %zu wrongly", isa_name(set), want);
