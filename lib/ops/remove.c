@@ -117,8 +117,7 @@ static outcome mend_with_sibling(mending *job)
     siblings pair = siblings_at(tree, job->parent.n, job->at - (member == 0));
     if (is_leaf(n))
         row_narrow(job->leaves, job->call, pair.left, pair.right);
-    /* A borrow fails if its separator does not fit the parent, which cannot split without memory.
-     */
+    /* A borrow fails if its separator does not fit the parent: a split would need memory. */
     bool borrowed = !merges && borrow(tree, &pair);
     n->excused = !borrowed && siblings_weight(tree, &pair) > shape_of(tree, n)->budget;
     if (n->excused)
