@@ -95,8 +95,8 @@ ALWAYS_INLINE unsigned latch_level(const call *c, held_inner at)
     return at.latch == &c->tree->top ? TOP_LEVEL : at.level;
 }
 
-/* Entry: holds l's parent, if it has one. Return: holds l to look as well; a hurried call may not.
- */
+/* Entry: holds l's parent, if it has one. Return: holds l to look as well; a hurried call may
+ * not. */
 ALWAYS_INLINE latch_hold look_at_inner(call *c, latch *l, unsigned level, int slot)
 {
     latch_hold hold = try_latch(c, l, LATCH_LOOK, level, slot);

@@ -64,8 +64,8 @@ INTERNAL place seek_any(call *c, const probe *p, latch_mode mode, int slot, purp
                         size_t ahead);
 
 /* slot is LEAF_SLOT, or NO_SLOT for a hold that may be long.
- * Entry: holds nothing. Return: holds the probe's leaf in that mode; or, hurried, perhaps nothing.
- */
+ * Entry: holds nothing. Return: holds the probe's leaf in that mode; or, hurried, perhaps
+ * nothing. */
 ALWAYS_INLINE place seek(call *c, const probe *p, latch_mode mode, int slot, purpose aim,
                          size_t ahead, variant v)
 {

@@ -6,8 +6,8 @@
  * right one.
  *
  * The link to the previous leaf belongs to that leaf's writer, so that a split or merge need not
- * latch the leaf after it. Its low bit locks it, for as long as it takes to pin what it points to.
- */
+ * latch the leaf after it. Its low bit locks it, for as long as it takes to pin what it points
+ * to. */
 #ifndef CRAB_PIN_H
 #define CRAB_PIN_H
 

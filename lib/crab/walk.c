@@ -17,8 +17,8 @@ static latch_hold enter_leaf(walk *w, node *leaf)
     return hold == NOT_HELD && w->insists ? wait_for_leaf(w->call, leaf, w->mode) : hold;
 }
 
-/* In both: entry, holds the walk's leaves; return, holds *leaf too, or with NOT_HELD has pinned it.
- */
+/* In both: entry, holds the walk's leaves; return, holds *leaf too, or with NOT_HELD has pinned
+ * it. */
 
 static latch_hold step_right(walk *w, node **leaf)
 {

@@ -89,8 +89,8 @@ static uint64_t wait_while(latch *l, const latch_user *user, uint64_t bits, uint
     return word;
 }
 
-/* Wakes those of these sleepers that the word named, and that the caller has just struck from it.
- */
+/* Wakes those of these sleepers that the word named, and that the caller has just struck from
+ * it. */
 static void wake(latch *l, uint64_t word, uint64_t sleepers)
 {
     if (unlikely(word & sleepers))
@@ -123,8 +123,8 @@ static void wait_to_look(latch *l, const latch_user *user)
 
 /* ---- Scans ---- */
 
-/* Turning swaps away starts the run again, which bounds how often the two can displace each other.
- */
+/* Turning swaps away starts the run again, which bounds how often the two can displace each
+ * other. */
 static uint64_t with_scanner(uint64_t word)
 {
     if (word & LATCH_SWAPS_OPEN)

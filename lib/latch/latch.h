@@ -125,8 +125,8 @@ INTERNAL unsigned latch_note_pass(latch *l, const latch_user *user);
 /* Waits until that writer has had its turn. The caller holds nothing that it may need. */
 INTERNAL void latch_give_way(latch *l, const latch_user *user);
 
-/* ---- Releasing. After the releasing step l is only an address: the next holder may free it. ----
- */
+/* ---- Releasing. After the releasing step l is only an address: the next holder may free it.
+ * ---- */
 
 INTERNAL void latch_release_counted(latch *l, latch_hold hold);
 /* Entry: holds l exclusively, or has the turn. */

@@ -41,8 +41,8 @@ void key_drop(heap *h, key_block *block)
 {
     if (!block)
         return;
-    /* The owners are under different latches, so this is what orders their reads before the free.
-     */
+    /* The owners are under different latches, so this is what orders their reads before the
+     * free. */
     detector_release(block);
     if (atomic_fetch_sub_explicit(&block->owners, 1, memory_order_acq_rel) > 1)
         return;

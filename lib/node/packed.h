@@ -82,8 +82,8 @@ ALWAYS_INLINE uint64_t *packed_child_cell(const crab_tree *tree, const node *n, 
  *
  * `same` is what the key shares with the last one that it has passed. A key that shares more with
  * that one, or parts from it there with a lesser byte, is less too; one that parts sooner, or with
- * a greater byte, is greater. A code says all that, so only an equal code needs a look at a text.
- */
+ * a greater byte, is greater. A code says all that, so only an equal code needs a look at a
+ * text. */
 ALWAYS_INLINE spot packed_seek_from(const node *n, slice key, size_t at, size_t same, isa set)
 {
     const uint16_t *codes = packed_codes(n), *starts = packed_starts(n);

@@ -1,7 +1,7 @@
 /* One source, many copies. A hot operation is an inline function whose last argument is a variant.
  * SPECIALISE has the compiler make a copy of it for each, in which the variant is a constant and
- * all that does not apply has gone. Other code passes its tree's variant, and decides as it runs.
- */
+ * all that does not apply has gone. Other code passes its tree's variant, and decides as it
+ * runs. */
 #ifndef CRAB_VARIANT_H
 #define CRAB_VARIANT_H
 

@@ -25,8 +25,8 @@ INTERNAL void spares_free(crab_tree *tree, spares *left);
 
 /* Grows, spills or splits until the entry's leaf has room for it, and frees the spares that it did
  * not use. OK; NO_MEMORY; or EXISTS, if a comparator contradicts itself.
- * Entry: holds where->leaf exclusively. Return: the same, though that may be another leaf by now.
- */
+ * Entry: holds where->leaf exclusively. Return: the same, though that may be another leaf by
+ * now. */
 INTERNAL crab_status make_room(call *c, const probe *p, const item *entry, place *where,
                                spares *kept);
 /* The same for an entry that may not be stored after all. A textbook leaf must not split for that,

@@ -170,8 +170,8 @@ static bool is_lone_and_empty(const node *leaf)
 }
 
 /* A tree with no entries may still have leaves that are about to be mended. Then we help.
- * Entry: holds nothing. Return: holds the root, an empty leaf, exclusively; or, with NULL, nothing.
- */
+ * Entry: holds nothing. Return: holds the root, an empty leaf, exclusively; or, with NULL,
+ * nothing. */
 static node *take_empty_root(call *c)
 {
     probe first;

@@ -7,8 +7,8 @@
 
 typedef enum isa { ISA_PORTABLE, ISA_NEON, ISA_AVX2, ISA_AVX512, ISAS } isa;
 
-/* Each TARGET_ marks a function that may use that set. FOR_EACH_ISA names the sets in this build.
- */
+/* Each TARGET_ marks a function that may use that set. FOR_EACH_ISA names the sets in this
+ * build. */
 #define TARGET_PORTABLE
 #define TARGET_NEON
 #define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt")))
