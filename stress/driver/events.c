@@ -38,12 +38,16 @@ _Static_assert(COUNT_OF(events) == EVENT_KINDS && EVENT_KINDS == ALL_COUNTERS - 
 static const struct {
     call_kind kind;
     bool bytes;
+    bool hurries; /* the others have one route, and are listed because the report always has */
     const char *name;
 } plain_calls[] = {
-    {CALL_GET, false, "get"},
-    {CALL_PUT, false, "put"},
-    {CALL_GET, true, "get, byte keys"},
-    {CALL_PUT, true, "put, byte keys"},
+    {CALL_GET, false, true, "get"},
+    {CALL_INSERT, false, true, "insert"},
+    {CALL_PUT, false, true, "put"},
+    {CALL_REMOVE, false, false, "remove"},
+    {CALL_VALUES_UP, false, false, "scan_values, ascending"},
+    {CALL_GET, true, true, "get, byte keys"},
+    {CALL_PUT, true, true, "put, byte keys"},
 };
 static const char *const route_names[ROUTES] = {"general", "plain", "both"};
 
@@ -51,7 +55,7 @@ static const char *route_missing(const tally *t)
 {
     static char name[64];
     for (size_t i = 0; i < COUNT_OF(plain_calls); i++) {
-        for (route way = 0; way < ROUTES; way++) {
+        for (route way = 0; plain_calls[i].hurries && way < ROUTES; way++) {
             if (t->routes[plain_calls[i].bytes][plain_calls[i].kind][way] == 0) {
                 snprintf(name, sizeof name, "%s (path: %s)", plain_calls[i].name, route_names[way]);
                 return name;
