@@ -55,7 +55,9 @@ static const char *route_missing(const tally *t)
 {
     static char name[64];
     for (size_t i = 0; i < COUNT_OF(plain_calls); i++) {
-        for (route way = 0; plain_calls[i].hurries && way < ROUTES; way++) {
+        for (route way = 0; way < ROUTES; way++) {
+            if (way != ROUTE_GENERAL && !plain_calls[i].hurries)
+                continue;
             if (t->routes[plain_calls[i].bytes][plain_calls[i].kind][way] == 0) {
                 snprintf(name, sizeof name, "%s (path: %s)", plain_calls[i].name, route_names[way]);
                 return name;

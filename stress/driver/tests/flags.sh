@@ -30,4 +30,8 @@ printed '^Passed: [1-9][0-9]* operations checked in 1 rounds'
 core=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
 expect 0 taskset -c "$core" "$stress" --seconds 0 --threads 2
 printed '^  ticket +[1-9]'
-! grep -q ' 0$' output || fail "it passed with something still to happen"
+# These two calls have only the general route.
+printed '^  remove +[1-9][0-9]* +0 +0$'
+printed '^  scan_values, ascending +[1-9][0-9]* +0 +0$'
+! grep -Ev '^  (remove|scan_values, ascending) +[0-9]+ +0 +0$' output | grep -q ' 0$' ||
+    fail "it passed with something still to happen"
