@@ -60,6 +60,20 @@ if(CRAB_JEMALLOC_LIBRARY AND NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   target_link_libraries(host-jemalloc PRIVATE crab_jemalloc)
 endif()
 
+# A host whose malloc fails on demand. It stands in front of glibc's.
+include(CheckFunctionExists)
+check_function_exists(__libc_malloc CRAB_HAVE_LIBC_MALLOC)
+if(CRAB_HAVE_LIBC_MALLOC AND NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
+  add_library(host_famine OBJECT famine/famine.c)
+  add_executable(host-memory-stream famine/memory_stream.c)
+  target_link_libraries(host-memory-stream PRIVATE host_famine crabtree)
+  add_host_test(memory_stream host-memory-stream)
+  add_executable(host-first-call famine/first_call.c)
+  target_link_libraries(host-first-call PRIVATE host_famine)
+  add_host_test(first_call.shared host-first-call $<TARGET_FILE:host_shared> at-once)
+  add_host_test(first_call.static host-first-call $<TARGET_FILE:host_static> after-an-early-call)
+endif()
+
 # What the process holds, which a sanitizer or an emulator would hide.
 function(add_memory_tests allocator)
   add_executable(host-resident-${allocator} resident.c)

@@ -2,35 +2,15 @@
  *
  *     host SCENARIO PLUGIN        runs the plugin's function of that name
  *     host reload PLUGIN...       loads, uses and unloads the plugins over and over */
+#include "loader.h"
 #include "plugin.h"
 
-#include <dlfcn.h>
 #include <limits.h>
-
-typedef void scenario(void);
-
-static void *load(const char *path)
-{
-    void *plugin = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    if (!plugin)
-        fprintf(stderr, "%s\n", dlerror());
-    EXPECT(plugin);
-    return plugin;
-}
 
 static void unload(void *plugin, const char *path)
 {
     EXPECT(dlclose(plugin) == 0);
     EXPECT(!dlopen(path, RTLD_NOW | RTLD_NOLOAD));
-}
-
-static void run(void *plugin, const char *name)
-{
-    scenario *function;
-    void *address = dlsym(plugin, name);
-    EXPECT(address);
-    memcpy(&function, &address, sizeof function);
-    function();
 }
 
 static int free_pthread_keys(void)
@@ -48,7 +28,7 @@ static pthread_barrier_t step;
 
 static void *use_and_outlive(void *plugin)
 {
-    run(plugin, "one_tree");
+    find(plugin, "one_tree")();
     pthread_barrier_wait(&step); /* used */
     pthread_barrier_wait(&step); /* unloaded */
     return NULL;
@@ -76,7 +56,7 @@ int main(int argc, char **argv)
 {
     EXPECT(argc >= 3);
     if (strcmp(argv[1], "reload") != 0) {
-        run(load(argv[2]), argv[1]);
+        find(load(argv[2]), argv[1])();
         return 0;
     }
     EXPECT(pthread_barrier_init(&step, NULL, 2) == 0);

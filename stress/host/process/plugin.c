@@ -49,3 +49,17 @@ void one_tree(void)
     EXPECT(allocator && strcmp(stats_of(tree).allocator, allocator) == 0);
     close_resident_tree(tree);
 }
+
+static crab_tree *kept;
+
+void open_kept_tree(void)
+{
+    kept = resident_tree();
+}
+
+void read_kept_tree(void)
+{
+    size_t count;
+    EXPECT(crab_get(kept, key_of(1, 0), NULL) == CRAB_OK);
+    EXPECT(crab_count(kept, crab_all(), &count) == CRAB_OK && count == RESIDENTS);
+}

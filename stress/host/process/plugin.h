@@ -25,6 +25,9 @@ void forks(void);
 void fork_past_a_reader(void);
 void signals(void);
 void one_tree(void);
+/* For ../famine: the second needs no memory. */
+void open_kept_tree(void);
+void read_kept_tree(void);
 
 /* Tiny nodes, and RESIDENTS keys that stay. */
 enum { RESIDENTS = 64 };
