@@ -14,8 +14,13 @@ endif()
 option(CRAB_PROGRAMS "Build crab-bench, crab-check and crab-stress" ${CRAB_TOP_LEVEL})
 option(CRAB_TESTS "Build the tests and examples" ${CRAB_TOP_LEVEL})
 option(CRAB_INSTALL "Add the rules for cmake --install" ${CRAB_TOP_LEVEL})
+option(CRAB_SHARED_ONLY "Build the shared library and nothing else" OFF)
 option(CRAB_WERROR "Treat warnings as errors" OFF)
 set(CRAB_SANITIZE "" CACHE STRING "A value for -fsanitize=, such as thread or address,undefined")
+if(CRAB_SHARED_ONLY)
+  set(CRAB_PROGRAMS OFF)
+  set(CRAB_TESTS OFF)
+endif()
 
 # Everything below is scoped to this directory, so a parent project's flags stay as they were.
 set(CMAKE_C_STANDARD 11)

@@ -48,6 +48,25 @@ target_link_options(crabtree PRIVATE $<$<NOT:$<PLATFORM_ID:Darwin>>:LINKER:-z,no
 target_compile_definitions(crabtree_static PRIVATE CRAB_UNLOADABLE)
 set_target_properties(crabtree_static PROPERTIES OUTPUT_NAME crabtree)
 
+# So the two reach thread-local storage differently, and each is a compilation of its own. A parent
+# project pays only for the one that it links.
+if(NOT CRAB_TOP_LEVEL AND NOT CRAB_INSTALL)
+  set_target_properties(crabtree_unit crabtree crabtree_static PROPERTIES EXCLUDE_FROM_ALL ON)
+elseif(CRAB_SHARED_ONLY)
+  set_target_properties(crabtree_static PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
+
+# The same unit as one file, beside the headers, for projects that keep a copy in their own tree.
+file(GLOB public_headers ${PROJECT_SOURCE_DIR}/include/crabtree.h*)
+set_property(GLOBAL PROPERTY CRAB_HEADERS ${public_headers})
+set(vendor ${PROJECT_BINARY_DIR}/vendor)
+add_custom_target(crabtree_vendor VERBATIM
+  COMMAND ${CMAKE_COMMAND} -E make_directory ${vendor}
+  COMMAND ${CMAKE_COMMAND} -E copy ${public_headers} ${vendor}
+  COMMAND ${CMAKE_COMMAND} -DUNIT=${CMAKE_CURRENT_BINARY_DIR}/crabtree_unit.c
+          -DVERSION=${PROJECT_VERSION} -DOUTPUT=${vendor}/crabtree.c
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/package/one_file.cmake)
+
 # Nothing refers to jemalloc strongly, so a linker that defaults to --as-needed would drop it. One
 # argument, so that no build tool can reorder its parts.
 add_library(crabtree_jemalloc INTERFACE)
