@@ -26,8 +26,8 @@
  *   Entries are kept in leaves of neighbouring keys. A callback holds up only the calls that need
  *   one of its own leaves, and those sleep.
  *   - A visitor holds the leaves that its scan has read. Every lookup returns meanwhile, in those
- *     leaves too: get, get_many, first, last and cursors. Writers of those leaves wait, and so may
- *     a scan of a leaf for which a writer waits.
+ *     leaves too: get, get_many, first, last, cursors and snapshots. Writers of those leaves wait,
+ *     and so may a scan of a leaf for which a writer waits.
  *   - An updater holds its key's leaf, and every call on that leaf waits.
  *   - A call needs the leaf that it came to, even if that splits while it waits; the next leaf, if
  *     its range ends in the gap before that; and either sibling, for a removal that leaves its leaf
@@ -35,7 +35,8 @@
  *   - Some calls keep their leaves while they wait for another: crab_scan, verify, dump, and any
  *     call that needs several and has already lost four races for them. They pass the delay on to
  *     calls on those leaves, but never a visitor's delay to a lookup.
- *   - compare is the exception: it runs on the way down too, and may hold up any call.
+ *   - compare is the exception: it runs on the way down too, and may hold up any call. While a
+ *     snapshot is open, so may retain, allocate and deallocate.
  */
 #ifndef CRABTREE_H
 #define CRABTREE_H
@@ -46,7 +47,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#define CRAB_VERSION "1.1.0"
+#define CRAB_VERSION "1.2.0"
 
 #if defined(__GNUC__)
 #define CRAB_API __attribute__((visibility("default")))
@@ -63,6 +64,7 @@ extern "C" {
 
 typedef struct crab_tree crab_tree;
 typedef struct crab_cursor crab_cursor;
+typedef struct crab_snapshot crab_snapshot;
 typedef uint64_t crab_value; /* a number, or a pointer through uintptr_t */
 
 typedef enum crab_status {
@@ -77,7 +79,8 @@ typedef enum crab_status {
     CRAB_BUFFER_TOO_SMALL = -4,
     CRAB_REENTERED = -5, /* a callback called into the tree that is running it */
     CRAB_CORRUPT = -6,
-    CRAB_IO_ERROR = -7
+    CRAB_IO_ERROR = -7,
+    CRAB_EXPIRED = -8 /* a snapshot could not get the memory to stay what it was (added in 1.2) */
 } crab_status;
 
 /* A short description in static storage; never NULL. */
@@ -256,8 +259,9 @@ typedef struct crab_options {
 
 /* OK, NO_MEMORY. NULL options mean all defaults: byte keys, one value a key. */
 CRAB_API crab_status crab_create(const crab_options *options, crab_tree **tree);
-/* Releases every value and frees the tree. No call may be running on it, and its cursors must be
- * closed. So none of its callbacks may call this, not even release. Accepts NULL. */
+/* Releases every value and frees the tree. No call may be running on it, and its cursors and
+ * snapshots must be closed. So none of its callbacks may call this, not even release. Accepts
+ * NULL. */
 CRAB_API void crab_destroy(crab_tree *tree);
 
 /* ---- One key ----
@@ -319,6 +323,13 @@ CRAB_API crab_status crab_scan_values(crab_tree *tree, crab_range range, crab_di
 /* Takes time in proportion to the leaves in the range. */
 CRAB_API crab_status crab_count(crab_tree *tree, crab_range range, size_t *count);
 
+/* ---- Estimates (added in 1.2) ---- */
+
+/* About how many entries the range has, from a few samples at each level of the tree. It is not
+ * linearizable, and waits for no leaf. With no writer running it is exact for a range whose entries
+ * lie within two leaves. OK. */
+CRAB_API crab_status crab_estimate(crab_tree *tree, crab_range range, size_t *count);
+
 /* ---- Cursors ----
  * A cursor holds no latch between calls, so the loop may sleep, or change the tree. It is not
  * atomic: entries come strictly in order, each one present from open to end comes once, and any
@@ -328,14 +339,75 @@ CRAB_API crab_status crab_count(crab_tree *tree, crab_range range, size_t *count
 /* OK, NO_MEMORY. The range's keys are copied. */
 CRAB_API crab_status crab_cursor_open(crab_tree *tree, crab_range range, crab_direction direction,
                                       crab_cursor **cursor);
-/* OK, or NOT_FOUND at the end and ever after. Key and value are lent until the next call on this
- * cursor; either pointer may be NULL. A key of more than 2,048 bytes may need memory: after
- * NO_MEMORY the cursor is where it was. */
+/* OK, or NOT_FOUND from the end on; on a snapshot, EXPIRED. Key and value are lent until the next
+ * call on this cursor; either pointer may be NULL. A key of more than 2,048 bytes may need memory:
+ * after NO_MEMORY the cursor is where it was. */
 CRAB_API crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *value);
 /* Accepts NULL. It releases the values that the cursor still holds, so from a callback it would run
- * release under that callback's latches. A release that a cursor runs cannot use that cursor: next
- * gives REENTERED, and close does nothing. */
+ * release under that callback's latches. A release that a cursor runs cannot use that cursor: close
+ * does nothing, and the other calls give REENTERED. */
 CRAB_API void crab_cursor_close(crab_cursor *cursor);
+
+/* These two (added in 1.2) work even after the end, and accept a key that the cursor has lent. Each
+ * counts as opening the cursor anew, on the same tree or snapshot, but needs no memory for keys of
+ * up to 2,048 bytes. OK, NO_MEMORY. */
+
+CRAB_API crab_status crab_cursor_reset(crab_cursor *cursor, crab_range range,
+                                       crab_direction direction);
+/* The next entry is the first of the cursor's range that comes after this one, in the cursor's
+ * direction, and costs one descent. The entry need not exist, and may lie behind the cursor. The
+ * value matters only under CRAB_DUPLICATES. */
+CRAB_API crab_status crab_cursor_resume(crab_cursor *cursor, crab_key key, crab_value value);
+
+/* ---- Snapshots (added in 1.2) ----
+ * The whole tree as it was at one instant, to be read at leisure by any number of threads. A
+ * snapshot holds no latch between calls, and opening one copies nothing. Instead each write first
+ * saves, for each open snapshot, what it is about to change. That memory follows the keys that have
+ * changed, and counts toward memory_limit. The values that a snapshot shows stay retained.
+ *
+ * No write fails for the sake of that memory. The snapshot expires instead, the oldest first, and
+ * its reads return EXPIRED from then on. Close its cursors before it, and it before its tree. */
+
+/* OK, NO_MEMORY. */
+CRAB_API crab_status crab_snapshot_open(crab_tree *tree, crab_snapshot **snapshot);
+/* As crab_get. OK, NOT_FOUND, EXPIRED. */
+CRAB_API crab_status crab_snapshot_get(crab_snapshot *snapshot, crab_key key, crab_value *value);
+/* An ordinary cursor that reads the snapshot. OK, NO_MEMORY, EXPIRED. */
+CRAB_API crab_status crab_snapshot_cursor(crab_snapshot *snapshot, crab_range range,
+                                          crab_direction direction, crab_cursor **cursor);
+/* Frees what was saved and releases its values. No other call may be running on the snapshot. From
+ * a callback of its tree, other than release, it does nothing. Accepts NULL. */
+CRAB_API void crab_snapshot_close(crab_snapshot *snapshot);
+
+/* ---- Several keys at one instant (added in 1.2) ---- */
+
+#define CRAB_MAX_STEPS 1024
+
+typedef enum crab_step_kind {
+    CRAB_STEP_GET, /* these five do what the call of the same name does */
+    CRAB_STEP_INSERT,
+    CRAB_STEP_PUT,
+    CRAB_STEP_REMOVE,
+    CRAB_STEP_REMOVE_PAIR,
+    CRAB_STEP_EXPECT,       /* the key has this value, under CRAB_DUPLICATES among others */
+    CRAB_STEP_EXPECT_ABSENT /* the key has no value */
+} crab_step_kind;
+
+typedef struct crab_step {
+    crab_step_kind kind;
+    crab_key key;
+    crab_value value;
+    crab_status status; /* out: what the single call would have returned; OK for an expectation */
+    crab_value old;     /* out: set by a GET or REMOVE that is OK, and a PUT that is REPLACED */
+} crab_step;
+
+/* Runs a batch of steps in the order given, at one instant, all or nothing. Keys may come in any
+ * order and may repeat; a step sees the steps before it. It is a writer of each key's leaf, even if
+ * it only reads. OK: all ran. MISMATCH: an expectation failed. NO_MEMORY, also for a batch of
+ * removals. INVALID for more than CRAB_MAX_STEPS. Unless it is OK, nothing has changed and no old
+ * is set. If a step is to blame, the first such has the result as its status, and the rest have OK.
+ */
+CRAB_API crab_status crab_apply(crab_tree *tree, crab_step *steps, size_t n);
 
 /* ---- Many keys ---- */
 
@@ -384,7 +456,8 @@ CRAB_API size_t crab_size(crab_tree *tree);
 
 typedef struct crab_stats {
     size_t size; /* set by CRAB_STATS_INIT; fields are only ever appended */
-    /* A lone leaf has height 1. bytes is all that the tree and its cursors have allocated. */
+    /* A lone leaf has height 1. bytes is all that the tree, its cursors and its snapshots have
+     * allocated. */
     uint64_t entries, height, leaves, inner_nodes, bytes;
     uint64_t splits, merges, borrows, latch_waits; /* since creation */
     const char *allocator;                         /* "jemalloc", "libc" or "custom" */

@@ -50,6 +50,16 @@ ALWAYS_INLINE crab_status call_begin(call *c, crab_tree *tree)
     return CRAB_OK;
 }
 
+/* A call on one of the library's own trees. The outer call lends it the slots of a descent. */
+static inline void call_begin_within(call *c, call *outer, crab_tree *tree)
+{
+    *c = (call){.tree = tree,
+                .user = {&tree->counters, outer->user.slots},
+                .outer = outer,
+                .watched = outer->watched};
+    this_thread.call = c;
+}
+
 /* Entry: holds no latch of the tree. */
 ALWAYS_INLINE void call_end(const call *c)
 {
@@ -83,6 +93,13 @@ ALWAYS_INLINE crab_status call_begin_on_key(call *c, crab_tree *tree, crab_key k
 {
     crab_status status = key_check(tree, key, layout);
     return unlikely(status != CRAB_OK) ? status : call_begin(c, tree);
+}
+
+/* For the calls that change a value in place, which would move an entry that sorts by value. */
+ALWAYS_INLINE crab_status call_begin_on_unique_key(call *c, crab_tree *tree, crab_key key,
+                                                   node_format layout)
+{
+    return unlikely(tree->duplicates) ? CRAB_INVALID : call_begin_on_key(c, tree, key, layout);
 }
 
 static inline crab_status call_begin_on_range(call *c, crab_tree *tree, const crab_range *range,

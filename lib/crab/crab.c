@@ -25,6 +25,13 @@ void drop_inner_exclusive(call *c, held_inner at)
     latch_release_exclusive(at.latch, CHANGED_RARELY);
 }
 
+void take_turn(call *c, node *leaf)
+{
+    note_wait(c, &leaf->latch, LATCH_WRITE, 0);
+    latch_take_turn(&leaf->latch, &c->user);
+    latch_tell_acquired(&leaf->latch, LATCH_LOOK);
+}
+
 /* The seed is only set aside. */
 void retire_leaf(call *c, node *leaf)
 {

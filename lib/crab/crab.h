@@ -136,6 +136,18 @@ ALWAYS_INLINE void drop_leaf(call *c, node *leaf)
     drop_leaf_after(c, leaf, CHANGED_KEYS);
 }
 
+/* A leaf whose turn we have has no other writer, so its keys and links can be read.
+ * Entry: has only the turns of leaves to its left, and something keeps it from being freed.
+ * Return: has its turn as well. */
+INTERNAL void take_turn(call *c, node *leaf);
+
+/* Entry: has the leaf's turn. Return: does not. */
+static inline void drop_turn(node *leaf)
+{
+    latch_tell_releasing(&leaf->latch, LATCH_LOOK);
+    latch_release_exclusive(&leaf->latch, CHANGED_KEYS);
+}
+
 /* Entry: holds exclusively a leaf that has left the tree. Return: it is freed, or will be. */
 INTERNAL void retire_leaf(call *c, node *leaf);
 

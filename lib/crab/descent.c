@@ -16,16 +16,26 @@ static node *child_toward(const crab_tree *tree, const node *parent, const probe
     return node_child(tree, parent, find_child(tree, parent, p));
 }
 
-node *descend_to_parent(call *c, const probe *p, held_inner *parent)
+held_inner descend_any(call *c, const probe *p, unsigned level)
 {
-    *parent = descend_copies[c->tree->copy](c, p, 1);
-    return parent->level == 0 ? parent->n : child_toward(c->tree, parent->n, p);
+    return descend_copies[c->tree->copy](c, p, level);
+}
+
+landing descend_to_parent(call *c, const probe *p, held_inner *parent)
+{
+    const crab_tree *tree = c->tree;
+    *parent = descend_any(c, p, 1);
+    if (parent->level == 0)
+        return (landing){parent->n, NO_GUESS};
+    size_t child = find_child(tree, parent->n, p);
+    node *leaf = node_child(tree, parent->n, child);
+    return (landing){leaf, prefetch_leaf(tree, parent->n, child, leaf, p, TO_FIND, tree->format)};
 }
 
 held_inner descend_exclusive(call *c, const probe *p, unsigned level)
 {
     for (;;) {
-        held_inner above = descend_copies[c->tree->copy](c, p, level + 1);
+        held_inner above = descend_any(c, p, level + 1);
         if (above.level > level) {
             held_inner at = take_inner(c, child_toward(c->tree, above.n, p), level);
             drop_inner(c, above);

@@ -92,8 +92,11 @@ static inline place seek_to_write(call *c, const probe *p)
 /* Entry: holds no inner node, and perhaps leaves. Return: holds, exclusively, the node at this
  * level, above 0, that the probe leads to; or the top latch, if the tree is not so high. */
 INTERNAL held_inner descend_exclusive(call *c, const probe *p, unsigned level);
-/* The probe's leaf. Entry: as above. Return: holds *parent to look, which leads to that leaf. */
-INTERNAL node *descend_to_parent(call *c, const probe *p, held_inner *parent);
+/* The copies of descend. */
+INTERNAL held_inner descend_any(call *c, const probe *p, unsigned level);
+/* The probe's leaf, which it prefetches. Entry: as for descend_exclusive. Return: holds *parent to
+ * look, which leads to that leaf. */
+INTERNAL landing descend_to_parent(call *c, const probe *p, held_inner *parent);
 
 /* The inner nodes that a split may change, by level: from 1 up to the highest. With a highest of
  * 0 the root is a leaf, and nodes[0] stands for the top latch. */

@@ -23,6 +23,11 @@ static bool holds_inner_below(const holdings *held, unsigned level)
 void order_will_wait(const holdings *held, latch_mode mode, unsigned level)
 {
     const size_t *leaves = held->leaves;
+    require(!held->inner[SNAPSHOT_LEVEL], "the snapshot latch is the last that is taken");
+    if (level == SNAPSHOT_LEVEL) {
+        require(!holds_inner_below(held, level), "no inner node is held with the snapshot latch");
+        return;
+    }
     require(!leaves[LATCH_LOOK] && !leaves[LATCH_SWAP], "a lookup or swap waits holding no leaf");
     if (level == 0) {
         require(!holds_inner_below(held, TOP_LEVEL + 1),

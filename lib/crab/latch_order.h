@@ -5,14 +5,14 @@
 
 #include "node/tree.h"
 
-/* The level that the tree's top latch counts as: above every node. */
-enum { TOP_LEVEL = MAX_HEIGHT };
+/* The level that the tree's top latch counts as, above every node; and the snapshot latch's. */
+enum { TOP_LEVEL = MAX_HEIGHT, SNAPSHOT_LEVEL };
 
 #ifdef CRAB_DEBUG
 
 typedef struct holdings {
-    size_t leaves[LATCH_WRITE + 1]; /* by mode */
-    size_t inner[TOP_LEVEL + 1];    /* by level */
+    size_t leaves[LATCH_WRITE + 1];   /* by mode */
+    size_t inner[SNAPSHOT_LEVEL + 1]; /* by level */
 } holdings;
 
 INTERNAL void order_will_wait(const holdings *held, latch_mode mode, unsigned level);

@@ -5,6 +5,14 @@ static node *after(const row *r, const node *leaf)
     return leaf == r->last ? NULL : leaf->next;
 }
 
+bool row_has(const row *r, const node *leaf)
+{
+    const node *held = r->first;
+    while (held && held != leaf)
+        held = after(r, held);
+    return held;
+}
+
 /* ---- Letting go ---- */
 
 /* Entry: holds the leaves from first up to end, which may be NULL. Return: holds none of them. */
@@ -66,9 +74,8 @@ static bool try_to_add(row *r, call *c, node *leaf)
 
 bool row_cover(row *r, call *c, node *leaf)
 {
-    for (const node *held = r->first; held; held = after(r, held))
-        if (held == leaf)
-            return true;
+    if (row_has(r, leaf))
+        return true;
     /* A split changes the parent before the links, so the link that counts is the one we hold. */
     if (r->first && leaf_prev(r->first) == leaf) {
         if (!row_step(r, c, r->first, false))
@@ -104,33 +111,46 @@ node *row_step(row *r, call *c, node *from, bool rightward)
 
 /* ---- Waiting ---- */
 
-/* Takes the turns of up to count leaves, from the row's first on. A leaf whose turn we have has no
- * other writer, so its link can be read. Entry: holds nothing. Return: has the row's turns. */
+/* Takes the turns of up to count leaves, from the row's first on.
+ * Entry: holds nothing. Return: has the row's turns. */
 static void take_turns(row *r, call *c, size_t count)
 {
-    for (node *leaf = r->first; leaf && count > 0; leaf = leaf->next, count--) {
-        note_wait(c, &leaf->latch, LATCH_WRITE, 0);
-        latch_take_turn(&leaf->latch, &c->user);
-        latch_tell_acquired(&leaf->latch, LATCH_LOOK);
-        r->last = leaf;
+    for (node *leaf = r->first; leaf && count > 0; leaf = leaf->next, count--)
+        take_turn(c, r->last = leaf);
+}
+
+#define FOR_EACH_LEAF(rows, count, leaf)                                                           \
+    for (const row *each = (rows); each < (rows) + (count); each++)                                \
+        for (node * (leaf) = each->first; (leaf); (leaf) = after(each, leaf))
+
+/* Entry: has the rows' turns. Return: holds the leaves before the one that it returns, in which
+ * there is a scan; or, with NULL, all. */
+static node *shut_until_scan(const row *rows, size_t count, call *c)
+{
+    FOR_EACH_LEAF (rows, count, leaf)
+        if (!latch_shut(&leaf->latch, &c->user))
+            return leaf;
+    return NULL;
+}
+
+/* Entry: as shut_until_scan returns. Return: has only the turns. */
+static void reopen_until(const row *rows, size_t count, const node *scanned)
+{
+    FOR_EACH_LEAF (rows, count, leaf) {
+        if (leaf == scanned)
+            return;
+        latch_reopen(&leaf->latch);
     }
 }
 
-/* A scan inside one leaf may be waiting for another, so all stay open while we wait for it.
- * Entry: has the row's turns. Return: holds the row. */
-static void shut_all(row *r, call *c)
+/* A scan inside one leaf may be waiting for another, so all stay open while we wait for it. */
+void rows_shut(const row *rows, size_t count, call *c)
 {
-    for (node *leaf = r->first; leaf;) {
-        if (latch_shut(&leaf->latch, &c->user)) {
-            leaf = after(r, leaf);
-            continue;
-        }
-        for (node *shut = r->first; shut != leaf; shut = shut->next)
-            latch_reopen(&shut->latch);
-        latch_await_scans(&leaf->latch, &c->user);
-        leaf = r->first;
+    for (node *scanned; (scanned = shut_until_scan(rows, count, c));) {
+        reopen_until(rows, count, scanned);
+        latch_await_scans(&scanned->latch, &c->user);
     }
-    for (node *leaf = r->first; leaf; leaf = after(r, leaf))
+    FOR_EACH_LEAF (rows, count, leaf)
         note_hold(c, &leaf->latch, LATCH_WRITE, 0);
 }
 
@@ -153,7 +173,7 @@ void row_wait(row *r, call *c)
 
     r->first = first;
     take_turns(r, c, count);
-    shut_all(r, c);
+    rows_shut(r, 1, c);
     if (first->retired) /* then only our pin keeps it */
         row_drop(r, c);
     leaf_unpin(c->tree, first);

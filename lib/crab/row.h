@@ -26,6 +26,8 @@ static inline row row_of(node *leaf)
     return (row){.first = leaf, .last = leaf};
 }
 
+/* Entry and return: holds the row, or has its turns. */
+INTERNAL bool row_has(const row *r, const node *leaf);
 /* Makes the row include the leaf, dropping it first if it lies elsewhere. False if it has stalled.
  * Entry and return: holds the row, and the leaf's parent. */
 INTERNAL bool row_cover(row *r, call *c, node *leaf);
@@ -37,6 +39,8 @@ INTERNAL void row_go_on(row *r, call *c);
 /* Entry: holds a row that has stalled, and nothing else. Return: holds a row, which as a rule has
  * the leaf that was busy, but may be empty. */
 INTERNAL void row_wait(row *r, call *c);
+/* Entry: has the turns of all the rows' leaves. Return: holds the rows. */
+INTERNAL void rows_shut(const row *rows, size_t count, call *c);
 
 /* Entry: holds the row. Return: holds only its leaves from first to last. */
 INTERNAL void row_narrow(row *r, call *c, node *first, node *last);

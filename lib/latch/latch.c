@@ -102,9 +102,10 @@ static void wake(latch *l, uint64_t word, uint64_t sleepers)
 static bool try_look(latch *l)
 {
     const uint64_t half_full = LATCH_LOOKERS & ~(LATCH_LOOKERS >> 1);
-    uint64_t word = latch_peek(l);
-    return !(word & (LATCH_SHUT | half_full)) &&
-           latch_change(l, &word, with_step(word + LATCH_LOOKER));
+    for (uint64_t word = latch_peek(l); !(word & (LATCH_SHUT | half_full));)
+        if (latch_change(l, &word, with_step(word + LATCH_LOOKER)))
+            return true;
+    return false;
 }
 
 /* One that has been passed too often joins the count first, so the next writer waits for it. */

@@ -178,14 +178,21 @@ static void sweep_thread(slot_block *block, thread_slots *slots)
 
 /* ---- The writer's walk ---- */
 
-static bool drain_thread(thread_slots *slots, const void *latch, drain how)
+ALWAYS_INLINE bool is_in_the_way(thread_slots *slots, int i, const void *what, drain how)
+{
+    uintptr_t name = step_load(&slots->slot[i], SEQ_CST);
+    if (how & DRAIN_TREE)
+        return (name & SLOT_SWAPS) && step_load(&slots->swaps_in, ACQUIRE) == what;
+    return (name | (how & DRAIN_SWAPS ? 0 : SLOT_SWAPS)) == ((uintptr_t)what | SLOT_SWAPS);
+}
+
+static bool drain_thread(thread_slots *slots, const void *what, drain how)
 {
     HOOK_SLOT_WALKED();
-    uintptr_t name = (uintptr_t)latch | SLOT_SWAPS, any_mode = how & DRAIN_SWAPS ? 0 : SLOT_SWAPS;
     int in_use = step_load(&slots->wide, SEQ_CST) ? ALL_SLOTS : NEAR_SLOTS;
     for (int i = 0; i < in_use; i++) {
         /* Clearing a slot wakes nobody, so we poll. */
-        for (unsigned polls = 0; (step_load(&slots->slot[i], SEQ_CST) | any_mode) == name;) {
+        for (unsigned polls = 0; is_in_the_way(slots, i, what, how);) {
             if ((how & DRAIN_OR_GIVE_UP) && polls >= TUNE_POLL_SPINS)
                 return false;
             park_poll(&polls);
@@ -194,7 +201,7 @@ static bool drain_thread(thread_slots *slots, const void *latch, drain how)
     return true;
 }
 
-bool slots_drain(const void *latch, drain how)
+bool slots_drain(const void *what, drain how)
 {
     bool sweep = this_thread.walked >= TUNE_SWEEP_AFTER;
     if (sweep)
@@ -202,7 +209,7 @@ bool slots_drain(const void *latch, drain how)
     for (slot_block *block = &first_block; block; block = atomic_load(&block->next)) {
         for (uint64_t listed = step_load(&block->listed, SEQ_CST); listed; listed &= listed - 1) {
             thread_slots *slots = &block->threads[__builtin_ctzll(listed)];
-            if (!drain_thread(slots, latch, how))
+            if (!drain_thread(slots, what, how))
                 return false;
             this_thread.walked++;
             if (sweep && slots != this_thread.slots)

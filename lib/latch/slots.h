@@ -26,6 +26,7 @@ typedef struct thread_slots {
     _Alignas(CACHE_LINE) _Atomic uint32_t listing;
     _Atomic bool wide; /* slots past NEAR_SLOTS may be in use */
     _Atomic uintptr_t slot[ALL_SLOTS];
+    _Atomic(const void *) swaps_in; /* the tree of its latest swap */
 } thread_slots;
 
 typedef struct thread_state {
@@ -46,11 +47,15 @@ INTERNAL void slots_relist(thread_slots *own);
 /* How many threads a writer would have to look at. */
 INTERNAL unsigned slots_listed(void);
 
-typedef enum drain { DRAIN_ALL = 0, DRAIN_SWAPS = 1, DRAIN_OR_GIVE_UP = 2 } drain;
+typedef enum drain {
+    DRAIN_ALL = 0,
+    DRAIN_SWAPS = 1,
+    DRAIN_OR_GIVE_UP = 2, /* only spin, and return false if that was not enough */
+    DRAIN_TREE = 4        /* the swaps on any latch of a tree */
+} drain;
 
-/* Waits until no slot names the latch, which must already turn such holders away. With
- * DRAIN_OR_GIVE_UP it only spins, and returns false if that was not enough. */
-INTERNAL bool slots_drain(const void *latch, drain how);
+/* Waits until no slot names the latch, or the tree, which must already turn such holders away. */
+INTERNAL bool slots_drain(const void *what, drain how);
 
 #ifdef HOOK_PARK
 /* For a scheduler that runs its few threads again and again: forgets that any has enrolled. */
@@ -76,6 +81,12 @@ ALWAYS_INLINE void slot_clear(thread_slots *own, int slot)
 {
     /* Release: our use of the node comes before the changes of the writer who sees this. */
     step_store(&own->slot[slot], 0, RELEASE);
+}
+
+/* Comes before a swap's slot_publish. Release: one who sees this has seen the last swap end. */
+ALWAYS_INLINE void slots_will_swap_in(thread_slots *own, const void *tree)
+{
+    step_store(&own->swaps_in, tree, RELEASE);
 }
 
 /* Brackets the use of slots past NEAR_SLOTS; seq_cst for the reason that slot_publish gives. */

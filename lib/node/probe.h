@@ -62,6 +62,20 @@ ALWAYS_INLINE void probe_set(probe *p, const crab_tree *tree, crab_key key, crab
     }
 }
 
+static inline crab_key probe_key(const crab_tree *tree, const probe *p)
+{
+    return tree->format == NUMBERS ? number_key(tree->kind, p->head)
+                                   : crab_bytes(p->key.bytes, p->key.size);
+}
+
+/* The same probe, for a tree of the same keys and another reach. */
+static inline void probe_copy(probe *copy, const crab_tree *tree, const probe *p)
+{
+    if (tree->format == PACKED)
+        probe_set(copy, tree, probe_key(tree, p), 0, variant_of(tree));
+    memcpy(copy, p, offsetof(probe, padded));
+}
+
 /* The byte key as far as the tree's reach, for a kernel. */
 ALWAYS_INLINE slice probe_start(const crab_tree *tree, const probe *p)
 {

@@ -16,10 +16,25 @@ int keys_order(const crab_tree *tree, crab_key a, crab_key b)
     return THREE_WAY(head_of(tree, a.u64), head_of(tree, b.u64));
 }
 
+int entries_order(const crab_tree *tree, crab_key a, crab_value of_a, crab_key b, crab_value of_b)
+{
+    int order = keys_order(tree, a, b);
+    return order || !tree->duplicates ? order : THREE_WAY(of_a, of_b);
+}
+
 int items_order(const crab_tree *tree, const item *a, const item *b)
 {
-    int order = keys_order(tree, item_key(tree, a), item_key(tree, b));
-    return order || !tree->duplicates ? order : THREE_WAY(a->value, b->value);
+    return entries_order(tree, item_key(tree, a), a->value, item_key(tree, b), b->value);
+}
+
+bool lies_before(const crab_tree *tree, crab_key key, const probe *edge)
+{
+    if (edge->kind == BEFORE_ALL || edge->kind == AFTER_ALL)
+        return edge->kind == AFTER_ALL;
+    if (edge->kind == PAST_PREFIX)
+        key.size = smaller(key.size, edge->key.size);
+    int order = keys_order(tree, key, probe_key(tree, edge));
+    return order ? order < 0 : edge->after || edge->kind == PAST_PREFIX;
 }
 
 /* Key `at` against the probe. Unless there is a comparator, it has the probe's start. */
@@ -80,15 +95,16 @@ NEVER_INLINE spot search_by_order(const crab_tree *tree, const node *n, const pr
 
 SPECIALISE(size_t, search_child, (const crab_tree *tree, const node *n, const probe *p),
            (tree, n, p));
-SPECIALISE(spot, search_leaf, (const crab_tree *tree, const node *leaf, const probe *p),
-           (tree, leaf, p, NO_GUESS));
+SPECIALISE(spot, search_leaf,
+           (const crab_tree *tree, const node *leaf, const probe *p, size_t guess),
+           (tree, leaf, p, guess));
 
 unsigned find_child(const crab_tree *tree, const node *n, const probe *p)
 {
     return (unsigned)search_child_copies[tree->copy](tree, n, p);
 }
 
-spot find_entry(const crab_tree *tree, const node *leaf, const probe *p)
+spot find_entry_near(const crab_tree *tree, const node *leaf, const probe *p, size_t guess)
 {
-    return search_leaf_copies[tree->copy](tree, leaf, p);
+    return search_leaf_copies[tree->copy](tree, leaf, p, guess);
 }

@@ -8,7 +8,11 @@
 /* Negative, zero or positive as a sorts before, with or after b. */
 INTERNAL int keys_order(const crab_tree *tree, crab_key a, crab_key b);
 /* The same with their values, if those count. */
+INTERNAL int entries_order(const crab_tree *tree, crab_key a, crab_value of_a, crab_key b,
+                           crab_value of_b);
 INTERNAL int items_order(const crab_tree *tree, const item *a, const item *b);
+/* Whether all entries of the key sort before an edge of a range. */
+INTERNAL bool lies_before(const crab_tree *tree, crab_key key, const probe *edge);
 
 /* Bisects the keys of a packed node that its codes and texts cannot tell from the probe: all of
  * them under a comparator, and otherwise those that start with the probe's start. */
@@ -110,6 +114,12 @@ ALWAYS_INLINE unsigned spot_as_edge(spot s, const probe *edge)
 
 /* search_child and search_leaf, out of line, for code that has no copy for each variant. */
 INTERNAL unsigned find_child(const crab_tree *tree, const node *n, const probe *p);
-INTERNAL spot find_entry(const crab_tree *tree, const node *leaf, const probe *p);
+INTERNAL spot find_entry_near(const crab_tree *tree, const node *leaf, const probe *p,
+                              size_t guess);
+
+static inline spot find_entry(const crab_tree *tree, const node *leaf, const probe *p)
+{
+    return find_entry_near(tree, leaf, p, NO_GUESS);
+}
 
 #endif

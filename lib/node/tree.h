@@ -68,7 +68,7 @@ struct crab_tree {
     node *root;
     unsigned root_level;
 
-    /* Set by crab_create, except `large`. */
+    /* Set by crab_create, except `large` and `snapshots`. */
     _Alignas(CACHE_LINE) size_t tag; /* the size of a number key of this tree's kind */
     uint64_t flip;                   /* turns an integer into its head */
     void (*retain)(void *context, crab_value value);
@@ -81,6 +81,7 @@ struct crab_tree {
     bool hurried; /* lookups run no comparator, and no race detector of the host's needs telling */
     isa isa;
     node_format format;
+    _Atomic unsigned snapshots; /* opening or open, and not expired */
     void *context;
     int (*compare)(void *context, crab_key a, crab_key b);
     void (*release)(void *context, crab_value value);
@@ -90,6 +91,10 @@ struct crab_tree {
     _Atomic unsigned menders;      /* calls that have left a node underfull, and are mending it */
     _Atomic size_t leaves, inner_nodes;
     heap heap;
+
+    latch snapshot_latch; /* see ops/undo.h */
+    crab_snapshot *newest;
+    _Atomic unsigned sheddings; /* times that a snapshot has given memory back */
 };
 
 /* For code that has no copy for each variant. */
@@ -121,6 +126,12 @@ static inline void tree_count(crab_tree *tree, counter which, uint64_t amount)
 static inline uint64_t tree_counted(crab_tree *tree, counter which)
 {
     return counter_read(&tree->counters, which);
+}
+
+/* From which a cursor reckons how many entries there can have been; only a comparator needs it. */
+static inline uint64_t cursor_epoch(crab_tree *tree)
+{
+    return tree->compare ? tree_counted(tree, COUNT_REMOVED) : 0;
 }
 
 ALWAYS_INLINE bool tree_is_large(const crab_tree *tree)

@@ -1,32 +1,36 @@
-/* Cursors: copy a batch of entries under a brief walk, let go, and resume by key. */
-#include "crab/walk.h"
+/* Cursors: copy a few entries from a view, let go, and go on from the last by its key. */
+#include "ops/view.h"
 
-enum { CURSOR_BATCH = 64, FIRST_TEXT_SIZE = 2048 };
+enum { CURSOR_PAGE = 64, USUAL_KEY_LIMIT = 2048 };
 
 typedef struct text_buffer {
     unsigned char *bytes;
     size_t size;
 } text_buffer;
 
+/* A page's byte keys go in the first two by turns, as the starting edge points to the last page. */
+enum { RANGE_TEXT = 2, TEXTS };
+
 struct crab_cursor {
     crab_tree *tree;
+    crab_snapshot *snapshot; /* or NULL */
     crab_direction direction;
-    interval edges; /* what is left; the starting edge moves past each batch */
-    size_t size;    /* of this block, which ends with the range's own keys */
+    probe origin;   /* the edge at which the range starts */
+    interval edges; /* what is left; the starting edge moves past each page */
 
-    /* A batch's byte keys. The next batch goes in the other, as the starting edge points here. */
-    text_buffer texts[2];
-    unsigned text;
+    text_buffer texts[TEXTS];
+    unsigned text; /* of this page */
 
     unsigned count, next;
     bool releasing; /* release is running, and may call the tree but must leave us alone */
-    bool exhausted; /* there is no batch after this one */
-    crab_key keys[CURSOR_BATCH];
-    crab_value values[CURSOR_BATCH]; /* retained */
+    bool exhausted; /* there is no page after this one */
+    crab_key keys[CURSOR_PAGE];
+    crab_value values[CURSOR_PAGE]; /* retained */
 
     uint64_t fetched, removed_before, could_exist; /* see is_going_in_circles */
-    unsigned char edge_bytes[];
 };
+
+/* ---- Memory ---- */
 
 static void buffer_free(crab_tree *tree, text_buffer *b)
 {
@@ -39,7 +43,7 @@ static bool buffer_reserve(crab_tree *tree, text_buffer *b, size_t size)
 {
     if (size <= b->size)
         return true;
-    size = round_up(size, FIRST_TEXT_SIZE);
+    size = round_up(size, USUAL_KEY_LIMIT);
     unsigned char *bytes = heap_allocate(&tree->heap, size, 1);
     if (!bytes)
         return false;
@@ -51,9 +55,33 @@ static bool buffer_reserve(crab_tree *tree, text_buffer *b, size_t size)
 /* Entry and return: holds nothing. */
 static void cursor_free(crab_cursor *cursor)
 {
-    buffer_free(cursor->tree, &cursor->texts[0]);
-    buffer_free(cursor->tree, &cursor->texts[1]);
-    heap_free(&cursor->tree->heap, cursor, cursor->size);
+    for (unsigned i = 0; i < TEXTS; i++)
+        buffer_free(cursor->tree, &cursor->texts[i]);
+    heap_free(&cursor->tree->heap, cursor, sizeof *cursor);
+}
+
+/* ---- Where it stands ---- */
+
+static probe *starting_edge(crab_cursor *cursor)
+{
+    return cursor->direction == CRAB_ASCENDING ? &cursor->edges.low : &cursor->edges.high;
+}
+
+/* A byte key lies in the text that is not the page's, which becomes the page's. */
+static void move_past(crab_cursor *cursor, crab_key key, crab_value value)
+{
+    probe *start = starting_edge(cursor);
+    probe_set(start, cursor->tree, key, value, variant_of(cursor->tree));
+    start->after = cursor->direction == CRAB_ASCENDING;
+    cursor->text = !cursor->text;
+}
+
+static void start_afresh(crab_cursor *cursor)
+{
+    cursor->exhausted = false;
+    cursor->fetched = cursor->could_exist = 0;
+    cursor->removed_before =
+        cursor->snapshot ? cursor->snapshot->removed_before : cursor_epoch(cursor->tree);
 }
 
 static unsigned char *keep_edge(probe *edge, unsigned char *bytes)
@@ -62,104 +90,107 @@ static unsigned char *keep_edge(probe *edge, unsigned char *bytes)
     return bytes + edge->key.size;
 }
 
-static crab_cursor *cursor_create(crab_tree *tree, const interval *edges, crab_direction direction)
-{
-    size_t size = round_up(sizeof(crab_cursor) + edges->low.key.size + edges->high.key.size,
-                           _Alignof(crab_cursor));
-    crab_cursor *cursor = heap_allocate(&tree->heap, size, _Alignof(crab_cursor));
-    if (!cursor)
-        return NULL;
-    *cursor = (crab_cursor){.tree = tree, .direction = direction, .edges = *edges, .size = size};
-    keep_edge(&cursor->edges.high, keep_edge(&cursor->edges.low, cursor->edge_bytes));
-    if (tree->compare)
-        cursor->removed_before = tree_counted(tree, COUNT_REMOVED);
-    if (tree->kind == CRAB_KEY_BYTES && !(buffer_reserve(tree, &cursor->texts[0], 1) &&
-                                          buffer_reserve(tree, &cursor->texts[1], 1))) {
-        cursor_free(cursor);
-        return NULL;
-    }
-    return cursor;
-}
-
-crab_status crab_cursor_open(crab_tree *tree, crab_range range, crab_direction direction,
-                             crab_cursor **cursor)
-{
-    if (!cursor || !is_direction(direction))
-        return CRAB_INVALID;
-    call c;
-    interval edges;
-    crab_status status = call_begin_on_range(&c, tree, &range, &edges);
-    if (status != CRAB_OK)
-        return status;
-    crab_cursor *created = cursor_create(tree, &edges, direction);
-    call_end(&c);
-    if (!created)
-        return CRAB_NO_MEMORY;
-    *cursor = created;
-    return CRAB_OK;
-}
-
-/* Copies entries of the walk's leaf while they fit, and at least one unless there is no memory.
- * Entry and return: holds the walk's leaves. */
-static void copy_batch(crab_cursor *cursor, const walk *w, text_buffer *text)
+/* False, with nothing changed, if there is no memory. */
+static bool set_range(crab_cursor *cursor, const interval *edges, crab_direction direction)
 {
     crab_tree *tree = cursor->tree;
-    size_t used = 0;
-    key_room room;
-    for (unsigned i = 0; i < smaller(walk_size(w), CURSOR_BATCH); i++) {
-        unsigned at = walk_place(w, i);
-        crab_key key = node_key(tree, w->leaf, at, &room, i > 0 ? walk_place(w, i - 1) : NO_KEY);
-        if (tree->kind == CRAB_KEY_BYTES) {
-            if (key.size > text->size - used && (i > 0 || !buffer_reserve(tree, text, key.size)))
-                return;
-            key.data = memcpy(text->bytes + used, key.data, key.size);
-            used += key.size;
-        }
-        cursor->keys[i] = key;
-        value_copy_out(tree, value_load(w->leaf, at, tree->format), &cursor->values[i]);
-        cursor->count++;
-    }
+    text_buffer *text = &cursor->texts[RANGE_TEXT];
+    size_t size = larger(edges->low.key.size + edges->high.key.size, (size_t)2 * USUAL_KEY_LIMIT);
+    if (is_packed(tree) && !buffer_reserve(tree, text, size))
+        return false;
+    cursor->direction = direction;
+    cursor->edges = *edges;
+    if (is_packed(tree))
+        keep_edge(&cursor->edges.high, keep_edge(&cursor->edges.low, text->bytes));
+    cursor->origin = *starting_edge(cursor);
+    start_afresh(cursor);
+    return true;
 }
 
+/* False, with nothing changed, if there is no memory. */
+static bool set_entry(crab_cursor *cursor, crab_key key, crab_value value)
+{
+    crab_tree *tree = cursor->tree;
+    text_buffer *text = &cursor->texts[!cursor->text];
+    if (lies_before(tree, key, &cursor->origin) == (cursor->direction == CRAB_ASCENDING)) {
+        *starting_edge(cursor) = cursor->origin;
+    } else if (is_packed(tree) && !buffer_reserve(tree, text, key.size)) {
+        return false;
+    } else {
+        if (is_packed(tree))
+            key.data = memmove(text->bytes, slice_of(key).bytes, key.size);
+        move_past(cursor, key, value);
+    }
+    start_afresh(cursor);
+    return true;
+}
+
+/* ---- Reading ---- */
+
 /* Resuming by key need not advance under a comparator that contradicts itself. An honest cursor
- * cannot fetch more entries than have been in the tree since it opened. */
+ * cannot pass more entries than have been in the tree since it, or its snapshot, opened. */
 static bool is_going_in_circles(crab_cursor *cursor)
 {
-    cursor->fetched += cursor->count;
     if (!cursor->tree->compare || cursor->fetched <= cursor->could_exist)
         return false;
     cursor->could_exist = tree_counted(cursor->tree, COUNT_INSERTED) - cursor->removed_before;
     return cursor->fetched > cursor->could_exist;
 }
 
-/* Entry and return: holds nothing. */
-static crab_status fetch_batch(crab_cursor *cursor, call *c)
+/* Copies the view's entries while they fit, and moves past them. False if there is no memory for
+ * the first. Entry and return: holds what view_open took. */
+static bool copy_page(crab_cursor *cursor, view *v)
 {
-    walk w;
-    walk_open(&w, c, &cursor->edges, cursor->direction, WALK_FOR_ONE, 1);
-    bool more = walk_to_entries(&w);
-    if (more)
-        copy_batch(cursor, &w, &cursor->texts[!cursor->text]);
-    cursor->exhausted = w.finished && cursor->count == walk_size(&w);
-    walk_close(&w);
-    if (cursor->count == 0)
-        return more ? CRAB_NO_MEMORY : CRAB_NOT_FOUND;
+    crab_tree *tree = cursor->tree;
+    text_buffer *text = &cursor->texts[!cursor->text];
+    size_t used = 0, passed = 0;
+    crab_key key, last_key;
+    crab_value value, last_value;
+    sight seen = SHOWN;
+    for (; cursor->count < CURSOR_PAGE && (seen = view_next(v, &key, &value)) <= HIDDEN; passed++) {
+        if (is_packed(tree)) {
+            if (key.size > text->size - used &&
+                (cursor->count > 0 || !buffer_reserve(tree, text, key.size)))
+                break;
+            key.data = memcpy(text->bytes + used, key.data, key.size);
+            used += seen == SHOWN ? key.size : 0;
+        }
+        last_key = key;
+        last_value = value;
+        if (seen == SHOWN) {
+            cursor->keys[cursor->count] = key;
+            value_copy_out(tree, value, &cursor->values[cursor->count++]);
+        }
+    }
+    if (passed > 0)
+        move_past(cursor, last_key, last_value);
+    cursor->fetched += passed;
+    cursor->exhausted = seen == OUT_OF_RANGE || is_going_in_circles(cursor);
+    return passed > 0 || cursor->exhausted;
+}
 
-    unsigned last = cursor->count - 1;
-    probe *start = w.ascending ? &cursor->edges.low : &cursor->edges.high;
-    probe_set(start, cursor->tree, cursor->keys[last], cursor->values[last],
-              variant_of(cursor->tree));
-    start->after = w.ascending;
-    cursor->text = !cursor->text;
-    cursor->exhausted |= is_going_in_circles(cursor);
+/* Entry and return: holds nothing. */
+static crab_status fetch_page(crab_cursor *cursor, call *c)
+{
+    while (cursor->count == 0) {
+        if (cursor->exhausted)
+            return CRAB_NOT_FOUND;
+        view v;
+        if (!view_open(&v, c, cursor->snapshot, &cursor->edges, cursor->direction))
+            return CRAB_EXPIRED;
+        bool advanced = copy_page(cursor, &v);
+        view_close(&v);
+        if (!advanced)
+            return CRAB_NO_MEMORY;
+    }
     return CRAB_OK;
 }
 
 /* release may call the tree, or resume on another thread, so it runs outside any call. */
-static void release_batch(crab_cursor *cursor)
+static void release_page(crab_cursor *cursor)
 {
     cursor->releasing = true;
-    for (unsigned i = 0; i < cursor->count; i++)
+    for (unsigned i = 0; cursor->tree->release && i < cursor->count; i++)
         value_move_out(cursor->tree, cursor->values[i], NULL);
     cursor->count = cursor->next = 0;
     cursor->releasing = false;
@@ -172,7 +203,7 @@ NEVER_INLINE static crab_status refill(crab_cursor *cursor)
     crab_status status = call_begin(&c, cursor->tree);
     if (status != CRAB_OK)
         return status;
-    status = cursor->exhausted ? CRAB_NOT_FOUND : fetch_batch(cursor, &c);
+    status = fetch_page(cursor, &c);
     call_end(&c);
     return status;
 }
@@ -187,16 +218,73 @@ NEVER_INLINE static void dispose(crab_cursor *cursor)
         call_end(&c);
 }
 
-crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *value)
+/* ---- The calls ---- */
+
+static crab_cursor *cursor_create(crab_tree *tree, crab_snapshot *snapshot, const interval *edges,
+                                  crab_direction direction)
+{
+    crab_cursor *cursor = heap_allocate(&tree->heap, sizeof *cursor, _Alignof(crab_cursor));
+    if (!cursor)
+        return NULL;
+    *cursor = (crab_cursor){.tree = tree, .snapshot = snapshot};
+    size_t least = is_packed(tree);
+    if (buffer_reserve(tree, &cursor->texts[0], least) &&
+        buffer_reserve(tree, &cursor->texts[1], least) && set_range(cursor, edges, direction))
+        return cursor;
+    cursor_free(cursor);
+    return NULL;
+}
+
+static crab_status cursor_open(crab_tree *tree, crab_snapshot *snapshot, const crab_range *range,
+                               crab_direction direction, crab_cursor **cursor)
+{
+    if (!cursor || !is_direction(direction))
+        return CRAB_INVALID;
+    call c;
+    interval edges;
+    crab_status status = call_begin_on_range(&c, tree, range, &edges);
+    if (status != CRAB_OK)
+        return status;
+    bool expired = snapshot && snapshot_has_expired(snapshot);
+    crab_cursor *created = expired ? NULL : cursor_create(tree, snapshot, &edges, direction);
+    call_end(&c);
+    if (!created)
+        return expired ? CRAB_EXPIRED : CRAB_NO_MEMORY;
+    *cursor = created;
+    return CRAB_OK;
+}
+
+crab_status crab_cursor_open(crab_tree *tree, crab_range range, crab_direction direction,
+                             crab_cursor **cursor)
+{
+    return cursor_open(tree, NULL, &range, direction, cursor);
+}
+
+crab_status crab_snapshot_cursor(crab_snapshot *snapshot, crab_range range,
+                                 crab_direction direction, crab_cursor **cursor)
+{
+    return snapshot ? cursor_open(snapshot->tree, snapshot, &range, direction, cursor)
+                    : CRAB_INVALID;
+}
+
+ALWAYS_INLINE crab_status cursor_check(const crab_cursor *cursor)
 {
     if (!cursor)
         return CRAB_INVALID;
-    if (cursor->releasing || is_running_on(this_thread.call, cursor->tree))
-        return CRAB_REENTERED;
+    return cursor->releasing || is_running_on(this_thread.call, cursor->tree) ? CRAB_REENTERED
+                                                                              : CRAB_OK;
+}
+
+crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *value)
+{
+    crab_status status = cursor_check(cursor);
+    if (status != CRAB_OK)
+        return status;
+    if (cursor->snapshot && snapshot_has_expired(cursor->snapshot))
+        return CRAB_EXPIRED;
     if (cursor->next == cursor->count) {
-        release_batch(cursor);
-        crab_status status = refill(cursor);
-        if (status != CRAB_OK)
+        release_page(cursor);
+        if ((status = refill(cursor)) != CRAB_OK)
             return status;
     }
     if (key)
@@ -207,11 +295,39 @@ crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *val
     return CRAB_OK;
 }
 
+/* The page goes last, since the new keys may have belonged to its values. */
+static crab_status end_move(crab_cursor *cursor, const call *c, bool moved)
+{
+    call_end(c);
+    if (moved)
+        release_page(cursor);
+    return moved ? CRAB_OK : CRAB_NO_MEMORY;
+}
+
+crab_status crab_cursor_reset(crab_cursor *cursor, crab_range range, crab_direction direction)
+{
+    call c;
+    interval edges;
+    crab_status status = is_direction(direction) ? cursor_check(cursor) : CRAB_INVALID;
+    if (status == CRAB_OK)
+        status = call_begin_on_range(&c, cursor->tree, &range, &edges);
+    return status != CRAB_OK ? status : end_move(cursor, &c, set_range(cursor, &edges, direction));
+}
+
+crab_status crab_cursor_resume(crab_cursor *cursor, crab_key key, crab_value value)
+{
+    call c;
+    crab_status status = cursor_check(cursor);
+    if (status == CRAB_OK)
+        status = call_begin_on_key(&c, cursor->tree, key, cursor->tree->format);
+    return status != CRAB_OK ? status : end_move(cursor, &c, set_entry(cursor, key, value));
+}
+
 void crab_cursor_close(crab_cursor *cursor)
 {
     if (!cursor || cursor->releasing)
         return;
-    release_batch(cursor);
+    release_page(cursor);
     cursor->releasing = true; /* deallocate must leave it alone too */
     dispose(cursor);
 }

@@ -3,6 +3,7 @@
 
 #include "crab/walk.h"
 #include "ops/remove.h"
+#include "ops/undo.h"
 
 /* ---- Finding an end for a writer ---- */
 
@@ -14,7 +15,8 @@ static run run_in(const crab_tree *tree, node *leaf, unsigned cut, const interva
     unsigned from = ascending ? cut : 0, to = ascending ? leaf->count : cut;
     bool ends = clip_to_end(tree, leaf, edges, ascending, &from, &to);
     unsigned count = (unsigned)smaller(to - from, most);
-    return (run){leaf, ascending ? from : to - count, count, ends && count == to - from};
+    return (run){leaf, ascending ? from : to - count, count, ends && count == to - from,
+                 row_of(leaf)};
 }
 
 static bool lies_further_on(run found)
@@ -27,14 +29,14 @@ static bool lies_further_on(run found)
 static node *cover_start(call *c, const probe *start, row *leaves)
 {
     held_inner parent;
-    node *leaf = descend_to_parent(c, start, &parent);
+    node *leaf = descend_to_parent(c, start, &parent).leaf;
     bool covered = row_cover(leaves, c, leaf);
     drop_inner(c, parent);
     return covered ? leaf : NULL;
 }
 
 /* The leaves that we pass stay in the row: that is what keeps them empty of earlier entries.
- * Entry: holds found.leaf, where the range starts. Return: holds the leaf that it returns. */
+ * Entry: holds found.leaf, where the range starts. Return: holds the run's leaves. */
 static run sidestep(call *c, run found, const interval *edges, bool ascending, unsigned most)
 {
     const crab_tree *tree = c->tree;
@@ -53,8 +55,7 @@ static run sidestep(call *c, run found, const interval *edges, bool ascending, u
         found = run_in(tree, leaf, spot_as_edge(find_entry(tree, leaf, start), start), edges,
                        ascending, most);
     }
-    /* From here the call has taken effect: nobody can see the leaf until it has changed. */
-    row_narrow(&leaves, c, found.leaf, found.leaf);
+    found.leaves = leaves;
     return found;
 }
 
@@ -68,23 +69,40 @@ run take_end(call *c, const interval *edges, crab_direction direction, unsigned 
     if (lies_further_on(found))
         found = sidestep(c, found, edges, ascending, most);
     if (found.count == 0)
-        drop_leaf(c, found.leaf);
+        row_drop(&found.leaves, c);
     return found;
 }
 
-void bookmark_set(bookmark *mark, const crab_tree *tree, const node *leaf, unsigned at)
+/* Entry and return: holds the run's leaves. */
+static void save_run(call *c, const run *end)
 {
-    item entry = node_item(tree, leaf, at, &mark->room);
-    mark->block = key_share(entry.block);
-    probe_set(&mark->probe, tree, item_key(tree, &entry), entry.value, variant_of(tree));
+    latch_hold hold = undo_begin(c);
+    if (hold == NOT_HELD)
+        return;
+    key_room room;
+    for (unsigned at = end->at, last = NO_KEY; at < end->at + end->count; last = at++)
+        undo_save(c, node_key(c->tree, end->leaf, at, &room, last),
+                  leaf_values(c->tree, end->leaf)[at], REMOVES);
+    snapshots_leave(c, hold);
 }
 
 /* The range's edge may lead to another leaf, so the mending goes by the entry's own key. */
-crab_value remove_end(call *c, run end)
+void remove_run(call *c, run *end, bookmark *last)
+{
+    const crab_tree *tree = c->tree;
+    save_run(c, end);
+    /* From here the call has taken effect: nobody can see the leaf until it has changed. */
+    row_narrow(&end->leaves, c, end->leaf, end->leaf);
+    item entry = node_item(tree, end->leaf, end->at + end->count - 1, &last->room);
+    last->block = key_share(entry.block);
+    probe_set(&last->probe, tree, item_key(tree, &entry), entry.value, variant_of(tree));
+    remove_entries(c, &last->probe, end->leaf, end->at, end->count);
+}
+
+crab_value remove_end(call *c, run *end)
 {
     bookmark mark;
-    bookmark_set(&mark, c->tree, end.leaf, end.at);
-    remove_entries(c, &mark.probe, end.leaf, end.at, 1);
+    remove_run(c, end, &mark);
     key_drop(&c->tree->heap, mark.block);
     return mark.probe.value;
 }
@@ -142,9 +160,9 @@ static crab_status pop(crab_tree *tree, const crab_range *range, crab_direction 
     run end = take_end(&c, &edges, direction, 1);
     status = end.count > 0 ? copy_key(tree, end.leaf, end.at, entry) : CRAB_NOT_FOUND;
     if (status == CRAB_OK)
-        entry->value = remove_end(&c, end);
+        entry->value = remove_end(&c, &end);
     else if (end.count > 0)
-        drop_leaf(&c, end.leaf);
+        row_drop(&end.leaves, &c);
     call_end(&c);
     return status;
 }

@@ -16,20 +16,20 @@ typedef struct lookup {
     int slot;      /* its own, whether at.hold uses it or not */
 } lookup;
 
-typedef struct batch {
+typedef struct flock {
     const crab_key *keys;
     unsigned count;
     int spare_slot;
     lookup lookups[NUMBERS_BATCH];
     probe probes[PACKED_BATCH];
-} batch;
+} flock;
 
 #define FOR_EACH_LOOKUP(b, l)                                                                      \
     for (lookup * (l) = (b)->lookups; (l) < (b)->lookups + (b)->count; (l)++)                      \
         if (likely((l)->at.n))
 
 /* A number's probe costs nothing to make again, so it is not kept. */
-ALWAYS_INLINE const probe *probe_for(const crab_tree *tree, const batch *b, const lookup *l,
+ALWAYS_INLINE const probe *probe_for(const crab_tree *tree, const flock *b, const lookup *l,
                                      probe *scratch, variant v)
 {
     if (v.format == PACKED)
@@ -39,7 +39,7 @@ ALWAYS_INLINE const probe *probe_for(const crab_tree *tree, const batch *b, cons
 }
 
 /* Entry and return: holds each lookup's node, which is at this level. */
-ALWAYS_INLINE void choose_children(const crab_tree *tree, batch *b, unsigned level, variant v)
+ALWAYS_INLINE void choose_children(const crab_tree *tree, flock *b, unsigned level, variant v)
 {
     FOR_EACH_LOOKUP (b, l) {
         probe scratch;
@@ -55,7 +55,7 @@ ALWAYS_INLINE void choose_children(const crab_tree *tree, batch *b, unsigned lev
 
 /* Entry: holds each lookup's node. Return: holds its child, at this level, instead; or nothing for
  * a lookup that has left. The top latch, which they share, is the caller's to release. */
-ALWAYS_INLINE void move_down(call *c, batch *b, unsigned level, variant v)
+ALWAYS_INLINE void move_down(call *c, flock *b, unsigned level, variant v)
 {
     FOR_EACH_LOOKUP (b, l) {
         node *n = l->to.leaf;
@@ -73,7 +73,7 @@ ALWAYS_INLINE void move_down(call *c, batch *b, unsigned level, variant v)
 
 /* Entry: holds each lookup's leaf. Return: holds none of them. Under CRAB_DUPLICATES a lookup that
  * finds nothing may need the next leaf, and leaves the batch. */
-ALWAYS_INLINE void read_leaves(call *c, batch *b, crab_value *values, bool *found, variant v)
+ALWAYS_INLINE void read_leaves(call *c, flock *b, crab_value *values, bool *found, variant v)
 {
     FOR_EACH_LOOKUP (b, l) {
         size_t i = (size_t)(l - b->lookups);
@@ -94,7 +94,7 @@ ALWAYS_INLINE size_t get_batch(call *c, const crab_key *keys, size_t n, crab_val
                                bool *found, variant v)
 {
     crab_tree *tree = c->tree;
-    batch b;
+    flock b;
     b.keys = keys;
     b.count = (unsigned)smaller(n, v.format == NUMBERS ? NUMBERS_BATCH : PACKED_BATCH);
     b.spare_slot = TOP_SLOT + 1;

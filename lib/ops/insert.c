@@ -1,6 +1,5 @@
 #include "ops/insert.h"
 
-#include "crab/row.h"
 #include "node/siblings.h"
 
 typedef struct insertion {
@@ -9,6 +8,7 @@ typedef struct insertion {
     const item *entry;
     node *leaf;
     unsigned at;
+    row *within; /* or NULL */
     spares *spares;
 } insertion;
 
@@ -40,12 +40,15 @@ static bool goes_right(const insertion *job, unsigned cut, const item *separator
     return items_order(tree, separator, job->entry) <= 0;
 }
 
-/* Entry: holds both leaves. Return: holds the one that is now the entry's. */
+/* Entry: holds both leaves. Return: holds the one that is now the entry's; in a row, both. */
 static void keep_one(insertion *job, node *left, node *right, bool in_right)
 {
     job->at -= in_right ? left->count : 0;
     job->leaf = in_right ? right : left;
-    drop_leaf(job->call, in_right ? left : right);
+    if (!job->within)
+        drop_leaf(job->call, in_right ? left : right);
+    else if (job->within->last == left)
+        job->within->last = right;
 }
 
 /* ---- Outgrowing the seed ---- */
@@ -64,6 +67,8 @@ static crab_status outgrow_seed(insertion *job)
     leaf_reshaped(seed);
     drop_inner_exclusive(c, top);
     drop_leaf(c, seed);
+    if (job->within)
+        *job->within = row_of(leaf);
     return CRAB_OK;
 }
 
@@ -302,7 +307,7 @@ static crab_status find_room(insertion *job, place *where, bool eager)
     while (status == CRAB_OK && !leaf_has_room(tree, job->leaf, job->entry)) {
         if (job->leaf == tree_seed(tree)) {
             status = outgrow_seed(job);
-        } else if (spill(job, false) || spill(job, true)) {
+        } else if (!job->within && (spill(job, false) || spill(job, true))) {
             continue;
         } else if (eager || !leaf_can_hold(tree, job->leaf, job->entry)) {
             status = split(job);
@@ -330,14 +335,15 @@ void spares_free(crab_tree *tree, spares *left)
 
 crab_status provide_room(call *c, const probe *p, const item *entry, place *where, spares *kept)
 {
-    return find_room(&(insertion){c, p, entry, where->leaf, where->spot.at, kept}, where, false);
+    return find_room(&(insertion){c, p, entry, where->leaf, where->spot.at, NULL, kept}, where,
+                     false);
 }
 
 NEVER_INLINE crab_status make_room(call *c, const probe *p, const item *entry, place *where,
-                                   spares *kept)
+                                   row *within, spares *kept)
 {
-    crab_status status =
-        find_room(&(insertion){c, p, entry, where->leaf, where->spot.at, kept}, where, true);
+    crab_status status = find_room(
+        &(insertion){c, p, entry, where->leaf, where->spot.at, within, kept}, where, true);
     spares_free(c->tree, kept);
     return status;
 }

@@ -4,6 +4,7 @@
 #define CRAB_INSERT_H
 
 #include "crab/descent.h"
+#include "crab/row.h"
 
 /* The probe's entry, with its block if it needs one. False if there is no memory. */
 ALWAYS_INLINE bool entry_make(item *entry, crab_tree *tree, const probe *p, node_format layout)
@@ -24,15 +25,33 @@ typedef struct spares {
 INTERNAL void spares_free(crab_tree *tree, spares *left);
 
 /* Grows, spills or splits until the entry's leaf has room for it, and frees the spares that it did
- * not use. OK; NO_MEMORY; or EXISTS, if a comparator contradicts itself.
- * Entry: holds where->leaf exclusively. Return: the same, though that may be another leaf by
+ * not use. OK; NO_MEMORY; or EXISTS, if a comparator contradicts itself. If the leaf is `within` a
+ * row, none of its entries leaves that row: it does not spill, and both halves of a split stay
+ * held. Entry: holds where->leaf exclusively. Return: the same, though that may be another leaf by
  * now. */
 INTERNAL crab_status make_room(call *c, const probe *p, const item *entry, place *where,
-                               spares *kept);
+                               row *within, spares *kept);
 /* The same for an entry that may not be stored after all. A textbook leaf must not split for that,
  * so this only gets the spares that make_room would need just now. The caller frees them. */
 INTERNAL crab_status provide_room(call *c, const probe *p, const item *entry, place *where,
                                   spares *kept);
+
+/* Makes the probe's entry, and room for it. Results, entry and return: as make_room; a hurried call
+ * may give up. */
+ALWAYS_INLINE crab_status entry_prepare(call *c, const probe *p, place *where, row *within,
+                                        item *entry, node_format layout)
+{
+    if (!entry_make(entry, c->tree, p, layout))
+        return CRAB_NO_MEMORY;
+    if (likely(leaf_has_room(c->tree, where->leaf, entry)))
+        return CRAB_OK;
+    if (c->hurried)
+        return GAVE_UP;
+    crab_status status = make_room(call_on_record(), p, entry, where, within, &(spares){0});
+    if (status != CRAB_OK)
+        key_drop(&c->tree->heap, entry->block);
+    return status;
+}
 
 #define MANY_WRITERS UINT32_MAX
 

@@ -1,4 +1,5 @@
-/* A tree's life cycle. */
+#include "ops/life.h"
+
 #include "crab/call.h"
 #include "node/node.h"
 #include "node/shape.h"
@@ -39,6 +40,7 @@ static void configure(crab_tree *tree, const crab_options *o, source from)
 {
     memset(tree, 0, sizeof *tree);
     latch_init(&tree->top, true);
+    latch_init(&tree->snapshot_latch, false);
     tree->root = tree_seed(tree);
     atomic_init(&tree->leaves, 1);
     tree->kind = (uint8_t)o->key_kind;
@@ -60,6 +62,14 @@ static void configure(crab_tree *tree, const crab_options *o, source from)
     shapes_plan(tree, o->fanout, o->leaf_capacity);
 }
 
+crab_tree *tree_create(const crab_options *options, source from)
+{
+    crab_tree *tree = from.allocate(from.context, TREE_SIZE, _Alignof(crab_tree));
+    if (tree)
+        configure(tree, options, from);
+    return tree;
+}
+
 crab_status crab_create(const crab_options *options, crab_tree **tree)
 {
     crab_options o;
@@ -68,12 +78,52 @@ crab_status crab_create(const crab_options *options, crab_tree **tree)
     if (o.memory_limit && o.memory_limit < TREE_SIZE)
         return CRAB_NO_MEMORY;
     source from = o.allocate ? (source){o.allocate, o.deallocate, o.context} : source_default();
-    crab_tree *created = from.allocate(from.context, TREE_SIZE, _Alignof(crab_tree));
+    crab_tree *created = tree_create(&o, from);
     if (!created)
         return CRAB_NO_MEMORY;
-    configure(created, &o, from);
     *tree = created;
     return CRAB_OK;
+}
+
+void tree_free(crab_tree *tree)
+{
+    counter_set *stripes = counters_stripes(&tree->counters);
+    if (stripes)
+        heap_free(&tree->heap, stripes, STRIPES * sizeof *stripes);
+    latch_destroy(&tree_seed(tree)->latch);
+    latch_destroy(&tree->top);
+    latch_destroy(&tree->snapshot_latch);
+    heap_destroy(&tree->heap);
+    source from = tree->heap.source;
+    from.deallocate(from.context, tree, TREE_SIZE);
+}
+
+/* Frees the last leaf below n, and each node that is left with no child. True if n was one. */
+static bool shed_last(crab_tree *tree, node *n, leavings *left)
+{
+    if (is_leaf(n)) {
+        left->count = tree->retain ? n->count : 0;
+        memcpy(left->values, leaf_values(tree, n), left->count * sizeof(crab_value));
+        node_free_subtree(tree, n, false);
+        return true;
+    }
+    if (!shed_last(tree, node_child(tree, n, n->count), left))
+        return false;
+    if (n->count == 0) {
+        node_free(tree, n);
+        return true;
+    }
+    node_drop_blocks(tree, n, n->count - 1U, 1);
+    node_erase(tree, n, n->count - 1U, 1);
+    return false;
+}
+
+bool tree_shed(crab_tree *tree, leavings *left)
+{
+    bool gone = shed_last(tree, tree->root, left);
+    if (gone)
+        tree_free(tree);
+    return gone;
 }
 
 /* From a callback under the tree's latches it does nothing: the call beneath needs the tree. */
@@ -83,13 +133,6 @@ void crab_destroy(crab_tree *tree)
     if (!tree || call_begin(&c, tree) != CRAB_OK)
         return;
     node_free_subtree(tree, tree->root, true);
-    counter_set *stripes = counters_stripes(&tree->counters);
-    if (stripes)
-        heap_free(&tree->heap, stripes, STRIPES * sizeof *stripes);
-    latch_destroy(&tree_seed(tree)->latch);
-    latch_destroy(&tree->top);
-    heap_destroy(&tree->heap);
-    source from = tree->heap.source;
-    from.deallocate(from.context, tree, TREE_SIZE);
+    tree_free(tree);
     call_end(&c);
 }

@@ -1,6 +1,8 @@
 /* Bulk loading: build a whole tree where nobody can see it, then make its top the root. */
 #include "ops/insert.h"
 #include "ops/remove.h"
+#include "ops/snapshot.h"
+#include "ops/undo.h"
 
 typedef struct loader {
     crab_tree *tree;
@@ -190,6 +192,17 @@ static node *take_empty_root(call *c)
     }
 }
 
+/* Entry and return: holds the empty root exclusively. */
+static void save_entries(call *c, const loader *job)
+{
+    latch_hold hold = undo_begin(c);
+    if (hold == NOT_HELD)
+        return;
+    for (size_t i = 0; i < job->entries; i++)
+        undo_save(c, job->keys[i], job->values[i], ADDS);
+    snapshots_leave(c, hold);
+}
+
 /* False if the tree is no longer empty. Entry and return: holds nothing. */
 static bool install(call *c, const loader *job, node *top)
 {
@@ -197,13 +210,14 @@ static bool install(call *c, const loader *job, node *top)
     node *old = take_empty_root(c);
     if (!old)
         return false;
+    save_entries(c, job);
     for (size_t i = 0; tree->retain && i < job->entries; i++)
         value_retain(tree, job->values[i]);
     unsigned highest = top->level;
     for (unsigned level = 0; level <= highest; level++)
         tree_census(tree, level, (ptrdiff_t)job->built[level] - (level == 0));
     tree_count(tree, COUNT_INSERTED, job->entries);
-    atomic_fetch_add(&tree->menders, 1);
+    menders_join(tree);
 
     held_inner held = take_top(c);
     tree->root = top;
@@ -216,7 +230,9 @@ static bool install(call *c, const loader *job, node *top)
     probe last;
     probe_set(&last, tree, job->keys[job->entries - 1], job->values[job->entries - 1],
               variant_of(tree));
-    mend_path(c, &last, tree->by_bytes ? highest : 0);
+    if (tree->by_bytes)
+        mend_path(c, &last, highest);
+    menders_leave(tree);
     return true;
 }
 
@@ -243,10 +259,9 @@ static crab_status load(call *c, loader *job)
     return CRAB_INVALID;
 }
 
-crab_status crab_load(crab_tree *tree, const crab_key *keys, const crab_value *values, size_t n)
+NEVER_INLINE static crab_status load_once(crab_tree *tree, const crab_key *keys,
+                                          const crab_value *values, size_t n)
 {
-    if (!tree || (n > 0 && (!keys || !values)))
-        return CRAB_INVALID;
     call c;
     crab_status status = call_begin(&c, tree);
     if (status != CRAB_OK)
@@ -255,4 +270,11 @@ crab_status crab_load(crab_tree *tree, const crab_key *keys, const crab_value *v
     status = load(&c, &job);
     call_end(&c);
     return status;
+}
+
+crab_status crab_load(crab_tree *tree, const crab_key *keys, const crab_value *values, size_t n)
+{
+    if (!tree || (n > 0 && (!keys || !values)))
+        return CRAB_INVALID;
+    RETURN_RECLAIMING(tree, load_once(tree, keys, values, n));
 }

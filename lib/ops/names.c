@@ -46,6 +46,8 @@ const char *crab_status_text(crab_status status)
         return "the tree is corrupt";
     case CRAB_IO_ERROR:
         return "write error";
+    case CRAB_EXPIRED:
+        return "the snapshot has expired";
     }
     return "unknown status";
 }

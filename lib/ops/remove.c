@@ -202,14 +202,13 @@ static void mend(call *c, const probe *p, unsigned level, row *leaves)
 NEVER_INLINE void mend_leaf(call *c, const probe *p, node *leaf)
 {
     row leaves = row_of(leaf);
-    atomic_fetch_add(&c->tree->menders, 1);
+    menders_join(c->tree);
     mend(c, p, 0, &leaves);
-    atomic_fetch_sub(&c->tree->menders, 1);
+    menders_leave(c->tree);
 }
 
 void mend_path(call *c, const probe *p, unsigned highest)
 {
     for (unsigned level = highest; level-- > 0;)
         mend(c, p, level, &(row){0});
-    atomic_fetch_sub(&c->tree->menders, 1);
 }

@@ -17,10 +17,21 @@ static inline bool leaf_needs_mending(const crab_tree *tree, const node *leaf)
     return leaf->next || leaf_prev(leaf) || (leaf->count == 0 && leaf != tree_seed(tree));
 }
 
+/* A call joins the menders before anyone can see a node that it has left light. */
+static inline void menders_join(crab_tree *tree)
+{
+    atomic_fetch_add(&tree->menders, 1);
+}
+
+static inline void menders_leave(crab_tree *tree)
+{
+    atomic_fetch_sub(&tree->menders, 1);
+}
+
 /* Entry: holds the leaf, to which the probe leads, exclusively. Return: holds nothing. */
 INTERNAL void mend_leaf(call *c, const probe *p, node *leaf);
-/* Mends each light node that the probe leads through. The caller has counted itself among the
- * tree's menders, and this takes it off. Entry and return: holds nothing. */
+/* Mends each light node below this level that the probe leads through. The caller is among the
+ * menders. Entry and return: holds nothing. */
 INTERNAL void mend_path(call *c, const probe *p, unsigned highest);
 
 /* Entry: as for mend_leaf. Return: holds nothing. */

@@ -1,13 +1,12 @@
 /* Removing a range, a leaf at a time. */
 #include "ops/ends.h"
-#include "ops/remove.h"
+#include "ops/life.h"
 
 typedef struct sweep {
     crab_tree *tree;
     interval edges;
     bookmark last; /* the low edge, once it has moved */
-    size_t count;  /* of the latest leaf's values */
-    crab_value values[MAX_CAPACITY];
+    leavings left;
 } sweep;
 
 /* Removes the range's entries from its first leaf, leaving their values in the sweep. True if that
@@ -17,21 +16,20 @@ NEVER_INLINE static bool sweep_leaf(sweep *s, crab_status *status)
 {
     crab_tree *tree = s->tree;
     call c;
-    s->count = 0;
+    s->left.count = 0;
     if ((*status = call_begin(&c, tree)) != CRAB_OK)
         return true;
     run found = take_end(&c, &s->edges, CRAB_ASCENDING, MAX_CAPACITY);
     bool ends = found.ends_range || found.count == 0;
     if (found.count > 0) {
-        s->count = found.count;
-        memcpy(s->values, leaf_values(tree, found.leaf) + found.at,
-               found.count * sizeof *s->values);
+        s->left.count = found.count;
+        memcpy(s->left.values, leaf_values(tree, found.leaf) + found.at,
+               found.count * sizeof *s->left.values);
         /* The low edge moves past these, so that inserts behind us cannot keep us here for ever. */
         key_drop(&tree->heap, s->last.block);
-        bookmark_set(&s->last, tree, found.leaf, found.at + found.count - 1);
+        remove_run(&c, &found, &s->last);
         s->edges.low = s->last.probe;
         s->edges.low.after = true;
-        remove_entries(&c, &s->last.probe, found.leaf, found.at, found.count);
     }
     if (ends)
         key_drop(&tree->heap, s->last.block);
@@ -47,10 +45,9 @@ crab_status crab_remove_range(crab_tree *tree, crab_range range, size_t *removed
     crab_status status =
         tree ? interval_of(&s.edges, tree, &range, variant_of(tree)) : CRAB_INVALID;
     size_t total = 0;
-    for (bool ended = status != CRAB_OK; !ended; total += s.count) {
+    for (bool ended = status != CRAB_OK; !ended; total += s.left.count) {
         ended = sweep_leaf(&s, &status);
-        for (size_t i = 0; i < s.count; i++)
-            value_move_out(tree, s.values[i], NULL);
+        leavings_release(tree, &s.left);
     }
     if (removed && status == CRAB_OK)
         *removed = total;

@@ -1,6 +1,8 @@
 /* crab_update. The updater runs once, with its leaf held and nothing else. */
 #include "ops/insert.h"
 #include "ops/remove.h"
+#include "ops/snapshot.h"
+#include "ops/undo.h"
 
 /* Whatever the updater asks must succeed, so the memory comes first. While it runs, other writers
  * may fill the ancestors, so that a split needs more. If there is no more, the entry goes in the
@@ -18,8 +20,9 @@ static crab_status update_absent(call *c, const probe *p, place where, crab_upda
         status = provide_room(c, p, &entry, &where, &kept);
     if (status == CRAB_OK && updater(context, false, &entry.value) == CRAB_STORE) {
         if (!leaf_has_room(tree, where.leaf, &entry) &&
-            make_room(c, p, &entry, &where, &kept) != CRAB_OK)
+            make_room(c, p, &entry, &where, NULL, &kept) != CRAB_OK)
             where.leaf->excused = true;
+        undo_one(c, p, entry.value, ADDS);
         entry_add(c, where, &entry);
     } else {
         key_drop(&tree->heap, entry.block);
@@ -41,10 +44,12 @@ static bool update_present(call *c, const probe *p, place where, crab_updater up
     crab_value *cell = &leaf_values(c->tree, where.leaf)[where.spot.at], value = *cell;
     crab_action action = updater(context, true, &value);
     if (action == CRAB_REMOVE) {
+        undo_one(c, p, *cell, REMOVES);
         remove_entries(c, p, where.leaf, where.spot.at, 1);
         return true;
     }
     if (action == CRAB_STORE) {
+        undo_one(c, p, *cell, OVERWRITES);
         value_retain(c->tree, value);
         *cell = value;
     }
@@ -52,12 +57,11 @@ static bool update_present(call *c, const probe *p, place where, crab_updater up
     return action == CRAB_STORE;
 }
 
-crab_status crab_update(crab_tree *tree, crab_key key, crab_updater updater, void *context)
+NEVER_INLINE static crab_status update_once(crab_tree *tree, crab_key key, crab_updater updater,
+                                            void *context)
 {
-    if (!tree || !updater || tree->duplicates)
-        return CRAB_INVALID;
     call c;
-    crab_status status = call_begin_on_key(&c, tree, key, tree->format);
+    crab_status status = call_begin_on_unique_key(&c, tree, key, tree->format);
     if (status != CRAB_OK)
         return status;
     probe p;
@@ -74,4 +78,11 @@ crab_status crab_update(crab_tree *tree, crab_key key, crab_updater updater, voi
     if (dropped)
         value_move_out(tree, was, NULL);
     return CRAB_OK;
+}
+
+crab_status crab_update(crab_tree *tree, crab_key key, crab_updater updater, void *context)
+{
+    if (!tree || !updater)
+        return CRAB_INVALID;
+    RETURN_RECLAIMING(tree, update_once(tree, key, updater, context));
 }

@@ -2,29 +2,23 @@
 #include "ops/ends.h"
 #include "ops/insert.h"
 #include "ops/remove.h"
-
-/* For the calls that change a value in place, which would move an entry that sorts by value. */
-ALWAYS_INLINE crab_status begin_on_unique_key(call *c, crab_tree *tree, crab_key key,
-                                              node_format layout)
-{
-    return unlikely(tree->duplicates) ? CRAB_INVALID : call_begin_on_key(c, tree, key, layout);
-}
+#include "ops/snapshot.h"
+#include "ops/undo.h"
 
 /* ---- Inserting ---- */
 
 /* Entry: holds the leaf where the probe's entry belongs, exclusively. Return: holds nothing. */
 ALWAYS_INLINE crab_status add_entry(call *c, const probe *p, place where, node_format layout)
 {
-    crab_tree *tree = c->tree;
     item entry;
-    crab_status status = entry_make(&entry, tree, p, layout) ? CRAB_OK : CRAB_NO_MEMORY;
-    if (status == CRAB_OK && unlikely(!leaf_has_room(tree, where.leaf, &entry)))
-        status =
-            c->hurried ? GAVE_UP : make_room(call_on_record(), p, &entry, &where, &(spares){0});
-    if (likely(status == CRAB_OK))
+    crab_status status = c->hurried && snapshots_are_open(c->tree)
+                             ? GAVE_UP
+                             : entry_prepare(c, p, &where, NULL, &entry, layout);
+    if (likely(status == CRAB_OK)) {
+        if (!c->hurried)
+            undo_one(c, p, p->value, ADDS);
         entry_add(c, where, &entry);
-    else if (!c->hurried)
-        key_drop(&tree->heap, entry.block);
+    }
     drop_leaf(c, where.leaf);
     return status;
 }
@@ -43,7 +37,7 @@ ALWAYS_INLINE crab_status insert_entry(call *c, crab_key key, crab_value value, 
     return CRAB_EXISTS;
 }
 
-NEVER_INLINE static crab_status insert_patiently(crab_tree *tree, crab_key key, crab_value value)
+NEVER_INLINE static crab_status insert_once(crab_tree *tree, crab_key key, crab_value value)
 {
     variant v = variant_of(tree);
     call c;
@@ -55,10 +49,16 @@ NEVER_INLINE static crab_status insert_patiently(crab_tree *tree, crab_key key, 
     return status;
 }
 
+NEVER_INLINE static crab_status insert_patiently(crab_tree *tree, crab_key key, crab_value value)
+{
+    RETURN_RECLAIMING(tree, insert_once(tree, key, value));
+}
+
 /* The insert of a byte key is too long to gain from a hurry. */
 ALWAYS_INLINE crab_status insert(crab_tree *tree, crab_key key, crab_value value, variant v)
 {
-    bool can_hurry = v.format == NUMBERS && !tree->retain && !stripes_may_be_due(tree);
+    bool can_hurry = v.format == NUMBERS && !tree->retain && !stripes_may_be_due(tree) &&
+                     !snapshots_seem_open(tree);
     thread_slots *slots = can_hurry ? slots_for_hurry(tree) : NULL;
     if (likely(slots && key_check(tree, key, v.format) == CRAB_OK)) {
         call c = hurried_call(tree, slots);
@@ -79,13 +79,12 @@ crab_status crab_insert(crab_tree *tree, crab_key key, crab_value value)
 
 /* ---- Overwriting ----
  * One atomic step on the value, so it needs the leaf only to swap, and lookups go on beside it. A
- * tree that counts references cannot allow that: a lookup could retain a value too late. */
+ * tree that counts references cannot allow that: a lookup could retain a value too late. Nor
+ * can one with a snapshot, for the reason that undo.h gives. */
 
-/* Entry: holds nothing. Return: holds the probe's leaf to swap, or exclusively. */
-ALWAYS_INLINE place seek_to_swap(call *c, const probe *p, variant v)
+ALWAYS_INLINE bool may_swap(const crab_tree *tree)
 {
-    return seek(c, p, LATCH_SWAP, c->hurried || likely(c->tree->swaps) ? LEAF_SLOT : NO_SLOT,
-                TO_FIND, 0, v);
+    return likely(tree->swaps) && !snapshots_seem_open(tree);
 }
 
 /* Entry: holds what seek_to_swap took, and has changed no key. Return: holds nothing. */
@@ -94,7 +93,21 @@ ALWAYS_INLINE void drop_after_swap(call *c, place where)
     if (likely(where.hold != EXCLUSIVE))
         drop_shared(c, &where.leaf->latch, LATCH_SWAP, 0, where.hold);
     else
-        drop_leaf_after(c, where.leaf, c->tree->swaps ? CHANGED_VALUE : CHANGED_KEYS);
+        drop_leaf_after(c, where.leaf, may_swap(c->tree) ? CHANGED_VALUE : CHANGED_KEYS);
+}
+
+/* Entry: holds nothing. Return: holds the probe's leaf to swap, or exclusively, as it always does
+ * if it `adds` a key that is absent; or, hurried, perhaps nothing. */
+ALWAYS_INLINE place seek_to_swap(call *c, const probe *p, bool adds, variant v)
+{
+    bool shares = c->hurried || (may_swap(c->tree) && c->user.slots);
+    if (shares)
+        slots_will_swap_in(c->user.slots, c->tree);
+    place where = seek(c, p, LATCH_SWAP, shares ? LEAF_SLOT : NO_SLOT, TO_FIND, 0, v);
+    if (where.hold < 0 || likely(where.spot.found ? !snapshots_are_open(c->tree) : !adds))
+        return where;
+    drop_after_swap(c, where);
+    return c->hurried ? (place){.hold = NOT_HELD} : seek_to_write(call_on_record(), p);
 }
 
 /* Entry and return: holds nothing. */
@@ -103,30 +116,26 @@ ALWAYS_INLINE crab_status put_entry(call *c, crab_key key, crab_value value, cra
 {
     probe p;
     probe_set(&p, c->tree, key, value, v);
-    place where = seek_to_swap(c, &p, v);
-    if (c->hurried && unlikely(where.hold == NOT_HELD))
+    place where = seek_to_swap(c, &p, true, v);
+    if (c->hurried && unlikely(where.hold < 0))
         return GAVE_UP;
-    if (unlikely(!where.spot.found && where.hold != EXCLUSIVE)) {
-        drop_after_swap(c, where);
-        if (c->hurried)
-            return GAVE_UP;
-        where = seek_to_write(call_on_record(), &p);
-    }
-    if (!where.spot.found)
+    if (!c->hurried && !where.spot.found)
         return add_entry(c, &p, where, v.format);
-    if (!c->hurried)
+    if (where.hold == EXCLUSIVE) {
+        undo_one(c, &p, values_in(where.leaf, v.format)[where.spot.at], OVERWRITES);
         value_retain(c->tree, value);
+    }
     *was = step_exchange(value_cell(where.leaf, where.spot.at, v.format), value, SEQ_CST);
     drop_after_swap(c, where);
     return CRAB_REPLACED;
 }
 
-NEVER_INLINE static crab_status put_patiently(crab_tree *tree, crab_key key, crab_value value,
-                                              crab_value *old)
+NEVER_INLINE static crab_status put_once(crab_tree *tree, crab_key key, crab_value value,
+                                         crab_value *old)
 {
     variant v = variant_of(tree);
     call c;
-    crab_status status = begin_on_unique_key(&c, tree, key, v.format);
+    crab_status status = call_begin_on_unique_key(&c, tree, key, v.format);
     if (unlikely(status != CRAB_OK))
         return status;
     crab_value was = 0;
@@ -137,11 +146,17 @@ NEVER_INLINE static crab_status put_patiently(crab_tree *tree, crab_key key, cra
     return status;
 }
 
+NEVER_INLINE static crab_status put_patiently(crab_tree *tree, crab_key key, crab_value value,
+                                              crab_value *old)
+{
+    RETURN_RECLAIMING(tree, put_once(tree, key, value, old));
+}
+
 ALWAYS_INLINE crab_status put(crab_tree *tree, uint64_t bits, size_t size, crab_value value,
                               crab_value *old, variant v)
 {
     crab_key key = key_of(bits, size);
-    thread_slots *slots = tree->swaps ? slots_for_hurry(tree) : NULL;
+    thread_slots *slots = may_swap(tree) ? slots_for_hurry(tree) : NULL;
     if (likely(slots && key_check(tree, key, v.format) == CRAB_OK)) {
         call c = hurried_call(tree, slots);
         crab_value was = 0;
@@ -169,13 +184,16 @@ static crab_status compare_swap(crab_tree *tree, crab_key key, crab_value expect
 {
     variant v = variant_of(tree);
     call c;
-    crab_status status = begin_on_unique_key(&c, tree, key, v.format);
+    crab_status status = call_begin_on_unique_key(&c, tree, key, v.format);
     if (unlikely(status != CRAB_OK))
         return status;
     probe p;
     probe_set(&p, tree, key, 0, v);
-    place where = seek_to_swap(&c, &p, v);
+    place where = seek_to_swap(&c, &p, false, v);
     crab_value was = expected;
+    if (where.hold == EXCLUSIVE && where.spot.found &&
+        leaf_values(tree, where.leaf)[where.spot.at] == expected)
+        undo_one(&c, &p, expected, OVERWRITES);
     if (!where.spot.found) {
         status = CRAB_NOT_FOUND;
     } else if (step_cas(value_cell(where.leaf, where.spot.at, v.format), &was, desired, SEQ_CST)) {
@@ -201,9 +219,9 @@ crab_status crab_compare_swap(crab_tree *tree, crab_key key, crab_value expected
 
 /* Removes the key's entry, if it has *only as its value or that is NULL, and gives its value.
  * Entry and return: holds nothing. */
-ALWAYS_INLINE bool remove_match(call *c, crab_key key, const crab_value *only, crab_value *was,
-                                variant v)
+static bool remove_match(call *c, crab_key key, const crab_value *only, crab_value *was)
 {
+    variant v = variant_of(c->tree);
     probe p;
     probe_set(&p, c->tree, key, only ? *only : 0, v);
     place where = seek(c, &p, LATCH_WRITE, NO_SLOT, TO_ERASE, 0, v);
@@ -213,6 +231,7 @@ ALWAYS_INLINE bool remove_match(call *c, crab_key key, const crab_value *only, c
         drop_leaf(c, where.leaf);
         return false;
     }
+    undo_one(c, &p, *was, REMOVES);
     remove_entries(c, &p, where.leaf, where.spot.at, 1);
     return true;
 }
@@ -224,21 +243,20 @@ NEVER_INLINE static bool remove_lowest(call *c, crab_key key, crab_value *was)
     interval_of_key(&edges, c->tree, key);
     run first = take_end(c, &edges, CRAB_ASCENDING, 1);
     if (first.count > 0)
-        *was = remove_end(c, first);
+        *was = remove_end(c, &first);
     return first.count > 0;
 }
 
 static crab_status remove_one(crab_tree *tree, crab_key key, const crab_value *only,
                               crab_value *old)
 {
-    variant v = variant_of(tree);
     call c;
-    crab_status status = call_begin_on_key(&c, tree, key, v.format);
+    crab_status status = call_begin_on_key(&c, tree, key, tree->format);
     if (unlikely(status != CRAB_OK))
         return status;
     crab_value was = 0;
     bool removed = unlikely(tree->duplicates) && !only ? remove_lowest(&c, key, &was)
-                                                       : remove_match(&c, key, only, &was, v);
+                                                       : remove_match(&c, key, only, &was);
     call_end(&c);
     if (!removed)
         return CRAB_NOT_FOUND;

@@ -37,6 +37,11 @@
 #define HOOK_DROP(latch, mode) ((void)0)
 #endif
 
+/* A writer is about to learn whether a snapshot is open, which orders it before or after that. */
+#ifndef HOOK_UNDO
+#define HOOK_UNDO() ((void)0)
+#endif
+
 /* A header that defines HOOK_PARK supplies the functions of park.h itself. Any header may shrink
  * the TUNE_ constants, so that short runs reach the rare paths. */
 

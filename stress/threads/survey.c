@@ -14,7 +14,7 @@ family family_of(crab_tree *tree, crab_key key, crab_value value)
     probe p;
     begin(&c, &p, tree, key, value);
     held_inner parent;
-    family found = {.leaf = descend_to_parent(&c, &p, &parent)};
+    family found = {.leaf = descend_to_parent(&c, &p, &parent).leaf};
     if (parent.level > 0) {
         size_t at = find_child(tree, parent.n, &p);
         found.siblings[0] = at > 0 ? node_child(tree, parent.n, at - 1) : NULL;

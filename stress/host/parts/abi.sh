@@ -19,7 +19,7 @@ check "$prefix/include" "$library" || { cat errors && false; }
 LD_LIBRARY_PATH=$prefix/lib ./abi
 
 for addition in 's/^} crab_options;/int more; &/' 's/^} crab_stats;/uint64_t more; &/' \
-    's/CRAB_IO_ERROR = -7/&, CRAB_MORE = -8/' 's/^CRAB_API size_t crab_size/void crab_more(void); &/'; do
+    's/CRAB_IO_ERROR = -7/&, CRAB_MORE = -99/' 's/^CRAB_API size_t crab_size/void crab_more(void); &/'; do
     edit_header "$addition"
     check . "$library"
 done

@@ -97,7 +97,7 @@ bug separator-put-where-it-misfits "$alone" 'FAILED, (invariant.*overfull|covera
 # ---- Who waits for whom ----
 
 bug row-not-reopened 'explore latch/row-insists' 'FAILED, deadlock' \
-    lib/crab/row.c 'latch_reopen(&shut->latch);' '(void)0;'
+    lib/crab/row.c 'latch_reopen(&leaf->latch);' '(void)0;'
 
 bug leaf-awaited-under-parent 'explore pause/full-root/visitor/*' 'FAILED, held up' \
     "${unasserted[@]}" lib/crab/crab.c 'if (hold != NOT_HELD) {' \
@@ -170,7 +170,7 @@ bug order-second-look-acquire "$revoke" "$unguarded" \
 bug order-shut-acq-rel "$revoke" "$unguarded" \
     lib/latch/latch.h 'seen, word, SEQ_CST' 'seen, word, ACQ_REL'
 bug order-slot-walk-acquire "$revoke" "$unguarded" \
-    lib/latch/slots.c 'SEQ_CST) | any_mode' 'ACQUIRE) | any_mode'
+    lib/latch/slots.c 'name = step_load(&slots->slot[i], SEQ_CST)' 'name = step_load(&slots->slot[i], ACQUIRE)'
 
 # The same pattern, around the wide slots, the list of threads and the tickets.
 bug order-wide-by-release-store 'explore latch/wide-slots' "$unguarded" \

@@ -62,7 +62,7 @@ bug reservation-is-ignored 'threads latch turns/a_newcomer*' 'admits\(r, AS_WRIT
 # ---- Swaps ----
 
 bug overwrite-takes-the-bias 'threads latch swaps/overwrites*' 'COUNT_REVOCATIONS|LATCH_BIASED' \
-    lib/ops/write.c 'likely(c->tree->swaps) ? LEAF_SLOT' 'false ? LEAF_SLOT'
+    lib/ops/write.c 'shares ? LEAF_SLOT' 'false ? LEAF_SLOT'
 
 bug swap-beside-retain 'threads latch swaps/an_overwrite*' 'falls_asleep\(writer\)' \
     lib/ops/life.c 'swaps = !o->retain &&' 'swaps ='

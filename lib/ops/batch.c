@@ -1,0 +1,192 @@
+#include "ops/batch.h"
+
+#include "crab/walk.h"
+
+enum { FORESIGHT = 4 }; /* keys whose cache misses are started early */
+
+static bool provide(batch *b)
+{
+    b->plans = b->few.plans;
+    b->order = b->few.order;
+    b->targets = b->few.targets;
+    b->leaves.rows = b->few.rows;
+    if (b->n <= FEW_STEPS)
+        return true;
+    size_t most = b->tree->duplicates ? 2 * b->n : b->n;
+    b->block_size = round_up(most * (sizeof(target) + sizeof(row)) +
+                                 b->n * (sizeof(step_plan) + sizeof(uint16_t)),
+                             _Alignof(target));
+    if (!(b->block = heap_allocate(&b->tree->heap, b->block_size, _Alignof(target))))
+        return false;
+    b->targets = b->block;
+    b->plans = (step_plan *)(b->targets + most);
+    b->leaves.rows = (row *)(b->plans + b->n);
+    b->order = (uint16_t *)(b->leaves.rows + most);
+    return true;
+}
+
+/* ---- Order ---- */
+
+static crab_value value_named(const crab_step *step)
+{
+    return names_value(step) ? step->value : 0;
+}
+
+static const crab_step *step_ranked(const batch *b, size_t rank)
+{
+    return &b->steps[b->order[rank]];
+}
+
+/* By insertion, which no comparator can lead out of bounds. */
+static void sort_steps(batch *b)
+{
+    for (size_t sorted = 0; sorted < b->n; sorted++) {
+        const crab_step *step = &b->steps[sorted];
+        size_t low = 0;
+        for (size_t high = sorted; low < high;) {
+            size_t middle = (low + high) / 2;
+            const crab_step *other = step_ranked(b, middle);
+            if (entries_order(b->tree, other->key, value_named(other), step->key,
+                              value_named(step)) <= 0)
+                low = middle + 1;
+            else
+                high = middle;
+        }
+        for (size_t i = sorted; i > low; i--)
+            b->order[i] = b->order[i - 1];
+        b->order[low] = (uint16_t)sorted;
+    }
+}
+
+/* The rank of the first step whose key is greater than this one's. */
+static size_t next_key(const batch *b, size_t rank)
+{
+    crab_key key = step_ranked(b, rank)->key;
+    while (++rank < b->n && keys_order(b->tree, key, step_ranked(b, rank)->key) == 0)
+        continue;
+    return rank;
+}
+
+/* ---- Finding the targets. Entry and return: holds the haul. NULL or false: it has stalled. ----
+ */
+
+static target *add_target(batch *b, crab_key key, crab_value value, node *leaf, spot where)
+{
+    target *t = &b->targets[b->count++];
+    *t = (target){.key = key,
+                  .was = value,
+                  .was_there = where.found,
+                  .at = where.at,
+                  .leaf = leaf,
+                  .row = &b->leaves.rows[b->leaves.count - 1]};
+    return t;
+}
+
+static target *take_entry(batch *b, crab_key key, crab_value value)
+{
+    probe p;
+    probe_at(&p, b, key, value);
+    place where = haul_take(&b->leaves, &p);
+    return where.leaf ? add_target(b, key, value, where.leaf, where.spot) : NULL;
+}
+
+static bool take_lowest(batch *b, crab_key key, size_t wanted)
+{
+    interval edges;
+    interval_of_key(&edges, b->tree, key);
+    place start = haul_take(&b->leaves, &edges.low);
+    unsigned from = start.spot.at;
+    for (node *leaf = start.leaf; leaf; leaf = haul_step(&b->leaves, leaf), from = 0) {
+        unsigned to = leaf->count;
+        bool ends = clip_to_end(b->tree, leaf, &edges, true, &from, &to);
+        for (; from < to && wanted > 0; from++, wanted--)
+            add_target(b, key, leaf_values(b->tree, leaf)[from], leaf,
+                       (spot){.at = from, .found = true});
+        if (ends || wanted == 0)
+            return true;
+    }
+    return false;
+}
+
+/* How many of a key's lowest values its steps can reach: one more with each removal. */
+static size_t depth_of(const batch *b, size_t rank, size_t end)
+{
+    size_t removals = 0, looks = 0;
+    bool needs_lowest = false;
+    for (; rank < end; rank++) {
+        const crab_step *step = step_ranked(b, rank);
+        removals += step->kind == CRAB_STEP_REMOVE || step->kind == CRAB_STEP_REMOVE_PAIR;
+        looks |= step->kind == CRAB_STEP_GET || step->kind == CRAB_STEP_EXPECT_ABSENT;
+        needs_lowest |= !names_value(step);
+    }
+    return needs_lowest ? removals + looks : 0;
+}
+
+/* For the steps of one key under CRAB_DUPLICATES. */
+static bool take_pairs(batch *b, size_t rank, size_t end)
+{
+    target *first = b->targets + b->count;
+    crab_key key = step_ranked(b, rank)->key;
+    size_t depth = depth_of(b, rank, end);
+    if (depth > 0 && !take_lowest(b, key, depth))
+        return false;
+    for (; rank < end; rank++) {
+        const crab_step *step = step_ranked(b, rank);
+        if (!names_value(step))
+            continue;
+        target *own = first;
+        while (own < b->targets + b->count && own->was != step->value)
+            own++;
+        if (own == b->targets + b->count && !take_entry(b, key, step->value))
+            return false;
+        b->plans[b->order[rank]].own = own;
+    }
+    return true;
+}
+
+/* Returns the rank that it has got to. */
+static size_t foresee(const batch *b, size_t rank, size_t keys)
+{
+    for (; keys > 0 && rank < b->n; keys--, rank = next_key(b, rank)) {
+        probe p;
+        probe_at(&p, b, step_ranked(b, rank)->key, value_named(step_ranked(b, rank)));
+        haul_foresee(&b->leaves, &p);
+    }
+    return rank;
+}
+
+static bool take_targets(batch *b)
+{
+    b->count = 0;
+    size_t foreseen = tree_is_large(b->tree) ? foresee(b, next_key(b, 0), FORESIGHT) : b->n;
+    for (size_t rank = 0; rank < b->n; foreseen = foresee(b, foreseen, 1)) {
+        size_t end = next_key(b, rank);
+        target *first = b->targets + b->count;
+        for (size_t i = rank; i < end; i++)
+            b->plans[b->order[i]].first = b->plans[b->order[i]].own = first;
+        if (b->tree->duplicates ? !take_pairs(b, rank, end)
+                                : !take_entry(b, step_ranked(b, rank)->key, 0))
+            return false;
+        for (; rank < end; rank++)
+            b->plans[b->order[rank]].end = b->targets + b->count;
+    }
+    return true;
+}
+
+crab_status batch_plan(batch *b, call *c)
+{
+    b->leaves = (haul){.call = c};
+    if (!provide(b))
+        return CRAB_NO_MEMORY;
+    sort_steps(b);
+    while (!take_targets(b))
+        if (!haul_wait(&b->leaves))
+            return CRAB_INVALID;
+    haul_close(&b->leaves);
+    /* Only now have swaps stopped changing the values. */
+    for (target *t = b->targets; t < b->targets + b->count; t++) {
+        t->now = t->was = t->was_there ? leaf_values(b->tree, t->leaf)[t->at] : t->was;
+        t->is_there = t->was_there;
+    }
+    return CRAB_OK;
+}

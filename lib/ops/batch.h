@@ -1,0 +1,67 @@
+/* A batch's plan: which entries its steps concern, and the leaves that those are in. */
+#ifndef CRAB_BATCH_H
+#define CRAB_BATCH_H
+
+#include "crab/haul.h"
+
+/* An entry, present or not, that some step may read or change. Each key has one; or under
+ * CRAB_DUPLICATES one for each value that a step names, and for as many of its lowest values as the
+ * steps can reach. */
+typedef struct target {
+    crab_key key;
+    crab_value was, now; /* before the batch, and after the steps so far */
+    bool was_there, is_there;
+    bool dropped;   /* the tree has let go of `was` */
+    bool lightened; /* its removal left a leaf to mend */
+    unsigned at;    /* in that leaf, until a key is added or removed */
+    node *leaf;
+    row *row;
+} target;
+
+/* What goes with each step. */
+typedef struct step_plan {
+    target *first, *end; /* those of its key */
+    target *own;         /* that of its key and value */
+    crab_value old;
+    crab_status status;
+} step_plan;
+
+enum { FEW_STEPS = 8 };
+
+typedef struct batch {
+    crab_tree *tree;
+    crab_step *steps;
+    size_t n;
+    haul leaves;
+    step_plan *plans;
+    uint16_t *order; /* of the steps, by key */
+    target *targets;
+    size_t count;
+    /* What those point into, unless there are few. */
+    void *block;
+    size_t block_size;
+    struct {
+        step_plan plans[FEW_STEPS];
+        uint16_t order[FEW_STEPS];
+        target targets[2 * FEW_STEPS];
+        row rows[2 * FEW_STEPS];
+    } few;
+} batch;
+
+/* The tree and the steps are set, and valid. OK; NO_MEMORY; or INVALID, if a comparator contradicts
+ * itself. Whichever it is, the caller frees any block.
+ * Entry: holds nothing. Return: holds the targets' leaves exclusively; unless OK, nothing. */
+INTERNAL crab_status batch_plan(batch *b, call *c);
+
+static inline bool names_value(const crab_step *step)
+{
+    return step->kind != CRAB_STEP_GET && step->kind != CRAB_STEP_REMOVE &&
+           step->kind != CRAB_STEP_EXPECT_ABSENT;
+}
+
+static inline void probe_at(probe *p, const batch *b, crab_key key, crab_value value)
+{
+    probe_set(p, b->tree, key, value, variant_of(b->tree));
+}
+
+#endif

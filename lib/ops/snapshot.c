@@ -1,0 +1,142 @@
+/* A snapshot's life: it opens, may expire, and closes. undo.h says what it is. */
+#include "ops/snapshot.h"
+
+#include "ops/life.h"
+#include "ops/undo.h"
+
+/* Entry: holds nothing. Return: holds the snapshot latch exclusively. */
+static void take_snapshots(call *c)
+{
+    wait_for_latch(c, &c->tree->snapshot_latch, LATCH_WRITE, SNAPSHOT_LEVEL);
+}
+
+/* Entry: holds the snapshot latch exclusively. Return: holds nothing. */
+static void drop_snapshots(call *c)
+{
+    note_drop(c, &c->tree->snapshot_latch, LATCH_WRITE, SNAPSHOT_LEVEL);
+    latch_release_exclusive(&c->tree->snapshot_latch, CHANGED_KEYS);
+}
+
+/* Swaps end before the snapshot begins: one that finished later could not save its value, and yet
+ * a lookup might have seen that it had not happened. Entry and return: holds nothing. */
+static void enlist(call *c, crab_snapshot *snapshot)
+{
+    crab_tree *tree = c->tree;
+    *snapshot = (crab_snapshot){.tree = tree, .removed_before = cursor_epoch(tree)};
+    step_add(&tree->snapshots, 1, SEQ_CST);
+    if (tree->swaps)
+        slots_drain(tree, DRAIN_TREE);
+    take_snapshots(c);
+    snapshot->older = tree->newest;
+    if (snapshot->older)
+        snapshot->older->newer = snapshot;
+    tree->newest = snapshot;
+    drop_snapshots(c);
+}
+
+crab_status crab_snapshot_open(crab_tree *tree, crab_snapshot **snapshot)
+{
+    call c;
+    crab_status status = tree && snapshot ? call_begin(&c, tree) : CRAB_INVALID;
+    if (status != CRAB_OK)
+        return status;
+    crab_snapshot *opened = heap_allocate(&tree->heap, sizeof *opened, _Alignof(crab_snapshot));
+    if (opened) {
+        enlist(&c, opened);
+        *snapshot = opened;
+    }
+    call_end(&c);
+    return opened ? CRAB_OK : CRAB_NO_MEMORY;
+}
+
+/* ---- Giving memory back ----
+ * A leaf at a time, and by whoever needs it. So nobody waits for another thread's release, and no
+ * memory is ever out of a failing writer's reach. */
+
+/* In these four, entry and return: holds the snapshot latch exclusively. */
+
+static bool has_saved(crab_snapshot *snapshot)
+{
+    return snapshot_record(snapshot, WAS) || snapshot_record(snapshot, ADDED);
+}
+
+static void shed_leaf(crab_snapshot *snapshot, leavings *left)
+{
+    record which = snapshot_record(snapshot, WAS) ? WAS : ADDED;
+    if (tree_shed(snapshot_record(snapshot, which), left))
+        step_store(&snapshot->records[which], NULL, RELAXED);
+    atomic_fetch_add_explicit(&snapshot->tree->sheddings, 1, memory_order_release);
+}
+
+static crab_snapshot *choose_victim(const crab_tree *tree, bool may_expire)
+{
+    crab_snapshot *oldest = NULL;
+    for (crab_snapshot *snapshot = tree->newest; snapshot; snapshot = snapshot->older) {
+        if (has_saved(snapshot) && snapshot_has_expired(snapshot))
+            return snapshot;
+        if (has_saved(snapshot) && may_expire)
+            oldest = snapshot;
+    }
+    return oldest;
+}
+
+static void delist(crab_snapshot *snapshot)
+{
+    *(snapshot->newer ? &snapshot->newer->older : &snapshot->tree->newest) = snapshot->older;
+    if (snapshot->older)
+        snapshot->older->newer = snapshot->newer;
+}
+
+/* These two are calls of their own, since release runs in between: it may call the tree, or resume
+ * on another thread. False if there was nothing to shed. Entry and return: holds nothing. */
+
+NEVER_INLINE static bool reclaim_leaf(crab_tree *tree, unsigned mark, leavings *left)
+{
+    call c;
+    if (call_begin(&c, tree) != CRAB_OK)
+        return false;
+    take_snapshots(&c);
+    crab_snapshot *victim = choose_victim(tree, reclaim_mark(tree) == mark);
+    if (victim) {
+        snapshot_expire(victim);
+        shed_leaf(victim, left);
+    }
+    drop_snapshots(&c);
+    call_end(&c);
+    return victim;
+}
+
+NEVER_INLINE static bool close_leaf(crab_tree *tree, crab_snapshot *snapshot, leavings *left)
+{
+    call c;
+    if (call_begin(&c, tree) != CRAB_OK)
+        return false;
+    take_snapshots(&c);
+    snapshot_expire(snapshot);
+    bool sheds = has_saved(snapshot);
+    if (sheds)
+        shed_leaf(snapshot, left);
+    else
+        delist(snapshot);
+    drop_snapshots(&c);
+    if (!sheds)
+        heap_free(&tree->heap, snapshot, sizeof *snapshot);
+    call_end(&c);
+    return sheds;
+}
+
+NEVER_INLINE bool reclaim(crab_tree *tree, unsigned *mark)
+{
+    unsigned before = *mark;
+    for (leavings left; reclaim_leaf(tree, before, &left);)
+        leavings_release(tree, &left);
+    *mark = reclaim_mark(tree);
+    return *mark != before;
+}
+
+void crab_snapshot_close(crab_snapshot *snapshot)
+{
+    crab_tree *tree = snapshot ? snapshot->tree : NULL;
+    for (leavings left; tree && close_leaf(tree, snapshot, &left);)
+        leavings_release(tree, &left);
+}

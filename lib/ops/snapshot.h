@@ -1,0 +1,26 @@
+/* A write that lacks memory takes it from snapshots, and tries again. */
+#ifndef CRAB_SNAPSHOT_H
+#define CRAB_SNAPSHOT_H
+
+#include "node/tree.h"
+
+static inline unsigned reclaim_mark(crab_tree *tree)
+{
+    return atomic_load_explicit(&tree->sheddings, memory_order_acquire);
+}
+
+/* Frees what expired snapshots have saved; if there is nothing, it first expires the oldest that
+ * has saved anything. True if any thread has freed such memory since the mark.
+ * Entry and return: no call is running on the tree. */
+INTERNAL bool reclaim(crab_tree *tree, unsigned *mark);
+
+/* reclaim runs release, which may resume on another thread, so the write is a call of its own and
+ * out of line. */
+#define RETURN_RECLAIMING(tree, write)                                                             \
+    for (unsigned mark = reclaim_mark(tree);;) {                                                   \
+        crab_status result = write;                                                                \
+        if (likely(result != CRAB_NO_MEMORY) || !reclaim(tree, &mark))                             \
+            return result;                                                                         \
+    }
+
+#endif
