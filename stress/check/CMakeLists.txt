@@ -3,9 +3,9 @@ if(NOT CRAB_PROGRAMS AND NOT CRAB_TESTS)
 endif()
 
 add_library(crab_history STATIC
-  text.c names.c record.c write.c html.c
-  source.c native.c edn.c registers.c jepsen.c read.c
-  map.c model.c
+  text.c names.c record.c snapshots.c write.c html.c
+  source.c words.c native.c edn.c registers.c jepsen.c read.c
+  map.c model.c compound.c
   meter.c tasks.c moves.c sweeps.c search.c blame.c check.c)
 target_include_directories(crab_history PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
@@ -25,7 +25,7 @@ if(CRAB_TESTS)
   # The scripts start the program themselves, so they cannot use a cross build's emulator.
   if(NOT CMAKE_CROSSCOMPILING)
     set(scripts ${CMAKE_CURRENT_SOURCE_DIR}/tests)
-    foreach(name command formats verdicts)
+    foreach(name command formats instants verdicts)
       add_test(NAME check-${name} COMMAND sh ${scripts}/${name}.sh $<TARGET_FILE:crab-check>)
     endforeach()
     set_tests_properties(check-verdicts PROPERTIES SKIP_RETURN_CODE 77)

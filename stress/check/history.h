@@ -18,7 +18,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#define HISTORY_VERSION 2        /* the newest that history_read knows */
+#define HISTORY_VERSION 3        /* the newest that history_read knows */
 #define HISTORY_NEVER UINT64_MAX /* the ret of an operation that never returned */
 
 /* Beside each kind: the fields that it reads, and its outcomes other than HISTORY_UNKNOWN. */
@@ -40,9 +40,15 @@ typedef enum history_kind {
     HISTORY_POP_LAST,      /* key high             the same */
     HISTORY_COUNT,         /* key high             NUMBER */
     HISTORY_LOAD,          /* the pairs to load    OK, NO */
-    HISTORY_CURSOR,        /* key high [limit]     PAIRS; one operation from open to last next */
-    HISTORY_RCURSOR,       /* key high [limit]     the same */
+    HISTORY_CURSOR,  /* key high [limit] [after]  PAIRS; from open, reset or resume to last next */
+    HISTORY_RCURSOR, /* key high [limit] [after]  the same */
     HISTORY_REMOVE_RANGE,  /* key high             NUMBER (entries removed) */
+    HISTORY_ESTIMATE,      /* key high             NUMBER, which may be any */
+    HISTORY_SNAPSHOT,      /* snapshot             OK: opens it */
+    HISTORY_CLOSE,         /* snapshot             OK */
+    HISTORY_APPLY,         /* the steps            OK, NUMBER (the index of a failed expectation) */
+    HISTORY_EXPECT,        /* key value            OK; only as a step */
+    HISTORY_EXPECT_ABSENT, /* key                  the same */
     HISTORY_KINDS
 } history_kind;
 
@@ -69,9 +75,15 @@ typedef struct history_op {
     uint64_t value, expected;
     uint64_t number; /* the result, with HISTORY_NUMBER */
     uint64_t limit;  /* if limited: the scan or cursor was to stop after this many entries */
-    bool limited;
-    size_t first_pair, pair_count; /* its part of history.pairs; set by history_add */
-    size_t line;                   /* in the file that it was read from, or 0 */
+    /* A snapshot's number, from 1, used by one open only. Set in a GET, CURSOR or RCURSOR, it makes
+     * that a read of the snapshot. */
+    uint64_t snapshot;
+    history_pair after; /* if resumed: the cursor gives only what comes after this */
+    bool limited, resumed;
+    bool expired; /* the read of a snapshot said so, after its pairs if any; outcome is ignored */
+    size_t first_pair, pair_count;   /* its part of history.pairs; set by history_add */
+    uint32_t first_step, step_count; /* its part of history.steps; set by history_add_batch */
+    size_t line;                     /* in the file that it was read from, or 0 */
 } history_op;
 
 /* All zeros is an empty history. Set duplicates before adding to it; only read the rest. */
@@ -79,9 +91,10 @@ typedef struct history {
     bool duplicates;
     history_op *ops;
     history_pair *pairs;
-    size_t op_count, op_capacity, pair_count, pair_capacity;
-    /* From a file in Jepsen's formats or in version 2, keys and values are ids in this table. Add
-     * nothing to such a history. */
+    history_op *steps;
+    size_t op_count, op_capacity, pair_count, pair_capacity, step_count, step_capacity;
+    /* From a file in Jepsen's formats or in version 2 or 3, keys and values are ids in this table.
+     * Add nothing to such a history. */
     struct name_table *names;
     bool of_registers; /* it is Jepsen's, and reports speak of reads and writes */
 } history;
@@ -89,6 +102,10 @@ typedef struct history {
 /* Appends a copy of op and its pairs; operations may come in any order. Returns NULL, or why it
  * added nothing: history_no_memory, or what is wrong with op, in static storage. */
 const char *history_add(history *h, const history_op *op, const history_pair *pairs, size_t count);
+/* The same for an APPLY. Each step is a GET, INSERT, PUT, REMOVE, REMOVE_PAIR, EXPECT or
+ * EXPECT_ABSENT with its key and value and, if the batch is OK, its outcome and number. */
+const char *history_add_batch(history *h, const history_op *op, const history_op *steps,
+                              size_t count);
 /* Appends every operation of another history. Returns as history_add does. */
 const char *history_join(history *h, const history *other);
 extern const char history_no_memory[];
@@ -109,7 +126,7 @@ typedef struct history_error {
 bool history_read(history *h, FILE *in, history_error *error);
 /* The same, where Jepsen's registers start with this value, in EDN, rather than nil. */
 bool history_read_with_initial(history *h, FILE *in, const char *initial, history_error *error);
-/* Writes version 1, or version 2 if there are names. False if the stream reports an error. */
+/* Writes the oldest version that can hold it. False if the stream reports an error. */
 bool history_write(const history *h, FILE *out);
 
 /* ---- Checking ---- */
@@ -126,7 +143,7 @@ typedef struct history_budget { /* zero means no limit */
     size_t bytes; /* beyond the history itself */
     /* Set this for long histories with remove_range, which are too hard to check in full. Among
      * the keys that one reaches, it leaves out what does not name its entries: the number removed,
-     * count, and an insert or load that says NO. */
+     * count, a batch that failed, and an insert or load that says NO. */
     bool loose_ranges;
 } history_budget;
 

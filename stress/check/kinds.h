@@ -19,7 +19,16 @@ enum {
 
     ONE_PAIR = 1 << 9,
     DESCENDS = 1 << 10,
-    UNIQUE_ONLY = 1 << 11 /* has no meaning with duplicates */
+    UNIQUE_ONLY = 1 << 11, /* has no meaning with duplicates */
+    IS_CURSOR = 1 << 12,
+
+    /* From version 3. */
+    TAKES_SNAPSHOT = 1 << 13, /* in place of the key */
+    TAKES_STEPS = 1 << 14,    /* the same */
+    GIVES_OK = 1 << 15,
+    MAY_BE_STEP = 1 << 16,
+    IS_EXPECTATION = 1 << 17, /* and so is only ever a step */
+    MAY_READ_SNAPSHOT = 1 << 18
 };
 
 typedef struct history_kind_info {
@@ -41,7 +50,33 @@ static inline history_pair op_pair(const history *h, const history_op *op, size_
     return h->pairs[op->first_pair + i];
 }
 
-/* Writes "OPERATION -> RESULT", with "..." for the pairs beyond max_pairs. */
+static inline const history_op *op_step(const history *h, const history_op *op, size_t i)
+{
+    return &h->steps[op->first_step + i];
+}
+
+static inline bool op_has_key(const history_op *op)
+{
+    return !op_has(op, TAKES_PAIRS | TAKES_SNAPSHOT | TAKES_STEPS);
+}
+
+static inline bool op_is_mismatch(const history_op *op)
+{
+    return op->kind == HISTORY_APPLY && op->outcome == HISTORY_NUMBER;
+}
+
+/* Whether its result, if a NUMBER, is one of the map's values. */
+static inline bool op_gives_value(const history_op *op)
+{
+    return !op_has(op, TAKES_HIGH | TAKES_STEPS);
+}
+
+static inline bool op_needs_version_3(const history_op *op)
+{
+    return op->kind >= HISTORY_ESTIMATE || op->snapshot || op->resumed;
+}
+
+/* Writes "OPERATION -> RESULT", with "..." for the pairs or steps beyond max_pairs. */
 void history_print_op(const history *h, const history_op *op, size_t max_pairs, FILE *out);
 /* The same after "THREAD CALL RETURN ". */
 void history_print_line(const history *h, const history_op *op, size_t max_pairs, FILE *out);

@@ -28,6 +28,14 @@ static inline bool spans_meet(span a, span b)
     return !span_is_empty(span_common(a, b));
 }
 
+/* The least span that covers both. */
+static inline span span_around(span a, span b)
+{
+    if (span_is_empty(a) || span_is_empty(b))
+        return span_is_empty(a) ? b : a;
+    return (span){a.begin < b.begin ? a.begin : b.begin, a.end > b.end ? a.end : b.end};
+}
+
 static inline span span_of_cell(uint32_t cell)
 {
     return (span){cell, cell + 1};

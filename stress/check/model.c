@@ -25,9 +25,10 @@ history_pair model_stored(const history *h, const history_op *op, size_t i)
 size_t model_needs(const history_op *op)
 {
     if (op->outcome == HISTORY_OK)
-        return op->kind == HISTORY_CAS || op->kind == HISTORY_REMOVE_PAIR;
+        return op->kind == HISTORY_CAS || op->kind == HISTORY_REMOVE_PAIR ||
+               op->kind == HISTORY_EXPECT;
     if (op->outcome == HISTORY_NUMBER)
-        return !op_has(op, TAKES_HIGH);
+        return op_gives_value(op);
     return op->outcome == HISTORY_PAIRS ? op->pair_count : 0;
 }
 
@@ -57,26 +58,37 @@ static bool may_erase(const history_op *op)
 /* The entry at which the operation stopped looking, if its result shows one. */
 static bool stopped_at(const history *h, const history_op *op, history_pair *last)
 {
-    if (op->outcome == HISTORY_NUMBER && !op_has(op, TAKES_HIGH))
+    if (op->outcome == HISTORY_NUMBER && op_gives_value(op))
         *last = (history_pair){op->key, op->number};
     else if (op->outcome == HISTORY_PAIRS &&
-             (op_has(op, ONE_PAIR) || (op->limited && op->pair_count == op->limit)))
+             (op_has(op, ONE_PAIR) || op->expired || (op->limited && op->pair_count == op->limit)))
         *last = op_pair(h, op, op->pair_count - 1);
     else
         return false;
     return true;
 }
 
+/* The cells beyond the entry at which a cursor resumed. */
+static span still_ahead(const map *m, const history_op *op)
+{
+    const history_pair least = {0, 0}, greatest = {UINT64_MAX, UINT64_MAX};
+    if (!op_has(op, DESCENDS))
+        return (span){map_between(m, least, op->after).end, m->size};
+    span behind = map_between(m, op->after, greatest);
+    return (span){0, span_is_empty(behind) ? m->size : behind.begin};
+}
+
 static span range_of(const map *m, const history_op *op)
 {
     if (op->kind == HISTORY_LOAD)
         return (span){0, m->size};
-    if (op->kind == HISTORY_INSERT || op->kind == HISTORY_REMOVE_PAIR)
+    if (op->kind == HISTORY_INSERT || op->kind == HISTORY_REMOVE_PAIR || op->kind == HISTORY_EXPECT)
         return map_find(m, (history_pair){op->key, op->value});
     if (op->limited && op->limit == 0)
         return (span){0, 0};
     uint64_t high = op_has(op, TAKES_HIGH) ? op->high : op->key;
-    return map_between(m, (history_pair){op->key, 0}, (history_pair){high, UINT64_MAX});
+    span range = map_between(m, (history_pair){op->key, 0}, (history_pair){high, UINT64_MAX});
+    return op->resumed ? span_common(range, still_ahead(m, op)) : range;
 }
 
 step model_step(const map *m, const history *h, const history_op *op)
@@ -155,6 +167,14 @@ static bool ascends(const map *m, const history *h, const history_op *op)
     return true;
 }
 
+bool model_meets(const map *m, const step *s)
+{
+    uint32_t cell = map_peek(m, s->reads, false);
+    if (s->op->kind == HISTORY_EXPECT_ABSENT)
+        return cell == NO_CELL;
+    return cell != NO_CELL && m->cells[cell].value == s->op->value;
+}
+
 attempt model_try(const map *m, const history *h, const step *s)
 {
     const history_op *op = s->op;
@@ -185,6 +205,9 @@ attempt model_try(const map *m, const history *h, const step *s)
         yes = found && m->cells[cell].value == op->expected;
         return (attempt){answers(op, yes) || (!yes && saw(m, op, cell)), yes ? store : nothing,
                          where};
+    case HISTORY_EXPECT:
+    case HISTORY_EXPECT_ABSENT:
+        return (attempt){answers(op, model_meets(m, s)), nothing, where};
     case HISTORY_COUNT:
         return (attempt){counted(m, s), nothing, where};
     case HISTORY_LOAD:
@@ -196,7 +219,7 @@ attempt model_try(const map *m, const history *h, const step *s)
     case HISTORY_POP_LAST:
         yes = listed(m, h, s, &where);
         return (attempt){yes, erase, where};
-    default: /* scans, first and last */
+    default: /* scans, first, last, and a snapshot's cursors */
         yes = listed(m, h, s, &where);
         return (attempt){yes, nothing, where};
     }

@@ -8,10 +8,19 @@
 typedef struct step {
     const history_op *op;
     span reads;
-    span writes; /* within reads; empty if it cannot change the map */
+    span writes;        /* within reads; empty if it cannot change the map */
+    struct part *parts; /* NULL unless it is compound: see compound.h */
+    uint32_t part_count;
 } step;
 
-typedef enum change { CHANGE_NOTHING, CHANGE_STORE, CHANGE_ERASE, CHANGE_LOAD } change;
+typedef enum change {
+    CHANGE_NOTHING,
+    CHANGE_STORE,
+    CHANGE_ERASE,
+    CHANGE_LOAD,
+    CHANGE_BATCH,
+    CHANGE_UNDO_BATCH
+} change;
 
 typedef struct effect {
     change change;
@@ -35,7 +44,9 @@ size_t model_needs(const history_op *op);
 history_pair model_needed(const history *h, const history_op *op, size_t i);
 
 step model_step(const map *m, const history *h, const history_op *op);
-/* For atomic operations: all but cursors and remove_range. */
+/* Whether the map meets an expectation. */
+bool model_meets(const map *m, const step *s);
+/* For atomic operations that are not compound. A cursor is one only on a snapshot. */
 attempt model_try(const map *m, const history *h, const step *s);
 /* Makes the change, and turns the effect into its inverse: to apply it again is to undo it. */
 void model_apply(map *m, const history *h, const history_op *op, effect *e);

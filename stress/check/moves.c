@@ -33,7 +33,9 @@ static void enlist(search *s, uint32_t index)
         return;
     }
     PUSH(&s->meter, s->moves, ((move){index, false, a.effect}));
-    contest(s, t->writes, true);
+    const step *whole = &s->steps[t->step];
+    for (uint32_t i = 0; i < step_parts(whole) && !span_is_empty(t->writes); i++)
+        contest(s, step_part(whole, i)->writes, true);
 }
 
 /* A sweep joins cell by cell: its erasures commute with each other. Returns true if it has found
@@ -60,7 +62,8 @@ static bool enlist_rivals(search *s, contested c)
     for (size_t i = s->bystanders.count; i-- > 0;) {
         uint32_t index = s->bystanders.at[i];
         const task *t = &s->pending.at[index];
-        if (!spans_meet(c.readers_too ? t->reads : t->writes, c.cells))
+        if (!spans_meet(c.readers_too ? t->reads : t->writes, c.cells) ||
+            !step_touches(&s->steps[t->step], c.cells, c.readers_too))
             continue;
         if (t->role != ROLE_SWEEP) {
             s->bystanders.at[i] = s->bystanders.at[--s->bystanders.count];
@@ -82,7 +85,7 @@ static bool is_redundant(const search *s, move a, move b)
     return ta->role == ROLE_ATOMIC && tb->ret <= ta->ret && x->kind == y->kind &&
            x->outcome == y->outcome && x->key == y->key && x->high == y->high &&
            x->value == y->value && x->expected == y->expected && x->number == y->number &&
-           x->pair_count == 0 && y->pair_count == 0;
+           x->pair_count == 0 && y->pair_count == 0 && x->step_count == 0;
 }
 
 /* Rash moves are tried last, and the others in order of return. */
@@ -100,13 +103,27 @@ static int compare_moves(const void *left, const void *right, void *context)
     return (a->effect.cell < b->effect.cell) - (a->effect.cell > b->effect.cell);
 }
 
+static bool drops_needed(const search *s, uint32_t cell, uint32_t mover)
+{
+    return cell != NO_CELL && map_has(&s->map, cell) && tasks_need(s, cell, mover);
+}
+
+static bool is_rash(const search *s, move m)
+{
+    const step *whole = &s->steps[s->pending.at[m.task].step];
+    for (uint32_t i = 0; m.effect.change == CHANGE_BATCH && i < whole->part_count; i++) {
+        if (drops_needed(s, map_peek(&s->map, step_part(whole, i)->writes, false), m.task))
+            return true;
+    }
+    return drops_needed(s, m.effect.cell, m.task);
+}
+
 static void order_moves(search *s, size_t first)
 {
     move *moves = &s->moves.at[first];
     size_t count = s->moves.count - first;
     for (move *m = moves; m < moves + count && !s->meter.stopped; m++) {
-        uint32_t cell = m->effect.cell;
-        m->is_rash = cell != NO_CELL && map_has(&s->map, cell) && tasks_need(s, cell, m->task);
+        m->is_rash = is_rash(s, *m);
         meter_work(&s->meter, s->pending.count);
     }
     qsort_r(moves, count, sizeof *moves, compare_moves, s);

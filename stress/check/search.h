@@ -10,8 +10,8 @@
 #ifndef CRAB_HISTORY_SEARCH_H
 #define CRAB_HISTORY_SEARCH_H
 
+#include "compound.h"
 #include "meter.h"
-#include "model.h"
 
 /* An atomic operation is one task. A cursor or remove_range is several, each with an instant of
  * its own between the call and the return. */
@@ -90,6 +90,7 @@ typedef struct search {
 
     ARRAY(uint32_t) bystanders; /* scratch for moves_list */
     ARRAY(contested) agenda;    /* the same */
+    const step *refused;        /* the part to blame, when tasks_try last refused a compound */
 
     uint64_t move_count;
     /* The first dead end with the latest urgent return: move_count then, and that return. */
@@ -100,7 +101,7 @@ typedef struct search {
 /* tasks.c */
 /* Admits what may be admitted. False if nothing is left that has to be done. */
 bool tasks_admit(search *s);
-attempt tasks_try(const search *s, const task *t);
+attempt tasks_try(search *s, const task *t);
 /* Whether the result of a pending task, other than except, names the entry in this present cell. */
 bool tasks_need(const search *s, uint32_t cell, uint32_t except);
 /* Makes the move, and then does each read that it has made possible. */
@@ -124,7 +125,10 @@ void moves_list(search *s);
 bool search_run(search *s, const step *steps, uint32_t count, uint64_t give_up_at);
 void search_free(search *s);
 
-/* blame.c: names the culprits, from a search that is at a dead end. */
+/* blame.c */
+/* Names the culprits, from a search that is at a dead end. */
 void blame(search *s, history_report *report);
+/* Names one more. */
+void blame_op(const history *h, const history_op *op, history_report *report);
 
 #endif

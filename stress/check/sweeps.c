@@ -1,5 +1,6 @@
 /* A remove_range does not say which entries it removed, so the search must guess. Most guesses can
  * be settled from the other operations, whose results name the entries that they need. */
+#include "kinds.h"
 #include "search.h"
 
 #include <stdlib.h>
@@ -9,12 +10,27 @@ static fate *fate_of(const search *s, history_pair pair)
     return bsearch(&pair, s->fates.at, s->fates.count, sizeof *s->fates.at, compare_pairs);
 }
 
+static void note_stores(search *s, const history_op *op)
+{
+    for (size_t i = 0; i < model_stores(op); i++)
+        PUSH(&s->meter, s->fates, ((fate){model_stored(s->history, op, i), 0, true}));
+}
+
+static void note_needs(search *s, const history_op *op, uint64_t call)
+{
+    for (size_t i = 0; i < model_needs(op); i++) {
+        fate *f = fate_of(s, model_needed(s->history, op, i));
+        if (f)
+            f->needed_until = call + 1; /* steps come in order of call */
+    }
+}
+
 static void learn_fates(search *s, const step *steps, uint32_t count)
 {
     s->fates.count = 0;
     for (const step *p = steps; p < steps + count; p++) {
-        for (size_t i = 0; i < model_stores(p->op); i++)
-            PUSH(&s->meter, s->fates, ((fate){model_stored(s->history, p->op, i), 0, true}));
+        for (uint32_t i = 0; i < step_parts(p); i++)
+            note_stores(s, step_part(p, i)->op);
     }
     if (s->fates.count == 0)
         return;
@@ -30,18 +46,36 @@ static void learn_fates(search *s, const step *steps, uint32_t count)
     s->fates.count = distinct;
 
     for (const step *p = steps; p < steps + count; p++) {
-        for (size_t i = 0; p->op->ret != HISTORY_NEVER && i < model_needs(p->op); i++) {
-            fate *f = fate_of(s, model_needed(s->history, p->op, i));
-            if (f)
-                f->needed_until = p->op->call + 1; /* steps come in order of call */
-        }
+        for (uint32_t i = 0; p->op->ret != HISTORY_NEVER && i < step_parts(p); i++)
+            note_needs(s, step_part(p, i)->op, p->op->call);
     }
 }
 
 static bool rests_on_unnamed_entries(const history_op *op)
 {
-    return op->kind == HISTORY_COUNT ||
+    return op->kind == HISTORY_COUNT || op_is_mismatch(op) ||
            ((op->kind == HISTORY_INSERT || op->kind == HISTORY_LOAD) && op->outcome == HISTORY_NO);
+}
+
+static void loosen_parts(step *whole)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < whole->part_count; i++) {
+        if (!rests_on_unnamed_entries(whole->parts[i].step.op))
+            whole->parts[kept++] = whole->parts[i];
+    }
+    whole->part_count = kept;
+}
+
+static uint32_t loosen(step *steps, uint32_t count)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        loosen_parts(&steps[i]);
+        if (!rests_on_unnamed_entries(steps[i].op))
+            steps[kept++] = steps[i];
+    }
+    return kept;
 }
 
 uint32_t sweeps_prepare(search *s, step *steps, uint32_t count, bool loose_ranges)
@@ -55,17 +89,11 @@ uint32_t sweeps_prepare(search *s, step *steps, uint32_t count, bool loose_range
             s->is_recorded = false;
     }
     s->is_loose = has_sweep && loose_ranges;
+    if (s->is_loose)
+        count = loosen(steps, count);
     if (has_sweep)
         learn_fates(s, steps, count);
-    if (!s->is_loose)
-        return count;
-
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        if (!rests_on_unnamed_entries(steps[i].op))
-            steps[kept++] = steps[i];
-    }
-    return kept;
+    return count;
 }
 
 advice sweeps_advise(const search *s, uint32_t cell)

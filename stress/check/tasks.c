@@ -10,8 +10,12 @@ static void toggle_print(search *s, const task *t)
                        t->amount);
 }
 
-attempt tasks_try(const search *s, const task *t)
+attempt tasks_try(search *s, const task *t)
 {
+    if (s->steps[t->step].parts) {
+        meter_work(&s->meter, s->steps[t->step].part_count);
+        return compound_try(&s->map, s->history, &s->steps[t->step], &s->refused);
+    }
     if (t->role == ROLE_ATOMIC)
         return model_try(&s->map, s->history, &s->steps[t->step]);
 
@@ -24,14 +28,25 @@ attempt tasks_try(const search *s, const task *t)
     return a;
 }
 
-static bool task_needs(const search *s, const task *t, history_pair pair)
+static bool op_needs(const search *s, const history_op *op, history_pair pair)
 {
-    if (t->role != ROLE_ATOMIC)
-        return t->role == ROLE_SEE && t->amount == pair.value;
-    const history_op *op = s->steps[t->step].op;
-    for (size_t i = 0; op->ret != HISTORY_NEVER && i < model_needs(op); i++) {
+    for (size_t i = 0; i < model_needs(op); i++) {
         history_pair needed = model_needed(s->history, op, i);
         if (compare_pairs(&needed, &pair) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool task_needs(const search *s, const task *t, uint32_t cell)
+{
+    history_pair pair = s->map.cells[cell];
+    if (t->role != ROLE_ATOMIC)
+        return t->role == ROLE_SEE && t->amount == pair.value;
+    const step *whole = &s->steps[t->step];
+    for (uint32_t i = 0; t->ret != HISTORY_NEVER && i < step_parts(whole); i++) {
+        const step *p = step_part(whole, i);
+        if (spans_meet(p->reads, span_of_cell(cell)) && op_needs(s, p->op, pair))
             return true;
     }
     return false;
@@ -41,15 +56,14 @@ bool tasks_need(const search *s, uint32_t cell, uint32_t except)
 {
     for (uint32_t i = 0; i < s->pending.count; i++) {
         const task *t = &s->pending.at[i];
-        if (i != except && spans_meet(t->reads, span_of_cell(cell)) &&
-            task_needs(s, t, s->map.cells[cell]))
+        if (i != except && spans_meet(t->reads, span_of_cell(cell)) && task_needs(s, t, cell))
             return true;
     }
     return false;
 }
 
 /* A read changes nothing, so no order is lost by doing it at its first chance. */
-static bool is_ready_read(const search *s, const task *t)
+static bool is_ready_read(search *s, const task *t)
 {
     return span_is_empty(t->writes) && tasks_try(s, t).allowed;
 }
@@ -62,9 +76,9 @@ static void add(search *s, task t)
     PUSH(&s->meter, s->pending, t);
 }
 
-static task part_of(task whole, role part, span cells, uint64_t amount)
+static task part_of(task whole, role as, span cells, uint64_t amount)
 {
-    return (task){whole.step, part, cells, {0, 0}, whole.ret, amount};
+    return (task){whole.step, as, cells, {0, 0}, whole.ret, amount};
 }
 
 static void add_misses(search *s, task whole, span cells)
@@ -109,7 +123,7 @@ static void admit_next(search *s)
 {
     const step *next = &s->steps[s->admitted];
     task whole = {s->admitted++, ROLE_ATOMIC, next->reads, next->writes, next->op->ret, 0};
-    if (next->op->kind == HISTORY_CURSOR || next->op->kind == HISTORY_RCURSOR)
+    if (op_has(next->op, IS_CURSOR))
         add_cursor(s, whole, next->op);
     else if (next->op->kind == HISTORY_REMOVE_RANGE)
         add_remove_range(s, whole, next->op);
@@ -143,7 +157,7 @@ bool tasks_admit(search *s)
 static void finish(search *s, uint32_t index, effect e, uint32_t urgent_step)
 {
     footstep f = {s->pending.at[index], e, index, (uint32_t)s->pending.count, urgent_step};
-    model_apply(&s->map, s->history, s->steps[f.task.step].op, &f.inverse);
+    compound_apply(&s->map, s->history, &s->steps[f.task.step], &f.inverse);
     toggle_print(s, &f.task);
     s->pending.at[index] = s->pending.at[--s->pending.count];
     PUSH(&s->meter, s->trail, f);
@@ -161,7 +175,7 @@ void tasks_move(search *s, move m)
         add(s, t);
     }
 
-    span changed = m.effect.change == CHANGE_LOAD ? t.writes : span_of_cell(m.effect.cell);
+    span changed = m.effect.cell == NO_CELL ? t.writes : span_of_cell(m.effect.cell);
     for (uint32_t i = (uint32_t)s->pending.count; i-- > 0;) {
         if (spans_meet(s->pending.at[i].reads, changed) && is_ready_read(s, &s->pending.at[i]))
             finish(s, i, (effect){CHANGE_NOTHING, NO_CELL, 0}, urgent_step);
@@ -172,7 +186,7 @@ void tasks_move(search *s, move m)
 void tasks_undo(search *s)
 {
     footstep *f = &s->trail.at[--s->trail.count];
-    model_apply(&s->map, s->history, s->steps[f->task.step].op, &f->inverse);
+    compound_apply(&s->map, s->history, &s->steps[f->task.step], &f->inverse);
     s->pending.count = f->pending_count;
     s->pending.at[f->pending_count - 1] = s->pending.at[f->index];
     s->pending.at[f->index] = f->task;

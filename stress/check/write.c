@@ -40,18 +40,17 @@ static void print_pairs(printer p, const history_op *op)
         fputs(" ...", p.out);
 }
 
-static void print_map_op(printer p, const history_op *op)
+static void print_call(printer p, const history_op *op)
 {
-    static const char *const words[] = {[HISTORY_UNKNOWN] = " ?",
-                                        [HISTORY_OK] = " ok",
-                                        [HISTORY_NO] = " no",
-                                        [HISTORY_NONE] = " none"};
     const history_kind_info *info = &history_kinds[op->kind];
-
+    if (op->snapshot && !op_has(op, TAKES_SNAPSHOT))
+        fprintf(p.out, "at %" PRIu64 " ", op->snapshot);
     fputs(info->name, p.out);
     if (op_has(op, TAKES_PAIRS))
         print_pairs(p, op);
-    else
+    if (op_has(op, TAKES_SNAPSHOT))
+        fprintf(p.out, " %" PRIu64, op->snapshot);
+    if (op_has_key(op))
         print_item(p, " ", op->key);
     if (info->action)
         fprintf(p.out, " %s", info->action);
@@ -63,16 +62,57 @@ static void print_map_op(printer p, const history_op *op)
         print_item(p, " ", op->value);
     if (op->limited)
         fprintf(p.out, " %" PRIu64, op->limit);
+    if (op->resumed) {
+        print_item(p, " after ", op->after.key);
+        print_item(p, "=", op->after.value);
+    }
+}
 
-    fputs(" ->", p.out);
+static void print_result(printer p, const history_op *op)
+{
+    static const char *const words[] = {[HISTORY_UNKNOWN] = " ?",
+                                        [HISTORY_OK] = " ok",
+                                        [HISTORY_NO] = " no",
+                                        [HISTORY_NONE] = " none"};
     if (op->outcome == HISTORY_PAIRS)
         print_pairs(p, op);
-    else if (op->outcome != HISTORY_NUMBER)
-        fputs(words[op->outcome], p.out);
-    else if (op_has(op, TAKES_HIGH))
-        fprintf(p.out, " %" PRIu64, op->number);
-    else
+    else if (op->outcome == HISTORY_NUMBER && op_gives_value(op))
         print_item(p, " ", op->number);
+    else if (op->outcome == HISTORY_NUMBER)
+        fprintf(p.out, "%s %" PRIu64, op_is_mismatch(op) ? " mismatch" : "", op->number);
+    else if (!op->expired)
+        fputs(words[op->outcome], p.out);
+    if (op->expired)
+        fputs(" expired", p.out);
+}
+
+static void print_step(printer p, const history_op *step)
+{
+    fputc(' ', p.out);
+    print_call(p, step);
+}
+
+static void print_each_step(printer p, const history_op *op,
+                            void (*print)(printer p, const history_op *step))
+{
+    for (size_t i = 0; i < op->step_count && i < p.max_pairs; i++) {
+        if (i > 0)
+            fputc(',', p.out);
+        print(p, op_step(p.history, op, i));
+    }
+    if (op->step_count > p.max_pairs)
+        fputs(", ...", p.out);
+}
+
+static void print_map_op(printer p, const history_op *op)
+{
+    print_call(p, op);
+    print_each_step(p, op, print_step);
+    fputs(" ->", p.out);
+    if (op->step_count > 0 && op->outcome == HISTORY_OK)
+        print_each_step(p, op, print_result);
+    else
+        print_result(p, op);
 }
 
 /* Undoes the translation in registers.c. A lone register's key is the empty text. */
@@ -115,9 +155,18 @@ void history_print_line(const history *h, const history_op *op, size_t max_pairs
     history_print_op(h, op, max_pairs, out);
 }
 
+static int version_of(const history *h)
+{
+    for (size_t i = 0; i < h->op_count; i++) {
+        if (op_needs_version_3(&h->ops[i]))
+            return 3;
+    }
+    return h->names ? 2 : 1;
+}
+
 bool history_write(const history *h, FILE *out)
 {
-    fprintf(out, "version %d\n%s", h->names ? 2 : 1, h->duplicates ? "duplicates\n" : "");
+    fprintf(out, "version %d\n%s", version_of(h), h->duplicates ? "duplicates\n" : "");
     for (size_t i = 0; i < h->op_count; i++) {
         history_print_line(h, &h->ops[i], IN_FULL, out);
         fputc('\n', out);

@@ -4,13 +4,6 @@
 # shellcheck source=stress/check/tests/expect.sh
 . "$(dirname "$0")/expect.sh"
 
-# blames LINES HISTORY: it names just these lines, in order, with * before the stuck one.
-blames() {
-    given 1 'not linearizable' "$2"
-    lines=$(sed -n 's/^\(\*\{0,1\}\).*# line \([0-9]*\)$/\1\2/p' output | paste -sd ' ' -)
-    [ "$lines" = "$1" ] || fail "blamed $lines, expected $1"
-}
-
 # Format 1, in full. Every later release must accept these two as they are.
 cat >unique <<'END'
 version 1
@@ -94,7 +87,7 @@ given 2 'RETURN is before CALL' '0 2 1 get 1 -> 1'
 given 2 'a time must be less than' '0 1 18446744073709551615 get 1 -> 1'
 given 2 'h:2: put, cas and update have no meaning' 'duplicates\n0 1 2 put 1 1 -> none'
 given 2 'h:2: duplicates must come before' '0 1 2 get 1 -> none\nduplicates'
-given 2 'h:1: unknown format version' 'version 3'
+given 2 'h:1: unknown format version' 'version 4'
 given 2 "found '1\\x1B\\x00'" '0 1 2 get 1\033\0 -> 1'
 given 2 'h: the history has no operations' 'version 1\n'
 run 2 'missing: No such file' missing
@@ -105,7 +98,7 @@ run 2 "--seconds needs a number" --seconds soon plain
 run 2 "--memory needs a number" --memory -1 plain
 run 2 "Try 'crab-check --help'" --nonsense plain
 run 0 'Exit status' --help
-run 0 'history format 2' --version
+run 0 'history format 3' --version
 
 # Each of the 2^40 subsets of these inserts has to be tried.
 for key in $(seq 40); do echo "$key 1 - insert $key 0 -> ?"; done >hard

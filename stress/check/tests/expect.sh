@@ -27,3 +27,10 @@ given() {
     printf '%b' "$3" >h
     run "$1" "$2" h
 }
+
+# blames LINES HISTORY: it names just these lines, in order, with * before the stuck one.
+blames() {
+    given 1 'not linearizable' "$2"
+    lines=$(sed -n 's/^\(\*\{0,1\}\).*# line \([0-9]*\)$/\1\2/p' output | paste -sd ' ' -)
+    [ "$lines" = "$1" ] || fail "blamed $lines, expected $1"
+}

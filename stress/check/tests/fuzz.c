@@ -58,7 +58,7 @@ static void require_round_trip(const history *h)
     history_error error;
     REQUIRE(parse(&again, text, size, &error));
     REQUIRE(again.duplicates == h->duplicates && again.op_count == h->op_count);
-    REQUIRE(again.pair_count == h->pair_count);
+    REQUIRE(again.pair_count == h->pair_count && again.step_count == h->step_count);
     if (h->names) {
         require_same_names(h, &again, text);
     } else {
@@ -147,6 +147,11 @@ static size_t mutate(char *text, size_t size, uint64_t *random)
                                         " :key 1 ",
                                         ":info",
                                         ":nemesis",
+                                        ",",
+                                        " at 1 ",
+                                        "expired",
+                                        " after 1=1",
+                                        "mismatch 1",
                                         "<script",
                                         "\x1B"};
     char byte[2] = {(char)random_below(random, 256)};
@@ -162,18 +167,24 @@ static size_t mutate(char *text, size_t size, uint64_t *random)
     return size + length - cut;
 }
 
-/* A history in version 1, in version 2, or in one of Jepsen's spellings. The caller frees it. */
+/* A history in one of the three versions, or in one of Jepsen's spellings. The caller frees it. */
 static char *sample(uint64_t seed, size_t *size)
 {
-    if (seed % 3 == 2) {
+    if (seed % 4 == 3) {
         register_history events;
         events_invent(seed, &events);
         return events_spell(&events, (spelling)(seed % SPELLINGS), size);
     }
     history h = {0};
-    simulate(&(workload){seed, 3, 2, 4, 8, 4, 3, ALL_KINDS, seed % 4 == 0}, &h);
+    unsigned kinds =
+        seed % 4 < 2 ? KINDS_OF_VERSION_1 : (ALL_KINDS & ~KINDS_OF_VERSION_1) | KIND(CURSOR);
+    simulate(&(workload){seed, 3, 2, 4, 8, 4, 3, kinds, seed % 5 == 0}, &h);
     char *text = text_of(&h, size);
-    text[strlen("version ")] = "12"[seed % 3];
+    text[strlen("version ")] = "123"[seed % 4];
+    history again = {0};
+    REQUIRE(parse(&again, text, *size, &(history_error){0}) &&
+            verdict_of(&again) == HISTORY_LINEARIZABLE);
+    history_free(&again);
     history_free(&h);
     return text;
 }

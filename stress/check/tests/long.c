@@ -14,6 +14,24 @@ static void require_verdict(const history *h, history_verdict right, history_rep
 }
 
 /* A lookup late in the history is given a value that nobody wrote. */
+static void test_wrong_lookup(history *h, bool on_snapshot)
+{
+    history_op *op = &h->ops[h->op_count / 4 * 3];
+    while (op->kind != HISTORY_GET || op->outcome != HISTORY_NUMBER ||
+           (op->snapshot != 0) != on_snapshot)
+        REQUIRE(++op < h->ops + h->op_count);
+    uint64_t right = op->number;
+    op->number = UINT64_MAX;
+    history_report report;
+    require_verdict(h, HISTORY_VIOLATION, &report);
+    bool is_named = false;
+    for (size_t i = 0; i < report.culprit_count; i++)
+        is_named |= &h->ops[report.culprits[i]] == op;
+    REQUIRE(is_named && h->ops[report.stuck].snapshot == op->snapshot);
+    REQUIRE(on_snapshot || &h->ops[report.stuck] == op);
+    op->number = right;
+}
+
 static void test_workload(workload w)
 {
     history h = {0};
@@ -22,12 +40,9 @@ static void test_workload(workload w)
     require_verdict(&h, HISTORY_LINEARIZABLE, &report);
     REQUIRE(report.was_loose == ((w.kinds & KIND(REMOVE_RANGE)) != 0));
 
-    size_t wrong = h.op_count / 4 * 3;
-    while (h.ops[wrong].kind != HISTORY_GET || h.ops[wrong].outcome != HISTORY_NUMBER)
-        REQUIRE(++wrong < h.op_count);
-    h.ops[wrong].number = 0;
-    require_verdict(&h, HISTORY_VIOLATION, &report);
-    REQUIRE(report.stuck == wrong);
+    test_wrong_lookup(&h, false);
+    if (w.kinds & KIND(SNAPSHOT))
+        test_wrong_lookup(&h, true);
     history_free(&h);
 }
 

@@ -56,11 +56,20 @@ static void run_point(reference *r, history_op *op)
     }
 }
 
+bool reference_reaches(const reference *r, const history_op *op, history_pair entry)
+{
+    bool is_ahead = op->kind == HISTORY_RCURSOR ? reference_before(r, entry, op->after)
+                                                : reference_before(r, op->after, entry);
+    return op->key <= entry.key && entry.key <= op->high && (!op->resumed || is_ahead);
+}
+
 static void run_range(reference *r, history_op *op, history_pair *pairs)
 {
     history_kind kind = op->kind;
     bool pops = kind == HISTORY_POP_FIRST || kind == HISTORY_POP_LAST;
-    bool descends = kind == HISTORY_RSCAN || kind == HISTORY_LAST || kind == HISTORY_POP_LAST;
+    bool descends = kind == HISTORY_RSCAN || kind == HISTORY_LAST || kind == HISTORY_POP_LAST ||
+                    kind == HISTORY_RCURSOR;
+    bool counts = kind == HISTORY_COUNT || kind == HISTORY_ESTIMATE;
     uint64_t limit = op->limited ? op->limit : UINT64_MAX;
     if (pops || kind == HISTORY_FIRST || kind == HISTORY_LAST)
         limit = 1;
@@ -68,14 +77,14 @@ static void run_range(reference *r, history_op *op, history_pair *pairs)
     size_t count = 0;
     for (size_t i = 0; i < r->count && count < limit; i++) {
         history_pair entry = r->entries[descends ? r->count - 1 - i : i];
-        if (op->key <= entry.key && entry.key <= op->high)
+        if (reference_reaches(r, op, entry))
             pairs[count++] = entry;
     }
     if (pops && count > 0)
         reference_erase(r, position(r, pairs[0]));
-    op->outcome = kind == HISTORY_COUNT ? HISTORY_NUMBER : count ? HISTORY_PAIRS : HISTORY_NONE;
+    op->outcome = counts ? HISTORY_NUMBER : count ? HISTORY_PAIRS : HISTORY_NONE;
     op->number = count;
-    op->pair_count = kind == HISTORY_COUNT ? 0 : count;
+    op->pair_count = counts ? 0 : count;
 }
 
 static void run_load(reference *r, history_op *op, const history_pair *pairs)
@@ -96,4 +105,37 @@ void reference_run(reference *r, history_op *op, history_pair *pairs)
         run_point(r, op);
     else
         run_range(r, op, pairs);
+}
+
+static bool meets(const reference *r, const history_op *step)
+{
+    bool has_key = false, has_pair = false;
+    for (size_t i = 0; i < r->count; i++) {
+        has_key |= r->entries[i].key == step->key;
+        has_pair |= r->entries[i].key == step->key && r->entries[i].value == step->value;
+    }
+    return step->kind == HISTORY_EXPECT ? has_pair : !has_key;
+}
+
+void reference_apply(reference *r, history_op *op, history_op *steps)
+{
+    reference draft = {r->duplicates, calloc(r->count + MOST_STEPS, sizeof *r->entries), r->count};
+    REQUIRE(draft.entries);
+    memcpy(draft.entries, r->entries, r->count * sizeof *r->entries);
+    op->outcome = HISTORY_OK;
+    for (size_t i = 0; i < op->step_count && op->outcome == HISTORY_OK; i++) {
+        if (steps[i].kind < CALL_KINDS) {
+            run_point(&draft, &steps[i]);
+        } else if (meets(&draft, &steps[i])) {
+            steps[i].outcome = HISTORY_OK;
+        } else {
+            op->outcome = HISTORY_NUMBER;
+            op->number = i;
+        }
+    }
+    if (op->outcome == HISTORY_OK) {
+        memcpy(r->entries, draft.entries, draft.count * sizeof *r->entries);
+        r->count = draft.count;
+    }
+    free(draft.entries);
 }

@@ -27,6 +27,8 @@ static inline bool is_cursor(const history_op *op)
 
 /* ---- reference.c: the map as a sorted array ---- */
 
+enum { MOST_STEPS = 4 };
+
 typedef struct reference {
     bool duplicates;
     history_pair *entries; /* the caller provides enough room */
@@ -37,11 +39,17 @@ bool reference_before(const reference *r, history_pair a, history_pair b);
 void reference_erase(reference *r, size_t index);
 /* Runs an atomic operation and sets its result. pairs is a load's input, or gets the result. */
 void reference_run(reference *r, history_op *op, history_pair *pairs);
+/* The same for a batch of op->step_count steps, at most MOST_STEPS. */
+void reference_apply(reference *r, history_op *op, history_op *steps);
+/* Whether the entry is in the operation's range, and beyond where it resumed. */
+bool reference_reaches(const reference *r, const history_op *op, history_pair entry);
 
 /* ---- simulate.c: correct histories, from threads that take turns on a few cores ---- */
 
 #define KIND(name) (1u << HISTORY_##name)
-#define ALL_KINDS ((1u << HISTORY_KINDS) - 1)
+#define CALL_KINDS HISTORY_EXPECT /* those from here on are only steps */
+#define ALL_KINDS ((1u << CALL_KINDS) - 1)
+#define KINDS_OF_VERSION_1 (KIND(ESTIMATE) - 1)
 #define POINT_KINDS (KIND(SCAN) - 1)
 
 typedef struct workload {
@@ -51,7 +59,7 @@ typedef struct workload {
     size_t operations;
     uint64_t keys;
     uint64_t values; /* 0 makes each written value unique */
-    unsigned kinds;  /* a bit for each kind */
+    unsigned kinds;  /* a bit for each kind; cursors resume if there is any from version 3 */
     bool duplicates;
 } workload;
 
