@@ -10,11 +10,11 @@ include(GNUInstallDirs)
 # Everything but main, so that the tests can link it too.
 add_library(crab_bench_core STATIC
   chart.c check.c command_line.c compare.c cores.c driver.c escape.c hold.c hotspot.c idlers.c
-  job.c player.c random.c report.c results.c roster.c script.c support.c trial.c variant.c
-  workload.c
+  job.c ledger.c player.c random.c report.c results.c roster.c script.c support.c trial.c
+  variant.c workload.c
   keys/catalog.c keys/keyfile.c keys/keyset.c keys/synthetic.c keys/textfile.c
-  targets/calls.c targets/peers.c targets/size.c targets/targets.c targets/threads.c
-  targets/waiting.c peers/crabtree.c)
+  targets/calls.c targets/estimate.c targets/peers.c targets/size.c targets/snapshots.c
+  targets/specimen.c targets/targets.c targets/threads.c targets/waiting.c peers/crabtree.c)
 target_link_libraries(crab_bench_core PUBLIC crabtree_static Threads::Threads m ${CMAKE_DL_LIBS})
 
 add_executable(crab-bench main.c)

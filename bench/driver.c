@@ -1,6 +1,7 @@
 #include "driver.h"
 
 #include "cores.h"
+#include "ledger.h"
 #include "player.h"
 #include "support.h"
 
@@ -173,6 +174,8 @@ timing drive(const crab_bench_index *api, void *index, const script *plan, doubl
     all.crowded = plan->busy_threads > cpu_count();
     if (is_hotspot(plan->work))
         hotspot_open(&all.spot, api, index, plan);
+    if (workload_transfers(plan->work))
+        ledger_open(api, index, plan);
 
     worker *workers = map_array(plan->threads, sizeof *workers);
     for (unsigned i = 0; i < plan->threads; i++) {
@@ -197,5 +200,7 @@ timing drive(const crab_bench_index *api, void *index, const script *plan, doubl
     total.seconds = (double)(finish - all.start - all.warm_up_ns) / 1e9;
     if (is_hotspot(plan->work))
         hotspot_close(&all.spot, api, index, plan);
+    if (workload_transfers(plan->work))
+        ledger_close(api, index, plan);
     return total;
 }

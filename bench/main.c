@@ -1,7 +1,8 @@
 /* crab-bench. The layers, each using only those before it:
  *
  *   keys/, workload -> script        the operations, written out before timing
- *   check -> hotspot -> player       one thread's calls on an index, and the checks of its answers
+ *   check -> hotspot, ledger         the checks of an index's answers, and calls that bring theirs
+ *   player                           one thread's calls on an index
  *   driver, hold, idlers             the threads and the clock
  *   trial -> compare -> targets/     a process for each index; rounds; the figures that we aim at
  *   report, chart                    table, CSV, JSON and SVG */

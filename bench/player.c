@@ -1,5 +1,6 @@
 #include "player.h"
 
+#include "ledger.h"
 #include "support.h"
 
 enum { VISIT_NS = 10000000 };
@@ -70,7 +71,9 @@ static size_t play_stream(player *p, size_t calls)
     if (p->position == s->count && workload_start(p->self.plan->work) == START_FULL)
         p->position = 0;
     size_t n = min_size(calls * s->batch, s->count - p->position);
-    if (!s->keys)
+    if (workload_transfers(p->self.plan->work))
+        ledger_play(&p->self, s->ops + p->position, n);
+    else if (!s->keys)
         run_singly(p, s->ops + p->position, n);
     else if (n > 0)
         run_in_batches(p, p->position, n);
@@ -82,7 +85,7 @@ bool player_advance(player *p, size_t calls)
     size_t n =
         p->hot.spot ? hotspot_play(&p->hot, &p->self, p->position, calls) : play_stream(p, calls);
     p->position += n;
-    p->done += n;
+    p->done += workload_transfers(p->self.plan->work) ? n / 2 : n;
     return n > 0;
 }
 

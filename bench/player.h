@@ -8,7 +8,7 @@ typedef struct player {
     client self;
     const stream *stream;
     size_t position;
-    uint64_t done;    /* operations */
+    uint64_t done;    /* operations, or transfers */
     hotspot_user hot; /* if it has a spot, that stands in for the stream's operations */
     uint64_t values[LONG_SCAN];
 } player;

@@ -13,7 +13,7 @@ extern "C" {
 #endif
 
 /* Fields are only ever appended, and a plugin that was built for an earlier version still loads. */
-#define CRAB_BENCH_VERSION 2
+#define CRAB_BENCH_VERSION 3
 
 typedef struct crab_bench_keys {
     crab_key_kind kind; /* CRAB_KEY_U64: use key.u64. CRAB_KEY_BYTES: use key.data and key.size */
@@ -73,6 +73,11 @@ typedef struct crab_bench_index {
     /* Starts a scan at `from`, shows the callback the first value from inside that scan, and stops.
      * Returns whether there was one. What the callback returns is ignored. */
     bool (*visit)(void *handle, crab_key from, crab_bench_callback callback, void *context);
+
+    /* Since version 3; optional. Atomically takes 1 from the value of one present key and adds 1 to
+     * that of another. Unless `expected` is NULL, it does so only if they have those two values.
+     * Returns whether it did. */
+    bool (*transfer)(void *handle, crab_key from, crab_key to, const uint64_t *expected);
 } crab_bench_index;
 
 CRAB_API extern const crab_bench_index crab_bench_plugin;

@@ -23,7 +23,10 @@ const crab_bench_index *roster_find(const roster *indexes, const char *name)
 static const crab_bench_index *copy_of(const crab_bench_index *plugin, const char *file)
 {
     static const size_t sizes[CRAB_BENCH_VERSION + 1] = {
-        [1] = offsetof(crab_bench_index, pop_first), [2] = sizeof(crab_bench_index)};
+        [1] = offsetof(crab_bench_index, pop_first),
+        [2] = offsetof(crab_bench_index, transfer),
+        [3] = sizeof(crab_bench_index),
+    };
     if (plugin->version == 0 || plugin->version > CRAB_BENCH_VERSION)
         die(EXIT_TROUBLE, "%s: written for version %u of the plugin interface, not 1 to %d", file,
             plugin->version, CRAB_BENCH_VERSION);

@@ -185,6 +185,40 @@ static void write_halves(writer *w, stream *out, unsigned thread)
     out->counted = thread < busy && (thread < writers) == (shape == PATTERN_WRITES_SEEN);
 }
 
+static void emit_transfer(stream *out, size_t from, size_t to)
+{
+    emit(out, OP_ACCOUNT, from, 0);
+    emit(out, OP_ACCOUNT, to, 0);
+}
+
+static void note_gains(stream *out, size_t keys)
+{
+    int16_t *gains = map_array(keys, sizeof *gains);
+    for (size_t i = 0; i < out->count; i++) {
+        op *account = &out->ops[i];
+        account->gain = gains[account->rank];
+        gains[account->rank] = (int16_t)(account->gain + (i % 2 ? 1 : -1));
+    }
+    unmap_array(gains, keys, sizeof *gains);
+}
+
+/* Threads that know their balances take turns along the keys, and so share every leaf. The second
+ * half pays back the first, so that the stream can loop. */
+static void write_transfers(writer *w, stream *out, unsigned thread)
+{
+    size_t owners = w->plan->work->pattern == PATTERN_READ_TRANSFER ? 1 : w->plan->threads;
+    size_t owned = w->present / owners, first = thread % owners;
+    reserve(out, owned < 2 ? 0 : w->loop_ops);
+    out->batch = 2;
+    while (out->count < out->capacity / 2) {
+        size_t from = rng_below(&w->random, owned), to = rng_below(&w->random, owned - 1);
+        emit_transfer(out, first + from * owners, first + (to + (to >= from)) * owners);
+    }
+    for (size_t i = 0; out->count < out->capacity; i += 2)
+        emit_transfer(out, out->ops[i + 1].rank, out->ops[i].rank);
+    note_gains(out, w->present);
+}
+
 static void write_stream(writer *w, stream *out, unsigned thread)
 {
     pattern shape = w->plan->work->pattern;
@@ -213,6 +247,11 @@ static void write_stream(writer *w, stream *out, unsigned thread)
     case PATTERN_BATCHES:
         write_mix(w, out, thread);
         out->batch = shape == PATTERN_BATCHES ? BATCH : 1;
+        break;
+    case PATTERN_TRANSFER:
+    case PATTERN_TWO_PUTS:
+    case PATTERN_READ_TRANSFER:
+        write_transfers(w, out, thread);
         break;
     case PATTERN_CHURN:
         write_churn(w, out, thread, w->plan->threads);

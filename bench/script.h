@@ -16,13 +16,17 @@ typedef enum op_kind {
     OP_MODIFY,
     OP_REMOVE,
     OP_SCAN,
-    OP_VISIT /* a scan that sleeps on its first entry */
+    OP_VISIT,  /* a scan that sleeps on its first entry */
+    OP_ACCOUNT /* one end of a transfer: first the key that pays, then the one that is paid */
 } op_kind;
 
 typedef struct op {
     crab_key key;
     uint32_t rank;
-    uint16_t length; /* of a scan */
+    union {
+        uint16_t length; /* of a scan */
+        int16_t gain;    /* of an account, by the transfers before this one */
+    };
     uint8_t kind;
 } op;
 

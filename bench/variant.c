@@ -66,6 +66,7 @@ const crab_bench_index *variant_for(const char *choices)
     if (made.options.flags & CRAB_DUPLICATES) {
         made.index.update = NULL;
         made.index.modify = NULL;
+        made.index.transfer = NULL;
     }
     snprintf(made.description, sizeof made.description, "crabtree " CRAB_VERSION " with %s",
              choices);

@@ -35,6 +35,10 @@ const workload workloads[] = {
      .visitor = true, .rate = 200000},
     {"behind-hold", "a lookup behind a 20 us updater, on a core with a busy thread",
      .pattern = PATTERN_HOLD},
+    {"transfer", "move 1 between two known values, atomically", .pattern = PATTERN_TRANSFER},
+    {"two-puts", "the same by two overwrites, and so not atomically", .pattern = PATTERN_TWO_PUTS},
+    {"read-transfer", "move 1 between any two values, atomically",
+     .pattern = PATTERN_READ_TRANSFER},
 };
 const size_t workload_count = COUNT_OF(workloads);
 
@@ -63,6 +67,11 @@ bool workload_draws_ids(const workload *work)
     return work->pattern == PATTERN_COUNTER || work->pattern == PATTERN_QUEUE;
 }
 
+bool workload_transfers(const workload *work)
+{
+    return work->pattern >= PATTERN_TRANSFER && work->pattern <= PATTERN_READ_TRANSFER;
+}
+
 const char *workload_lacks(const workload *work, const crab_bench_index *index)
 {
     pattern shape = work->pattern;
@@ -71,7 +80,7 @@ const char *workload_lacks(const workload *work, const crab_bench_index *index)
         return "cannot scan";
     if (shape >= PATTERN_CHURN && !index->remove)
         return "cannot remove";
-    if ((work->update || work->modify || updater) && !index->update)
+    if ((work->update || work->modify || updater || workload_transfers(work)) && !index->update)
         return "duplicates forbid overwrites"; /* every other index has them */
     if (shape == PATTERN_BATCHES && !index->get_many)
         return "has no batched lookup";
@@ -81,6 +90,8 @@ const char *workload_lacks(const workload *work, const crab_bench_index *index)
         return "cannot pop";
     if (updater && !index->modify)
         return "has no atomic update";
+    if (workload_transfers(work) && shape != PATTERN_TWO_PUTS && !index->transfer)
+        return "has no atomic transfer";
     if (work->visitor && !index->visit)
         return "has no visitor";
     return NULL;
@@ -96,5 +107,7 @@ const char *workload_obstacle(const workload *work, unsigned threads, size_t key
         return "needs two cores";
     if (work->insert && keys < 10)
         return "needs ten keys";
+    if (workload_transfers(work) && keys / threads < 2)
+        return "needs two keys a thread";
     return NULL;
 }

@@ -46,6 +46,11 @@ struct Index {
     absl::btree_map<std::string, uint64_t, Order> strings;
 };
 
+absl::string_view text_of(crab_key key)
+{
+    return {static_cast<const char *>(key.data), key.size};
+}
+
 // Calls action(map, key) under the lock, with the map that holds this kind of key.
 template <class Lock, class Action> auto with(void *handle, crab_key key, Action action)
 {
@@ -53,7 +58,7 @@ template <class Lock, class Action> auto with(void *handle, crab_key key, Action
     Lock lock(index.mutex);
     if (crab_bench_is_number(key))
         return action(index.numbers, key.u64);
-    return action(index.strings, absl::string_view(static_cast<const char *>(key.data), key.size));
+    return action(index.strings, text_of(key));
 }
 
 void *create([[maybe_unused]] const crab_bench_keys *keys)
@@ -128,6 +133,24 @@ bool visit(void *handle, crab_key from, crab_bench_callback callback, void *cont
     });
 }
 
+bool transfer(void *handle, crab_key from, crab_key to, const uint64_t *expected)
+{
+    auto move_one = [=](auto &map, auto payer, auto payee) {
+        auto source = map.find(payer), target = map.find(payee);
+        if (source == map.end() || target == map.end() ||
+            (expected && (source->second != expected[0] || target->second != expected[1])))
+            return false;
+        source->second--;
+        target->second++;
+        return true;
+    };
+    Index &index = *static_cast<Index *>(handle);
+    Writing lock(index.mutex);
+    if (crab_bench_is_number(from))
+        return move_one(index.numbers, from.u64, to.u64);
+    return move_one(index.strings, text_of(from), text_of(to));
+}
+
 } // namespace
 
 const crab_bench_index crab_bench_plugin = [] {
@@ -144,5 +167,6 @@ const crab_bench_index crab_bench_plugin = [] {
     index.pop_first = pop_first;
     index.modify = modify;
     index.visit = visit;
+    index.transfer = transfer;
     return index;
 }();

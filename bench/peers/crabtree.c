@@ -111,6 +111,26 @@ static bool visit(void *tree, crab_key from, crab_bench_callback callback, void 
     return pending.made;
 }
 
+static crab_status move_one(void *tree, crab_key from, crab_key to, const uint64_t *expected)
+{
+    crab_step steps[] = {{.kind = CRAB_STEP_EXPECT, .key = from, .value = expected[0]},
+                         {.kind = CRAB_STEP_EXPECT, .key = to, .value = expected[1]},
+                         {.kind = CRAB_STEP_PUT, .key = from, .value = expected[0] - 1},
+                         {.kind = CRAB_STEP_PUT, .key = to, .value = expected[1] + 1}};
+    return crab_apply(tree, steps, sizeof steps / sizeof *steps);
+}
+
+static bool transfer(void *tree, crab_key from, crab_key to, const uint64_t *expected)
+{
+    if (expected)
+        return move_one(tree, from, to, expected) == CRAB_OK;
+    crab_status status = CRAB_MISMATCH;
+    uint64_t seen[2];
+    while (status == CRAB_MISMATCH && get(tree, from, &seen[0]) && get(tree, to, &seen[1]))
+        status = move_one(tree, from, to, seen);
+    return status == CRAB_OK;
+}
+
 #ifdef CRAB_HOOKS_HEADER
 #include "counting_hooks.h"
 
@@ -142,4 +162,5 @@ const crab_bench_index crab_bench_plugin = {
     .pop_first = pop_first,
     .modify = modify,
     .visit = visit,
+    .transfer = transfer,
 };

@@ -25,6 +25,23 @@ void target_options(context *run, const char *keys)
                            "%s, get: with %s against plain", keys, aims[i].choice);
 }
 
+void target_transfer(context *run, const char *keys)
+{
+    run->chosen.threads = (numbers){1, {1}};
+    const cell *c = measure_alone(run, keys, (names)NAMES("two-puts", "transfer"));
+    results_add_figure(run->all, speedup(&c[1], &c[0]), AT_LEAST, 0.6,
+                       "%s, transfer, 1 thread: against two puts", keys);
+
+    const crab_bench_index *peer = roster_built("abseil-mutex");
+    roster pair = {peer ? 2 : 1, {&crab_bench_plugin, peer}};
+    run->chosen.threads = (numbers){1, {2}};
+    const cell *first = measure(run, keys, (names)NAMES("transfer", "read-transfer"), &pair);
+    for (c = first; c < cells_end(run); c += pair.count)
+        results_add_figure(
+            run->all, speedup(c, peer ? c + 1 : NULL), c == first ? AT_LEAST : NO_TARGET, 1.5,
+            "%s, %s, 2 threads: against Abseil under one mutex", keys, c->work->name);
+}
+
 /* Nanoseconds to fill a new tree from ascending entries. */
 static uint64_t time_to_fill(const keyset *set, const crab_key *keys, const crab_value *values,
                              bool in_bulk)

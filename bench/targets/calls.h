@@ -6,6 +6,7 @@
 
 void target_get_many(context *run, const char *keys);
 void target_options(context *run, const char *keys);
+void target_transfer(context *run, const char *keys);
 void target_bulk(context *run, const char *keys);
 
 #endif

@@ -2,8 +2,10 @@
 
 #include "../keys/catalog.h"
 #include "calls.h"
+#include "estimate.h"
 #include "peers.h"
 #include "size.h"
+#include "snapshots.h"
 #include "threads.h"
 #include "waiting.h"
 
@@ -39,6 +41,8 @@ static const target targets[] = {
     {"counter", "ids from one counter, against Abseil under one mutex", target_counter, NAMES(IDS)},
     {"queue", "a queue, against the same", target_queue, NAMES(IDS)},
     {"hot-counter", "one hot counter, against the same", target_hot_counter, NAMES(SMALL)},
+    {"transfer", "crab_apply on two keys, against two puts and against Abseil", target_transfer,
+     NAMES(SMALL, LARGE)},
     {"visitor", "p99.9 of lookups beside a sleeping visitor, against none", target_visitor,
      NAMES("sequential:20k")},
     {"hold", "a lookup behind a 20 us hold, against the hold", target_hold, NAMES(SMALL)},
@@ -51,6 +55,14 @@ static const target targets[] = {
     /* Last, for they build trees in this process, whose heap later children would inherit. */
     {"bulk", "crab_load against sorted inserts", target_bulk, NAMES("random:1M")},
     {"fill", "how full sorted inserts leave the leaves", target_fill, NAMES("random:1M")},
+    {"snapshot-writes", "A beside a snapshot's cursor against a plain one", target_snapshot_writes,
+     NAMES(LARGE)},
+    {"snapshot-walk", "a snapshot's cursor against a plain one", target_snapshot_walk,
+     NAMES(LARGE, "words")},
+    {"snapshot-open", "opening a snapshot of 10 million keys against 1,000", target_snapshot_open,
+     NAMES(LARGE)},
+    {"estimate", "how often crab_estimate is within a factor of 2", target_estimate,
+     NAMES(SMALL, LARGE, IDS, "bursts:4M", "geoip", "uuid:2M", "words", "paths")},
 };
 
 void targets_describe(void)

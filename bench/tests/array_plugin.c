@@ -170,6 +170,24 @@ static bool visit(void *handle, crab_key from, crab_bench_callback callback, voi
     return unlock_with(at < count);
 }
 
+static bool transfer(void *handle, crab_key from, crab_key to, const uint64_t *expected)
+{
+    (void)handle;
+    size_t payer, payee; /* no entry moves while transfers run */
+    if (!unlock_with(lock_and_find(from, &payer)))
+        return false;
+    if (!lock_and_find(to, &payee))
+        return unlock_with(false);
+    if (expected && !has("transfer-trusts") &&
+        (entries[payer].value != expected[0] || entries[payee].value != expected[1]))
+        return unlock_with(false);
+    if (!has("transfer-forgets")) {
+        entries[payer].value--;
+        entries[payee].value += !has("transfer-loses");
+    }
+    return unlock_with(true);
+}
+
 static const char *verify(void *handle)
 {
     (void)handle;
@@ -190,4 +208,5 @@ const crab_bench_index crab_bench_plugin = {
     .pop_first = pop_first,
     .modify = modify,
     .visit = visit,
+    .transfer = transfer,
 };

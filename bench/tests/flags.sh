@@ -48,7 +48,7 @@ rejects 'absent/report.csv: No such file' --csv absent/report.csv
 rejects 'only one report can go to standard output' --csv - --json -
 CRAB_BENCH_PATHS=absent rejects 'absent: No such file or directory; bench/run makes' --keys paths
 rejects 'cannot load a plugin' --plugin absent.so
-rejects 'written for version 3 of the plugin interface' --plugin future.so
+rejects 'written for version 4 of the plugin interface' --plugin future.so
 CRAB_TEST_NAME=crabtree rejects "already an index named 'crabtree'" --plugin array.so
 
 echo precious >old.csv

@@ -130,6 +130,28 @@ static void mixes_are_as_stated(const keyset *keys)
     EXPECT(near(percentage("mixed", keys, OP_REMOVE), 10, 0.001));
 }
 
+/* Each thread has keys of its own, knows what each has gained, and leaves them as they were. */
+static void transfers_loop(const keyset *keys)
+{
+    script plan = script_prepare(workload_named("transfer"), keys, 3, 1);
+    int *gains = map_array(keys->shape.count, sizeof *gains);
+    for (unsigned thread = 0; thread < plan.threads; thread++) {
+        const stream *s = &plan.streams[thread];
+        EXPECT(s->count > keys->shape.count);
+        for (const op *from = s->ops; from < s->ops + s->count; from += 2) {
+            const op *to = from + 1;
+            EXPECT(from->rank != to->rank && from->rank % 3 == thread && to->rank % 3 == thread);
+            EXPECT(from->gain == gains[from->rank] && to->gain == gains[to->rank]);
+            gains[from->rank]--;
+            gains[to->rank]++;
+        }
+    }
+    for (size_t rank = 0; rank < keys->shape.count; rank++)
+        EXPECT(gains[rank] == 0);
+    unmap_array(gains, keys->shape.count, sizeof *gains);
+    script_free(&plan);
+}
+
 static crab_stats stats_after(crab_tree *tree, const char *name, const keyset *keys)
 {
     script plan = script_prepare(workload_named(name), keys, 2, 1);
@@ -162,6 +184,7 @@ int main(void)
     variants_have_their_options();
     keyset keys = keyset_open("random:10k", 1);
     mixes_are_as_stated(&keys);
+    transfers_loop(&keys);
     churn_keeps_splitting_and_merging(&keys);
     keyset_close(&keys);
     return EXIT_SUCCESS;

@@ -61,6 +61,21 @@ target visitor hold --keys sequential:300 --seconds 0.002 --rounds 2
 aims 'with a sleeping visitor against none' '<= 2'
 [ "$cores" = 1 ] || aims 'median lookup behind a 20 us hold' '<= 10'
 
+for keys in random:5k uuid:300; do
+    target transfer snapshot-writes snapshot-walk snapshot-open estimate --keys $keys
+    aims 'transfer, 1 thread: against two puts' '>= 0.6'
+    ! built abseil || aims ' transfer, 2 threads: against Abseil under one mutex' '>= 1.5'
+    ! built abseil || matches out 'read-transfer, 2 threads: against Abseil .* [0-9.]+$'
+    aims "a: beside a snapshot's cursor against a plain one" '>= 0.6'
+    aims "with no writer: a snapshot's cursor against a plain one" '>= 0.8'
+    aims 'time to open a snapshot: against (1000|300) keys' '<= 2'
+    aims 'after load: estimates within a factor of 2' '>= 99'
+    aims 'after churn: estimates within a factor of 2' '>= 99'
+done
+echo only | target snapshot-writes --keys -
+echo only | target estimate --keys -
+matches out 'after churn: estimates .* 100[.0]* +>= 99 +met$'
+
 if built counted; then
     target baseline sharing --keys random:300
     aims 'against a pthread_rwlock in each node' '>= 4'

@@ -16,11 +16,12 @@ echo only | run 0 --keys - --threads 4 --seconds 0.001
 matches out '^keys +1 '
 
 brief 0 --keys text --keys random:300 --index crabtree --csv -
-measured $((cores > 1 ? 48 : 46))
+measured $((cores > 1 ? 54 : 52))
 echo only | brief 0 --keys - --index crabtree --threads 3 \
-    --workload load,a,d,churn,long-scan,counter,queue,beside-visitor --csv -
+    --workload load,a,d,churn,long-scan,counter,queue,beside-visitor,transfer --csv -
 measured 7
 has out ',d,crabtree,3,0,skipped,needs ten keys'
+has out ',transfer,crabtree,3,0,skipped,needs two keys a thread'
 
 # Whichever peers were built.
 brief 0 --keys text --keys sequential:300 --skip crabtree --plugin array.so --workload f,mixed,scan
@@ -40,3 +41,9 @@ brief 0 --keys sequential:300 --plugin version1.so --index version1 --csv - \
 measured 4
 has out ',queue,version1,2,0,skipped,cannot pop'
 has out ',hot-counter,version1,2,0,skipped,has no atomic update'
+
+# Version 2 of the interface ends before the transfer.
+brief 0 --keys random:300 --plugin previous.so --index array --csv - \
+    --workload hot-counter,two-puts,transfer
+measured 2
+has out ',transfer,array,2,0,skipped,has no atomic transfer'
