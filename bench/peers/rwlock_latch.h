@@ -74,7 +74,7 @@ static inline void rwlock_release_exclusive(latch *l)
 #define latch_wait(l, user, mode) rwlock_wait(l, mode)
 
 #define latch_take_turn(l, user) pthread_mutex_lock(&(l)->turn)
-#define latch_shut(l, user) (pthread_rwlock_trywrlock(&(l)->lock) == 0)
+#define latch_shut(l, user) ((void)(user), pthread_rwlock_trywrlock(&(l)->lock) == 0)
 #define latch_await_scans(l, user) rwlock_await_readers(l)
 #define latch_reopen(l) pthread_rwlock_unlock(&(l)->lock)
 #define latch_try_idle(l) (rwlock_try(l, LATCH_WRITE) == EXCLUSIVE)
