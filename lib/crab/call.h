@@ -38,7 +38,7 @@ ALWAYS_INLINE crab_status call_begin(call *c, crab_tree *tree)
     if (unlikely(!this_thread.enrolled))
         slots_enrol();
     *c = (call){.tree = tree,
-                .user = {&tree->counters, this_thread.slots},
+                .user = {&tree->counters, this_thread.slots, NULL},
                 .outer = this_thread.call,
                 .watched = detector_present()};
     if (unlikely(c->outer)) {
@@ -54,7 +54,7 @@ ALWAYS_INLINE crab_status call_begin(call *c, crab_tree *tree)
 static inline void call_begin_within(call *c, call *outer, crab_tree *tree)
 {
     *c = (call){.tree = tree,
-                .user = {&tree->counters, outer->user.slots},
+                .user = {&tree->counters, outer->user.slots, NULL},
                 .outer = outer,
                 .watched = outer->watched};
     this_thread.call = c;
@@ -78,7 +78,7 @@ ALWAYS_INLINE thread_slots *slots_for_hurry(const crab_tree *tree)
 
 ALWAYS_INLINE call hurried_call(crab_tree *tree, thread_slots *slots)
 {
-    return (call){.tree = tree, .user = {&tree->counters, slots}, .hurried = true};
+    return (call){.tree = tree, .user = {&tree->counters, slots, NULL}, .hurried = true};
 }
 
 /* Any call that is not hurried. Inline code passes this out of line in place of its own call: once

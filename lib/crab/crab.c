@@ -8,7 +8,8 @@ NEVER_INLINE latch_hold wait_for_latch(call *c, latch *l, latch_mode mode, unsig
 {
     note_wait(c, l, mode, level);
     latch_hold hold = latch_wait(l, &c->user, mode);
-    note_hold(c, l, mode, level);
+    if (hold != NOT_HELD)
+        note_hold(c, l, mode, level);
     return hold;
 }
 
@@ -53,7 +54,8 @@ latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch *above)
 latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode)
 {
     latch_hold hold = wait_for_latch(c, &leaf->latch, mode, 0);
-    unsigned passes = mode == LATCH_SCAN ? latch_note_pass(&leaf->latch, &c->user) : 0;
+    unsigned passes =
+        mode == LATCH_SCAN && hold != NOT_HELD ? latch_note_pass(&leaf->latch, &c->user) : 0;
     /* A writer that goes on being passed becomes the one that every such scan waits for. */
     if (passes > c->passes) {
         give_way(c, false);
@@ -62,6 +64,22 @@ latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode)
         c->passes = passes;
     }
     return hold;
+}
+
+latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode)
+{
+    proviso unchanged = {&busy.leaf->version, busy.version, false};
+    c->user.terms = &unchanged;
+    latch_hold hold = wait_for_leaf(c, busy.leaf, mode);
+    c->user.terms = NULL;
+    if (hold == NOT_HELD || leaf_version(busy.leaf) == busy.version)
+        return hold;
+    if (hold == EXCLUSIVE)
+        drop_leaf(c, busy.leaf);
+    else
+        drop_shared(c, &busy.leaf->latch, mode, 0, hold);
+    give_way(c, false);
+    return NOT_HELD;
 }
 
 void give_way(call *c, bool pays)
@@ -91,20 +109,12 @@ NEVER_INLINE latch_hold crab_to_busy_leaf(call *c, held_inner parent, node *leaf
         drop_inner(c, parent);
         return hold;
     }
-    uint32_t version = leaf_version(leaf);
-    leaf_pin(leaf);
+    pinned busy = pin_now(leaf);
     drop_inner(c, parent);
 
-    hold = wait_for_leaf(c, leaf, mode);
-    if (leaf_version(leaf) != version) {
-        if (hold == EXCLUSIVE)
-            drop_leaf(c, leaf);
-        else
-            drop_shared(c, &leaf->latch, mode, 0, hold);
-        hold = NOT_HELD;
-        give_way(c, false);
+    hold = wait_while_needed(c, busy, mode);
+    if (hold == NOT_HELD)
         tree_count(c->tree, COUNT_RETRIES, 1);
-    }
     leaf_unpin(c->tree, leaf);
     return hold;
 }

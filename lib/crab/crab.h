@@ -156,6 +156,9 @@ INTERNAL latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch 
 /* A scan that passes a writer here owes it a wait, which give_way pays.
  * Entry: has pinned the leaf, or holds the one before. Return: holds the leaf as well. */
 INTERNAL latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode);
+/* The same, unless the leaf's range has shrunk. The call may not need it then, and must not stay
+ * behind a callback there. Entry: holds nothing. Return: holds the leaf, unless it is NOT_HELD. */
+INTERNAL latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode);
 /* Waits for the call's creditor, or if it does not pay, only forgets it.
  * Entry and return: if it pays, holds no latch. */
 INTERNAL void give_way(call *c, bool pays);

@@ -24,7 +24,7 @@ static landing try_to_take(haul *h, const probe *p)
                try_leaf_awhile(c, to.leaf, LATCH_WRITE, parent.latch) != NOT_HELD) {
         h->rows[h->count++] = row_of(to.leaf);
     } else {
-        leaf_pin(last_row(h)->busy = to.leaf);
+        last_row(h)->busy = pin_now(to.leaf);
         to.leaf = NULL;
     }
     drop_inner(c, parent);
@@ -39,18 +39,6 @@ void haul_foresee(const haul *h, const probe *p)
 }
 
 /* ---- Insisting ---- */
-
-/* A leaf, and its version when the probe led to it. */
-typedef struct pinned {
-    node *leaf;
-    uint32_t version;
-} pinned;
-
-static pinned pin_now(node *leaf)
-{
-    leaf_pin(leaf);
-    return (pinned){leaf, leaf_version(leaf)};
-}
 
 /* Entry: holds the parent. Return: holds that child, an inner node, to look as well. */
 static held_inner look_below(call *c, held_inner parent, unsigned child)
@@ -175,12 +163,12 @@ bool haul_wait(haul *h)
         haul_drop(h);
         return false;
     }
-    node *busy = last_row(h)->busy;
-    last_row(h)->busy = NULL;
+    pinned busy = last_row(h)->busy;
+    last_row(h)->busy.leaf = NULL;
     haul_drop(h);
-    wait_for_leaf(c, busy, LATCH_WRITE);
-    drop_leaf(c, busy);
-    leaf_unpin(c->tree, busy);
+    if (wait_while_needed(c, busy, LATCH_WRITE) != NOT_HELD)
+        drop_leaf(c, busy.leaf);
+    leaf_unpin(c->tree, busy.leaf);
     h->stalls++;
     tree_count(c->tree, insists(h) ? COUNT_INSISTS : COUNT_RETRIES, 1);
     return true;

@@ -13,17 +13,35 @@
 
 #include "node/node.h"
 
-/* Entry and return: holds the leaf, its parent, or the leaf before it. */
+/* Entry and return: holds the leaf, its parent or the leaf before it, or has pinned it. */
 INTERNAL void leaf_pin(node *leaf);
 /* May free the leaf, unless it is held and has not been retired. */
 INTERNAL void leaf_unpin(crab_tree *tree, node *leaf);
 /* Has the last pin free the leaf. Entry: it is `retired`, and no longer held. */
 INTERNAL void leaf_abandon(crab_tree *tree, node *leaf);
 
-/* Entry and return: holds the leaf or its parent. */
+/* It is settled only for one who holds the leaf or its parent. */
 static inline uint32_t leaf_version(node *leaf)
 {
     return step_load(&leaf->version, RELAXED);
+}
+
+/* A pinned leaf, and its version when it was found to be needed. */
+typedef struct pinned {
+    node *leaf;
+    uint32_t version;
+} pinned;
+
+static inline pinned as_pinned(node *leaf)
+{
+    return (pinned){leaf, leaf_version(leaf)};
+}
+
+/* Entry and return: as leaf_pin. */
+static inline pinned pin_now(node *leaf)
+{
+    leaf_pin(leaf);
+    return as_pinned(leaf);
 }
 
 /* Entry and return: holds both the leaf and its parent exclusively. */

@@ -34,9 +34,9 @@ void row_narrow(row *r, call *c, node *first, node *last)
 
 void row_go_on(row *r, call *c)
 {
-    if (r->busy)
-        leaf_unpin(c->tree, r->busy);
-    r->busy = NULL;
+    if (r->busy.leaf)
+        leaf_unpin(c->tree, r->busy.leaf);
+    r->busy.leaf = NULL;
 }
 
 void row_drop(row *r, call *c)
@@ -52,7 +52,7 @@ void row_drop(row *r, call *c)
 static void stall(row *r, call *c, node *leaf, bool is_before)
 {
     row_go_on(r, c);
-    r->busy = leaf;
+    r->busy = as_pinned(leaf);
     r->busy_is_before = is_before;
 }
 
@@ -61,7 +61,7 @@ static bool try_to_add(row *r, call *c, node *leaf)
 {
     if (try_latch(c, &leaf->latch, LATCH_WRITE, 0, NO_SLOT) == NOT_HELD) {
         /* Of two that would do, wait for the one that has no visitor. */
-        if (!r->busy || !latch_is_scanned(&leaf->latch)) {
+        if (!r->busy.leaf || !latch_is_scanned(&leaf->latch)) {
             leaf_pin(leaf);
             stall(r, c, leaf, false);
         }
@@ -154,27 +154,37 @@ void rows_shut(const row *rows, size_t count, call *c)
         note_hold(c, &leaf->latch, LATCH_WRITE, 0);
 }
 
-void row_wait(row *r, call *c)
+/* Entry and return: as row_wait. */
+static void insist(row *r, call *c)
 {
-    tree_count(c->tree, COUNT_RETRIES, 1);
+    tree_count(c->tree, COUNT_INSISTS, 1);
     size_t count = 1;
-    if (++r->stalls >= TUNE_STALLS && r->first) {
-        tree_count(c->tree, COUNT_INSISTS, 1);
-        for (const node *leaf = r->first; leaf; leaf = after(r, leaf))
-            count++;
-        if (!r->busy_is_before) {
-            leaf_pin(r->first);
-            stall(r, c, r->first, true);
-        }
-    }
-    node *first = r->busy;
-    r->busy = NULL;
+    FOR_EACH_LEAF (r, 1, leaf)
+        count++;
+    node *first = r->busy_is_before ? r->busy.leaf : r->first;
+    leaf_pin(first);
     row_drop(r, c);
-
     r->first = first;
     take_turns(r, c, count);
     rows_shut(r, 1, c);
     if (first->retired) /* then only our pin keeps it */
         row_drop(r, c);
     leaf_unpin(c->tree, first);
+}
+
+void row_wait(row *r, call *c)
+{
+    tree_count(c->tree, COUNT_RETRIES, 1);
+    if (++r->stalls >= TUNE_STALLS && r->first) {
+        insist(r, c);
+        return;
+    }
+    pinned busy = r->busy;
+    r->busy.leaf = NULL;
+    row_drop(r, c);
+    if (wait_while_needed(c, busy, LATCH_WRITE) != NOT_HELD)
+        r->first = r->last = busy.leaf;
+    if (r->first && r->first->retired)
+        row_drop(r, c);
+    leaf_unpin(c->tree, busy.leaf);
 }

@@ -15,7 +15,7 @@
 
 typedef struct row {
     node *first, *last; /* NULL if it is empty */
-    node *busy;         /* pinned, if it has stalled */
+    pinned busy;        /* its leaf is NULL unless the row has stalled */
     bool busy_is_before;
     unsigned stalls;
 } row;

@@ -54,7 +54,7 @@ bool walk_step(walk *w)
     latch_hold hold = w->ascending ? step_right(w, &leaf) : step_left(w, &leaf);
     if (unlikely(hold == NOT_HELD)) {
         w->steps--;
-        w->busy = leaf;
+        w->busy = as_pinned(leaf);
         return false;
     }
     if (w->steps < WALK_SLOTS)
@@ -83,8 +83,10 @@ void walk_again(walk *w)
 {
     call *c = w->call;
     walk_close(w);
-    drop_shared(c, &w->busy->latch, w->mode, 0, wait_for_leaf(c, w->busy, w->mode));
-    leaf_unpin(c->tree, w->busy);
+    latch_hold hold = wait_while_needed(c, w->busy, w->mode);
+    if (hold != NOT_HELD)
+        drop_shared(c, &w->busy.leaf->latch, w->mode, 0, hold);
+    leaf_unpin(c->tree, w->busy.leaf);
     give_way(c, true);
     tree_count(c->tree, ++w->stalls < TUNE_STALLS ? COUNT_RETRIES : COUNT_INSISTS, 1);
     walk_start(w, variant_of(c->tree));

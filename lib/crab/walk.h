@@ -38,7 +38,7 @@ typedef struct walk {
     bool ascending, insists;
     size_t wanted;
     node *start;
-    node *busy; /* pinned, if it has stalled */
+    pinned busy; /* if it has stalled */
     unsigned stalls;
     size_t steps; /* leaves held, less one */
     latch_hold holds[WALK_SLOTS];
@@ -96,7 +96,6 @@ ALWAYS_INLINE void walk_start(walk *w, variant v)
     w->insists = w->kind == WALK_TO_VISIT || w->stalls >= TUNE_STALLS;
     w->mode = w->kind == WALK_FOR_ONE && !w->insists ? LATCH_LOOK : LATCH_SCAN;
     w->steps = 0;
-    w->busy = NULL;
     purpose aim = w->ascending && w->wanted > 1 ? TO_SCAN : TO_FIND;
     place first = seek(w->call, edge, w->mode, walk_slot(w), aim, w->wanted, v);
     if (!first.leaf) /* a walk is never hurried */

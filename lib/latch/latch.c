@@ -64,7 +64,12 @@ static bool sleep_as(latch *l, const latch_user *user, uint64_t word, uint64_t s
     if (!(word & sleeper) && !latch_change(l, &word, word | sleeper))
         return false;
     note(user, COUNT_SLEEPS);
-    return park_sleep(&l->word, word | sleeper, (uint32_t)sleeper);
+    return park_sleep(&l->word, word | sleeper, (uint32_t)sleeper, user->terms);
+}
+
+static bool has_lapsed(const latch_user *user)
+{
+    return user->terms && user->terms->lapsed;
 }
 
 /* Spins while any of these bits is set, and then sleeps once. Returns the word, in which they may
@@ -80,13 +85,22 @@ static uint64_t wait_a_while(latch *l, const latch_user *user, uint64_t bits, ui
     return word;
 }
 
-static uint64_t wait_while(latch *l, const latch_user *user, uint64_t bits, uint64_t sleeper)
+/* False if the wait has lapsed. */
+static bool wait_while(latch *l, const latch_user *user, uint64_t bits, uint64_t sleeper)
 {
-    uint64_t word;
-    do
-        word = wait_a_while(l, user, bits, sleeper);
-    while (word & bits);
-    return word;
+    while (wait_a_while(l, user, bits, sleeper) & bits)
+        if (has_lapsed(user))
+            return false;
+    return true;
+}
+
+/* Entry: is in a count, which it joined while the latch was held. Return: holds l, or has left. */
+static latch_hold wait_in_count(latch *l, const latch_user *user, latch_hold hold)
+{
+    if (wait_while(l, user, LATCH_HELD, LATCH_WAITERS))
+        return hold;
+    latch_release_counted(l, hold);
+    return NOT_HELD;
 }
 
 /* Wakes those of these sleepers that the word named, and that the caller has just struck from
@@ -109,17 +123,19 @@ static bool try_look(latch *l)
 }
 
 /* One that has been passed too often joins the count first, so the next writer waits for it. */
-static void wait_to_look(latch *l, const latch_user *user)
+static latch_hold wait_to_look(latch *l, const latch_user *user)
 {
     for (unsigned patience = TUNE_PATIENCE; patience > 0; patience--) {
         wait_a_while(l, user, LATCH_SHUT, LATCH_WAITERS);
         if (try_look(l))
-            return;
+            return COUNTED_LOOK;
+        if (has_lapsed(user))
+            return NOT_HELD;
     }
     note(user, COUNT_RESERVATIONS);
     HOOK_SHARED_WRITE(l);
     step_add(&l->word, LATCH_LOOKER, SEQ_CST);
-    wait_while(l, user, LATCH_HELD, LATCH_WAITERS);
+    return wait_in_count(l, user, COUNTED_LOOK);
 }
 
 /* ---- Scans ---- */
@@ -158,7 +174,7 @@ static bool try_scan(latch *l, const latch_user *user)
 }
 
 /* A writer that has shut the latch must now wait for us, so we open it to lookups again. */
-static void wait_to_scan(latch *l, const latch_user *user)
+static latch_hold wait_to_scan(latch *l, const latch_user *user)
 {
     uint64_t word = latch_peek(l), reopens;
     do
@@ -168,8 +184,9 @@ static void wait_to_scan(latch *l, const latch_user *user)
     while (!latch_change(l, &word, with_scanner(word) & ~reopens));
     wake(l, word, reopens & LATCH_SLEEPERS);
     if (word & LATCH_HELD)
-        wait_while(l, user, LATCH_HELD, LATCH_WAITERS);
+        return wait_in_count(l, user, COUNTED_SCAN);
     drain_swaps(l, user, word, DRAIN_ALL);
+    return COUNTED_SCAN;
 }
 
 unsigned latch_note_pass(latch *l, const latch_user *user)
@@ -203,45 +220,83 @@ static uint32_t channel_of(uint32_t ticket)
     return UINT32_C(1) << ticket % 32;
 }
 
-static void await_ticket(latch *l, const latch_user *user, uint32_t ticket)
+static bool is_called(uint64_t serving, uint32_t ticket)
 {
-    for (uint64_t serving; (uint32_t)(serving = step_load(&l->serving, SEQ_CST)) != ticket;) {
-        note(user, COUNT_SLEEPS);
-        park_sleep(&l->serving, serving, channel_of(ticket));
-    }
+    return (int32_t)((uint32_t)serving - ticket) >= 0;
 }
 
-/* Writers sleep in line, and only the first watches the latch. A newcomer may pass it, which keeps
- * a busy latch from running at the pace of the scheduler, until it reserves the next turn. */
-static void take_turn_in_line(latch *l, const latch_user *user)
+/* False if the wait has lapsed. */
+static bool await_ticket(latch *l, const latch_user *user, uint32_t ticket)
 {
-    note(user, COUNT_QUEUED);
-    HOOK_SHARED_WRITE(&l->next_ticket);
-    uint32_t ticket = step_add(&l->next_ticket, 1, SEQ_CST);
-    await_ticket(l, user, ticket);
+    for (uint64_t serving; !is_called(serving = step_load(&l->serving, SEQ_CST), ticket);) {
+        if (has_lapsed(user))
+            return false;
+        note(user, COUNT_SLEEPS);
+        park_sleep(&l->serving, serving, channel_of(ticket), user->terms);
+    }
+    return true;
+}
 
-    for (unsigned passed = 0;; passed++) {
-        if (passed == TUNE_PATIENCE) {
+/* Calls every ticket up to this one. */
+static void call_ticket(latch *l, uint32_t ticket)
+{
+    HOOK_SHARED_WRITE(&l->serving);
+    uint64_t serving = (uint32_t)(ticket - 1);
+    while (!step_cas(&l->serving, &serving, ticket, SEQ_CST) && !is_called(serving, ticket))
+        continue;
+}
+
+/* A line cannot close up over a gap, so all who were ahead of us become first together. */
+static void leave_line(latch *l, uint32_t ticket)
+{
+    call_ticket(l, ticket + 1);
+    step_and(&l->word, ~LATCH_RESERVED, SEQ_CST);
+    park_wake(&l->serving, UINT32_MAX);
+}
+
+/* A newcomer may pass the first in line, which keeps a busy latch from running at the pace of the
+ * scheduler, until that one reserves the next turn. False if the wait has lapsed. */
+static bool take_turn_as_first(latch *l, const latch_user *user)
+{
+    for (unsigned passed = 0; !has_lapsed(user); passed++) {
+        if (passed >= TUNE_PATIENCE) {
             note(user, COUNT_RESERVATIONS);
             HOOK_SHARED_WRITE(l);
             step_or(&l->word, LATCH_RESERVED, SEQ_CST);
         }
         uint64_t word = wait_a_while(l, user, LATCH_TURN, LATCH_WAITERS);
         if (!(word & LATCH_TURN) && latch_change(l, &word, (word & ~LATCH_RESERVED) | LATCH_TURN))
-            break;
+            return true;
     }
-    /* The next in line is woken when our turn ends: sooner, it could only take our core. */
-    HOOK_SHARED_WRITE(&l->serving);
-    step_add(&l->serving, 1, SEQ_CST);
-    if (step_load(&l->next_ticket, SEQ_CST) != ticket + 1)
-        step_or(&l->word, LATCH_QUEUE, SEQ_CST);
+    return false;
 }
 
-void latch_take_turn(latch *l, const latch_user *user)
+/* Writers sleep in line, and only the first watches the latch. False if the wait has lapsed. */
+static bool take_turn_in_line(latch *l, const latch_user *user)
 {
-    if (!try_turn(l))
-        take_turn_in_line(l, user);
+    note(user, COUNT_QUEUED);
+    HOOK_SHARED_WRITE(&l->next_ticket);
+    uint32_t ticket = step_add(&l->next_ticket, 1, SEQ_CST);
+    if (!await_ticket(l, user, ticket) || !take_turn_as_first(l, user)) {
+        leave_line(l, ticket);
+        return false;
+    }
+    /* The next in line is woken when our turn ends: sooner, it could only take our core. */
+    call_ticket(l, ticket + 1);
+    if (step_load(&l->next_ticket, SEQ_CST) != ticket + 1)
+        step_or(&l->word, LATCH_QUEUE, SEQ_CST);
+    return true;
+}
+
+bool latch_take_turn(latch *l, const latch_user *user)
+{
+    if (!try_turn(l) && !take_turn_in_line(l, user))
+        return false;
     step_store(&l->passes, 0, RELAXED);
+    if (!user->terms || !is_broken(user->terms))
+        return true;
+    latch_release_exclusive(l, CHANGED_KEYS);
+    return false;
 }
 
 /* Shuts the latch and empties its slots. False if a scan is inside, or the drain gave up. */
@@ -364,16 +419,13 @@ void latch_stay_away(void)
 
 NEVER_INLINE latch_hold latch_wait(latch *l, const latch_user *user, latch_mode mode)
 {
-    if (mode == LATCH_LOOK) {
-        wait_to_look(l, user);
-    } else if (mode == LATCH_SCAN) {
-        wait_to_scan(l, user);
-    } else {
-        latch_take_turn(l, user);
-        while (!latch_shut(l, user))
-            latch_await_scans(l, user);
-    }
-    return counted_hold(mode);
+    if (mode != LATCH_WRITE)
+        return mode == LATCH_LOOK ? wait_to_look(l, user) : wait_to_scan(l, user);
+    if (!latch_take_turn(l, user))
+        return NOT_HELD;
+    while (!latch_shut(l, user))
+        latch_await_scans(l, user);
+    return EXCLUSIVE;
 }
 
 /* ---- Releasing ---- */
@@ -406,7 +458,7 @@ static uint64_t after_deed(uint64_t word, latch_deed deed)
 void latch_release_exclusive(latch *l, latch_deed deed)
 {
     uint64_t word = step_load(&l->word, RELAXED);
-    /* Only the holder of the turn sets QUEUE or changes `serving`. */
+    /* Only the holder of the turn sets QUEUE. Any other who changes `serving` wakes the line. */
     uint32_t next = 0;
     if (unlikely(word & LATCH_QUEUE))
         next = channel_of((uint32_t)step_load(&l->serving, RELAXED));

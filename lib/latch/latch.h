@@ -35,6 +35,7 @@ enum { NOT_HELD = -1, COUNTED_LOOK = -2, COUNTED_SCAN = -3, EXCLUSIVE = -4 };
 typedef struct latch_user {
     counters *counters;
     thread_slots *slots; /* NULL: hold everything through the counts */
+    proviso *terms;      /* for latch_wait, or NULL */
 } latch_user;
 
 /* What a writer did under the latch, which decides whether it is biased afterwards. */
@@ -76,7 +77,7 @@ typedef enum latch_deed {
 
 typedef struct latch {
     _Atomic uint64_t word;
-    _Atomic uint64_t serving; /* in its low half, the ticket of the first writer in line */
+    _Atomic uint64_t serving; /* the ticket of the first writer in line */
     _Atomic uint32_t next_ticket;
     _Atomic uint32_t passes; /* scans that have passed the writer whose turn it is */
 } latch;
@@ -106,12 +107,14 @@ INTERNAL void latch_stay_away(void);
 
 /* ---- Waiting. Something must keep l from being freed meanwhile. ---- */
 
-/* Return: holds l in that mode, which is not LATCH_SWAP. */
+/* Return: holds l in that mode, which is not LATCH_SWAP; or, if the user's terms are broken,
+ * perhaps not. */
 INTERNAL latch_hold latch_wait(latch *l, const latch_user *user, latch_mode mode);
 
 /* latch_wait for a writer, step by step, so that it can take several latches together.
- * Return: has the turn. */
-INTERNAL void latch_take_turn(latch *l, const latch_user *user);
+ * Return: has the turn, unless it is false: then the user's terms are broken. The terms' word must
+ * change only under the turn. */
+INTERNAL bool latch_take_turn(latch *l, const latch_user *user);
 /* Entry: has the turn. Return: holds l exclusively; or, with false, a scan is inside. */
 INTERNAL bool latch_shut(latch *l, const latch_user *user);
 /* Entry and return: has the turn. It returns once no scan was inside. */

@@ -11,6 +11,15 @@ static struct timespec nap_length(unsigned round)
     return (struct timespec){.tv_nsec = 16000L << smaller(round, 8)};
 }
 
+static struct timespec time_to_look_again(clockid_t clock)
+{
+    const long second = 1000000000;
+    struct timespec now;
+    clock_gettime(clock, &now);
+    long later = now.tv_nsec + second / 20;
+    return (struct timespec){now.tv_sec + later / second, later % second};
+}
+
 #if defined(__linux__) && !defined(CRAB_NO_FUTEX)
 
 #include <limits.h>
@@ -20,19 +29,26 @@ static struct timespec nap_length(unsigned round)
 /* The kernel's numbers, for futexes private to the process. musl ships no header for them. */
 enum { FUTEX_NAP = 128, FUTEX_SLEEP_ON_CHANNEL = 128 + 9, FUTEX_WAKE_CHANNELS = 128 + 10 };
 
-static bool futex(_Atomic uint64_t *word, int operation, uint32_t value, struct timespec *timeout,
-                  uint32_t channels)
+/* Returns 0, or the error. */
+static int futex(_Atomic uint64_t *word, int operation, uint32_t value,
+                 const struct timespec *timeout, uint32_t channels)
 {
     uintptr_t low_half = (uintptr_t)word + (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 4 : 0);
     int saved = errno;
     long result = syscall(SYS_futex, low_half, operation, value, timeout, NULL, channels);
+    int error = result < 0 ? errno : 0;
     errno = saved;
-    return result >= 0;
+    return error;
 }
 
-bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel)
+bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel, proviso *terms)
 {
-    return futex(word, FUTEX_SLEEP_ON_CHANNEL, (uint32_t)seen, NULL, channel);
+    struct timespec until = terms ? time_to_look_again(CLOCK_MONOTONIC) : (struct timespec){0};
+    int error = futex(word, FUTEX_SLEEP_ON_CHANNEL, (uint32_t)seen, terms ? &until : NULL, channel);
+    /* A stream of signals must not keep us from ever looking. */
+    if (terms && (error == ETIMEDOUT || error == EINTR))
+        terms->lapsed = is_broken(terms);
+    return error == 0;
 }
 
 void park_wake(_Atomic uint64_t *word, uint32_t channels)
@@ -92,24 +108,38 @@ static bench *bench_lock(const void *word)
     return place;
 }
 
-bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel)
+/* True if it was woken. Entry and return: holds the bench's mutex. */
+static bool sit(bench *place, const void *word, uint32_t channel, proviso *terms)
+{
+    parked self = {.word = word, .channel = channel, .next = place->first};
+    pthread_cond_init(&self.woken, NULL);
+    place->first = &self;
+    while (self.word && !(terms && terms->lapsed)) {
+        struct timespec until = time_to_look_again(CLOCK_REALTIME);
+        if (!terms)
+            pthread_cond_wait(&self.woken, &place->mutex);
+        else if (pthread_cond_timedwait(&self.woken, &place->mutex, &until) == ETIMEDOUT)
+            terms->lapsed = is_broken(terms);
+    }
+    parked **link = &place->first;
+    while (*link && *link != &self)
+        link = &(*link)->next;
+    if (*link)
+        *link = self.next;
+    pthread_cond_destroy(&self.woken);
+    return !self.word;
+}
+
+bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel, proviso *terms)
 {
     int saved = errno, cancel;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel);
     bench *place = bench_lock(word);
-    bool sleeps = (uint32_t)atomic_load(word) == (uint32_t)seen;
-    if (sleeps) {
-        parked self = {.word = word, .channel = channel, .next = place->first};
-        pthread_cond_init(&self.woken, NULL);
-        place->first = &self;
-        while (self.word)
-            pthread_cond_wait(&self.woken, &place->mutex);
-        pthread_cond_destroy(&self.woken);
-    }
+    bool woken = (uint32_t)atomic_load(word) == (uint32_t)seen && sit(place, word, channel, terms);
     pthread_mutex_unlock(&place->mutex);
     pthread_setcancelstate(cancel, &cancel);
     errno = saved;
-    return sleeps;
+    return woken;
 }
 
 void park_wake(_Atomic uint64_t *word, uint32_t channels)

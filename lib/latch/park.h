@@ -10,9 +10,22 @@
 #include "platform/hooks.h"
 #include "platform/platform.h"
 
+/* A wait that is worth making only while a word keeps its value. Nobody wakes the sleeper when that
+ * changes, for it seldom matters: it looks for itself, twenty times a second. */
+typedef struct proviso {
+    _Atomic uint32_t *word;
+    uint32_t value;
+    bool lapsed; /* a sleep has run its length, and found it broken */
+} proviso;
+
+static inline bool is_broken(const proviso *terms)
+{
+    return atomic_load_explicit(terms->word, memory_order_relaxed) != terms->value;
+}
+
 /* Sleeps unless the low 32 bits of the word are no longer those of `seen`. True if a wake ended the
- * sleep, which now and then is one that was meant for another. */
-INTERNAL bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel);
+ * sleep, which now and then is one that was meant for another. terms may be NULL. */
+INTERNAL bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel, proviso *terms);
 INTERNAL void park_wake(_Atomic uint64_t *word, uint32_t channels);
 
 /* For a wait that nobody will end with a wake: sleeps longer as round rises from 0. */

@@ -18,6 +18,7 @@ typedef struct thread {
     bool napped;          /* its next step only looks again */
     bool has_news;        /* its last two steps found different values at one address */
     uint32_t channel;
+    proviso *terms;      /* of its sleep */
     const void *address; /* of its last step, or of the word that it polls or sleeps on */
     uint64_t found;
     uint64_t *call_time;
@@ -64,6 +65,17 @@ static void rescue(void)
     run.ready = run.unfinished;
 }
 
+/* Only a pause lasts long enough for a sleeper to look at its terms. */
+static void let_sleeps_lapse(void)
+{
+    for (thread_set rest = run.sleeping; rest; rest &= rest - 1) {
+        int i = __builtin_ctz(rest);
+        if (threads[i].terms && (threads[i].terms->lapsed = is_broken(threads[i].terms)))
+            run.ready |= 1U << i;
+    }
+    run.sleeping &= ~run.ready;
+}
+
 static void end_pauses(void)
 {
     thread_set waiting = run.unfinished & ~run.paused;
@@ -102,6 +114,8 @@ static void block(void)
     if (weak_is_on)
         weak_flush();
     run.ready &= ~(1U << running);
+    if (!run.ready && run.paused)
+        let_sleeps_lapse();
     if (!run.ready && run.paused)
         end_pauses();
     if (!run.ready && run.unfinished)
@@ -186,7 +200,7 @@ void scheduler_stepped(const void *address, uint64_t found, bool wrote)
 
 /* ---- The park. A wake orders nothing, and never touches its word, which may be freed. ---- */
 
-bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel)
+bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel, proviso *terms)
 {
     scheduler_step(word, __func__);
     if (weak_is_on)
@@ -194,8 +208,9 @@ bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel)
     if ((uint32_t)*word != (uint32_t)seen)
         return false;
     events_note_sleep(word, channel);
+    threads[running].terms = terms;
     wait_among(&run.sleeping, word, channel);
-    return true;
+    return !(terms && terms->lapsed);
 }
 
 void park_wake(_Atomic uint64_t *word, uint32_t channels)

@@ -28,8 +28,8 @@ endfunction()
 
 # These use the library as it ships, through its header alone. Sanitizers cannot follow a fiber.
 set(topics
-  atomic_reads.c churn.c contention.c early_release.c paused_insert.c progress.c streams.c
-  values.c)
+  atomic_reads.c churn.c contention.c early_release.c moved_keys.c paused_insert.c progress.c
+  streams.c values.c)
 include(CheckSymbolExists)
 check_symbol_exists(makecontext ucontext.h CRAB_HAVE_MAKECONTEXT) # musl has none
 if(CRAB_HAVE_MAKECONTEXT AND NOT CRAB_SANITIZE)

@@ -56,7 +56,7 @@ latch_user rig_user(rig *r)
     REQUIRE(this_thread.slots != NULL);
     if (!slots_are_listed(this_thread.slots))
         slots_relist(this_thread.slots);
-    return (latch_user){&r->counters, this_thread.slots};
+    return (latch_user){&r->counters, this_thread.slots, NULL};
 }
 
 static visit enter(rig *r, manner how, bool waits)
@@ -93,7 +93,7 @@ visit rig_take(rig *r, manner how)
 
 void rig_drop(rig *r, visit v)
 {
-    latch_user user = {&r->counters, this_thread.slots};
+    latch_user user = {&r->counters, this_thread.slots, NULL};
     if (v.hold == EXCLUSIVE || mode_of(v.how) == LATCH_SCAN)
         REQUIRE_EQ(PEEK(r->value), v.value);
     if (v.how == SWAP_BY_SLOT)

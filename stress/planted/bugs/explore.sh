@@ -58,14 +58,14 @@ bug sidestep-drops-leaf-behind 'explore latch/sidestep-over-empty' "$wrong" \
 # ---- Pins, versions and links ----
 
 bug version-not-checked 'explore latch/stale-after-split' "$wrong" \
-    lib/crab/crab.c '!= version' '!= version && false'
+    lib/crab/crab.c '== busy.version' '== busy.version || true' \
+    lib/latch/latch.c '!is_broken(user->terms)' 'true'
 
 bug spill-keeps-version 'explore change/roomy/spill-right/get/*' "$wrong" \
     lib/ops/insert.c 'leaf_reshaped(job->leaf);' ''
 
 bug pin-not-taken 'explore latch/stale-after-merge' 'FAILED, (use after free|.*freeing)' \
-    lib/crab/crab.c 'leaf_pin(leaf);
-    drop_inner' 'drop_inner' lib/crab/crab.c 'leaf_unpin(c->tree, leaf);' ''
+    lib/crab/crab.c 'pin_now(leaf)' 'as_pinned(leaf)' lib/crab/crab.c 'leaf_unpin(c->tree, leaf);' ''
 
 bug link-not-locked 'explore latch/left-of-merge' "$freed" \
     lib/crab/pin.c 'change_prev(leaf, UINTPTR_MAX, 1)' '(uintptr_t)leaf_prev(leaf)' \

@@ -15,7 +15,7 @@ bug batch-goes-left-by-threads 'stress 5' 'not linearizable' \
     lib/ops/get_many.c 'search_child(tree, l->at.n, p, v)' 'search_child(tree, l->at.n, p, v) / 2'
 
 bug waiting-lookup-trusts-its-leaf 'stress 5' 'not linearizable' \
-    lib/crab/crab.c '!= version)' '!= version && mode != LATCH_LOOK)'
+    lib/crab/crab.c '== busy.version)' '== busy.version || mode == LATCH_LOOK)'
 
 # Two swaps of one key can then both succeed, which a pin must not hide.
 bug swap-in-two-steps 'stress 5' 'not linearizable' \
@@ -33,7 +33,7 @@ bug waiter-keeps-its-parent "$visitor" "$hangs" \
     lib/crab/latch_order.c 'if (condition)' 'if (true)' \
     lib/crab/crab.c 'drop_inner(c, parent);
 
-    hold = wait_for_leaf(c, leaf, mode);' 'hold = wait_for_leaf(c, leaf, mode);
+    hold = wait_while_needed(c, busy, mode);' 'hold = wait_while_needed(c, busy, mode);
     drop_inner(c, parent);'
 
 bug waiting-writer-shuts-out-lookups "$visitor" "$hangs" \
@@ -51,6 +51,9 @@ bug split-allocates-under-its-path 'threads latch paused/an_allocator*' 'holds_a
 
 bug scan-never-gives-way 'threads thread progress/a_writer*' "$hangs" \
     lib/crab/crab.c 'if (pays)' 'if (pays && false)'
+
+bug waiter-never-looks-again 'threads thread moved_keys/*' "$hangs" \
+    lib/latch/latch.c 'user->terms && user->terms->lapsed' 'user->terms && false'
 
 bug row-never-insists 'threads thread progress/a_pop*' "$hangs" \
     lib/crab/row.c '>= TUNE_STALLS' '== 0'
