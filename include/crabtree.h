@@ -365,8 +365,8 @@ CRAB_API crab_status crab_cursor_resume(crab_cursor *cursor, crab_key key, crab_
  * saves, for each open snapshot, what it is about to change. That memory follows the keys that have
  * changed, and counts toward memory_limit. The values that a snapshot shows stay retained.
  *
- * No write fails for the sake of that memory. The snapshot expires instead, the oldest first, and
- * its reads return EXPIRED from then on. Close its cursors before it, and it before its tree. */
+ * No write fails for the sake of that memory. A snapshot expires instead, and its reads return
+ * EXPIRED from then on. Close its cursors before it, and it before its tree. */
 
 /* OK, NO_MEMORY. */
 CRAB_API crab_status crab_snapshot_open(crab_tree *tree, crab_snapshot **snapshot);

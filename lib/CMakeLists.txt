@@ -6,8 +6,8 @@ set(sources
   node/search.c node/siblings.c
   crab/latch_order.c crab/pin.c crab/crab.c crab/descent.c crab/row.c crab/walk.c crab/haul.c
   ops/tuple.c ops/life.c ops/get.c ops/get_many.c ops/insert.c ops/remove.c ops/undo.c
-  ops/snapshot.c ops/ends.c ops/write.c ops/update.c ops/batch.c ops/apply.c ops/scan.c ops/view.c
-  ops/cursor.c ops/estimate.c ops/load.c ops/remove_range.c ops/names.c
+  ops/snapshot.c ops/ends.c ops/write.c ops/update.c ops/batch.c ops/effect.c ops/apply.c
+  ops/scan.c ops/view.c ops/cursor.c ops/estimate.c ops/load.c ops/remove_range.c ops/names.c
   inspect/freeze.c inspect/verify.c inspect/dump.c inspect/stats.c)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set_property(GLOBAL PROPERTY CRAB_SOURCES ${sources})

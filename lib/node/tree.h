@@ -81,7 +81,7 @@ struct crab_tree {
     bool hurried; /* lookups run no comparator, and no race detector of the host's needs telling */
     isa isa;
     node_format format;
-    _Atomic unsigned snapshots; /* opening or open, and not expired */
+    _Atomic unsigned snapshots; /* opening or open */
     void *context;
     int (*compare)(void *context, crab_key a, crab_key b);
     void (*release)(void *context, crab_value value);

@@ -176,6 +176,9 @@ static bool take_targets(batch *b)
 crab_status batch_plan(batch *b, call *c)
 {
     b->leaves = (haul){.call = c};
+    b->inserted = b->removed = 0;
+    b->lightened = NULL;
+    b->mends = false;
     if (!provide(b))
         return CRAB_NO_MEMORY;
     sort_steps(b);
@@ -184,7 +187,7 @@ crab_status batch_plan(batch *b, call *c)
             return CRAB_INVALID;
     haul_close(&b->leaves);
     /* Only now have swaps stopped changing the values. */
-    for (target *t = b->targets; t < b->targets + b->count; t++) {
+    FOR_EACH_TARGET (b, t) {
         t->now = t->was = t->was_there ? leaf_values(b->tree, t->leaf)[t->at] : t->was;
         t->is_there = t->was_there;
     }

@@ -11,9 +11,11 @@ typedef struct target {
     crab_key key;
     crab_value was, now; /* before the batch, and after the steps so far */
     bool was_there, is_there;
-    bool dropped;   /* the tree has let go of `was` */
-    bool lightened; /* its removal left a leaf to mend */
-    unsigned at;    /* in that leaf, until a key is added or removed */
+    bool was_removed; /* by some step, though another may have put it back */
+    key_block *aside; /* its stored key, while that is out of the tree */
+    bool dropped;     /* the tree has let go of `was` */
+    bool lightened;   /* its removal left a leaf to mend */
+    unsigned at;      /* in that leaf, until a key is added or removed */
     node *leaf;
     row *row;
 } target;
@@ -37,6 +39,9 @@ typedef struct batch {
     uint16_t *order; /* of the steps, by key */
     target *targets;
     size_t count;
+    size_t inserted, removed; /* entries, so far */
+    const node *lightened;    /* the latest leaf that a removal has left to be mended */
+    bool mends;
     /* What those point into, unless there are few. */
     void *block;
     size_t block_size;
@@ -47,6 +52,9 @@ typedef struct batch {
         row rows[2 * FEW_STEPS];
     } few;
 } batch;
+
+#define FOR_EACH_TARGET(b, t)                                                                      \
+    for (target * (t) = (b)->targets; (t) < (b)->targets + (b)->count; (t)++)
 
 /* The tree and the steps are set, and valid. OK; NO_MEMORY; or INVALID, if a comparator contradicts
  * itself. Whichever it is, the caller frees any block.

@@ -73,24 +73,11 @@ run take_end(call *c, const interval *edges, crab_direction direction, unsigned 
     return found;
 }
 
-/* Entry and return: holds the run's leaves. */
-static void save_run(call *c, const run *end)
-{
-    latch_hold hold = undo_begin(c);
-    if (hold == NOT_HELD)
-        return;
-    key_room room;
-    for (unsigned at = end->at, last = NO_KEY; at < end->at + end->count; last = at++)
-        undo_save(c, node_key(c->tree, end->leaf, at, &room, last),
-                  leaf_values(c->tree, end->leaf)[at], REMOVES);
-    snapshots_leave(c, hold);
-}
-
 /* The range's edge may lead to another leaf, so the mending goes by the entry's own key. */
 void remove_run(call *c, run *end, bookmark *last)
 {
     const crab_tree *tree = c->tree;
-    save_run(c, end);
+    undo_entries(c, end->leaf, end->at, end->count, REMOVES);
     /* From here the call has taken effect: nobody can see the leaf until it has changed. */
     row_narrow(&end->leaves, c, end->leaf, end->leaf);
     item entry = node_item(tree, end->leaf, end->at + end->count - 1, &last->room);

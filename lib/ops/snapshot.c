@@ -85,6 +85,7 @@ static void delist(crab_snapshot *snapshot)
     *(snapshot->newer ? &snapshot->newer->older : &snapshot->tree->newest) = snapshot->older;
     if (snapshot->older)
         snapshot->older->newer = snapshot->newer;
+    step_sub(&snapshot->tree->snapshots, 1, SEQ_CST);
 }
 
 /* These two are calls of their own, since release runs in between: it may call the tree, or resume

@@ -17,12 +17,6 @@ void snapshots_leave(call *c, latch_hold hold)
     drop_shared(c, &c->tree->snapshot_latch, LATCH_LOOK, SNAPSHOT_LEVEL, hold);
 }
 
-void snapshot_expire(crab_snapshot *snapshot)
-{
-    if (!step_exchange(&snapshot->expired, true, SEQ_CST))
-        step_sub(&snapshot->tree->snapshots, 1, SEQ_CST);
-}
-
 /* ---- The private trees, whose memory is on their owner's account ---- */
 
 static void *allocate_from(void *owner, size_t size, size_t alignment)
@@ -119,4 +113,10 @@ void undo_save(call *c, crab_key key, crab_value value, change what)
     for (crab_snapshot *snapshot = c->tree->newest; snapshot; snapshot = snapshot->older)
         if (!snapshot_has_expired(snapshot) && !save_in(c, snapshot, key, value, what))
             snapshot_expire(snapshot);
+}
+
+void undo_save_stored(call *c, const node *leaf, unsigned at, change what)
+{
+    key_room room;
+    undo_save(c, node_key(c->tree, leaf, at, &room, NO_KEY), leaf_values(c->tree, leaf)[at], what);
 }

@@ -39,8 +39,12 @@ static inline bool snapshot_has_expired(crab_snapshot *snapshot)
     return step_load(&snapshot->expired, SEQ_CST);
 }
 
-/* Entry and return: holds the snapshot latch. */
-INTERNAL void snapshot_expire(crab_snapshot *snapshot);
+/* It stays among the tree's `snapshots`: a reader may be inside, and rely on there being no swaps.
+ * Entry and return: holds the snapshot latch. */
+static inline void snapshot_expire(crab_snapshot *snapshot)
+{
+    step_store(&snapshot->expired, true, SEQ_CST);
+}
 
 /* Only a guess, for choosing a path. */
 ALWAYS_INLINE bool snapshots_seem_open(const crab_tree *tree)
@@ -71,16 +75,31 @@ ALWAYS_INLINE latch_hold undo_begin(call *c)
     return snapshots_are_open(c->tree) ? snapshots_enter(call_on_record()) : NOT_HELD;
 }
 
-/* The value is the one that the entry has in the tree. A snapshot that lacks the memory expires.
- * Entry and return: holds what undo_begin returned with. */
-INTERNAL void undo_save(call *c, crab_key key, crab_value value, change what);
+/* A snapshot that lacks the memory expires. In these two, entry and return: holds what undo_begin
+ * returned with. */
 
-/* All of that, for a call that changes one entry. Entry and return: holds its leaf exclusively. */
-ALWAYS_INLINE void undo_one(call *c, const probe *p, crab_value value, change what)
+INTERNAL void undo_save(call *c, crab_key key, crab_value value, change what);
+/* An entry as it is stored: a comparator may find it by other bytes. */
+INTERNAL void undo_save_stored(call *c, const node *leaf, unsigned at, change what);
+
+/* All of that, for a call that adds one entry, or changes some of one leaf. Entry and return: holds
+ * exclusively all the leaves that the call depends on. */
+
+ALWAYS_INLINE void undo_addition(call *c, const probe *p, crab_value value)
 {
     latch_hold hold = undo_begin(c);
     if (unlikely(hold != NOT_HELD)) {
-        undo_save(call_on_record(), probe_key(c->tree, p), value, what);
+        undo_save(call_on_record(), probe_key(c->tree, p), value, ADDS);
+        snapshots_leave(call_on_record(), hold);
+    }
+}
+
+ALWAYS_INLINE void undo_entries(call *c, const node *leaf, unsigned at, unsigned count, change what)
+{
+    latch_hold hold = undo_begin(c);
+    if (unlikely(hold != NOT_HELD)) {
+        for (unsigned i = 0; i < count; i++)
+            undo_save_stored(call_on_record(), leaf, at + i, what);
         snapshots_leave(call_on_record(), hold);
     }
 }

@@ -22,7 +22,7 @@ static crab_status update_absent(call *c, const probe *p, place where, crab_upda
         if (!leaf_has_room(tree, where.leaf, &entry) &&
             make_room(c, p, &entry, &where, NULL, &kept) != CRAB_OK)
             where.leaf->excused = true;
-        undo_one(c, p, entry.value, ADDS);
+        undo_addition(c, p, entry.value);
         entry_add(c, where, &entry);
     } else {
         key_drop(&tree->heap, entry.block);
@@ -44,12 +44,12 @@ static bool update_present(call *c, const probe *p, place where, crab_updater up
     crab_value *cell = &leaf_values(c->tree, where.leaf)[where.spot.at], value = *cell;
     crab_action action = updater(context, true, &value);
     if (action == CRAB_REMOVE) {
-        undo_one(c, p, *cell, REMOVES);
+        undo_entries(c, where.leaf, where.spot.at, 1, REMOVES);
         remove_entries(c, p, where.leaf, where.spot.at, 1);
         return true;
     }
     if (action == CRAB_STORE) {
-        undo_one(c, p, *cell, OVERWRITES);
+        undo_entries(c, where.leaf, where.spot.at, 1, OVERWRITES);
         value_retain(c->tree, value);
         *cell = value;
     }

@@ -16,7 +16,7 @@ ALWAYS_INLINE crab_status add_entry(call *c, const probe *p, place where, node_f
                              : entry_prepare(c, p, &where, NULL, &entry, layout);
     if (likely(status == CRAB_OK)) {
         if (!c->hurried)
-            undo_one(c, p, p->value, ADDS);
+            undo_addition(c, p, p->value);
         entry_add(c, where, &entry);
     }
     drop_leaf(c, where.leaf);
@@ -122,7 +122,7 @@ ALWAYS_INLINE crab_status put_entry(call *c, crab_key key, crab_value value, cra
     if (!c->hurried && !where.spot.found)
         return add_entry(c, &p, where, v.format);
     if (where.hold == EXCLUSIVE) {
-        undo_one(c, &p, values_in(where.leaf, v.format)[where.spot.at], OVERWRITES);
+        undo_entries(c, where.leaf, where.spot.at, 1, OVERWRITES);
         value_retain(c->tree, value);
     }
     *was = step_exchange(value_cell(where.leaf, where.spot.at, v.format), value, SEQ_CST);
@@ -193,7 +193,7 @@ static crab_status compare_swap(crab_tree *tree, crab_key key, crab_value expect
     crab_value was = expected;
     if (where.hold == EXCLUSIVE && where.spot.found &&
         leaf_values(tree, where.leaf)[where.spot.at] == expected)
-        undo_one(&c, &p, expected, OVERWRITES);
+        undo_entries(&c, where.leaf, where.spot.at, 1, OVERWRITES);
     if (!where.spot.found) {
         status = CRAB_NOT_FOUND;
     } else if (step_cas(value_cell(where.leaf, where.spot.at, v.format), &was, desired, SEQ_CST)) {
@@ -231,7 +231,7 @@ static bool remove_match(call *c, crab_key key, const crab_value *only, crab_val
         drop_leaf(c, where.leaf);
         return false;
     }
-    undo_one(c, &p, *was, REMOVES);
+    undo_entries(c, where.leaf, where.spot.at, 1, REMOVES);
     remove_entries(c, &p, where.leaf, where.spot.at, 1);
     return true;
 }

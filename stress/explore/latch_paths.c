@@ -130,7 +130,8 @@ static const latch_path paths[] = {
 
     /* Waiting for a leaf that changes or goes. */
     {"stale-after-split", &two_leaves, COUNTS, 2, 3, {"insert 15", "get 20"}, "stale-waiter"},
-    {"stale-after-merge", &thin, COUNTS, 2, 3, {"remove 30", "put 30"}, "stale-waiter retired-pinned"},
+    {"stale-after-merge", &thin, COUNTS, 2, 3, {"remove 30", "get 30"}, "stale-waiter retired-pinned"},
+    {"stale-writer", &thin, COUNTS, 2, 3, {"remove 30", "put 30"}, "retired-pinned"},
     {"retired-with-two", &thin, COUNTS, 1, 2, {"remove 30", "get 30", "insert 35"}, "retired-pinned"},
     {"left-of-split", &two_leaves, COUNTS, 2, 3, {"insert 15", "rscan"}, "stale-link nap"},
     {"left-of-merge", &thin, COUNTS, 2, 3, {"remove 30", "rscan"}, "stale-link retired-pinned"},
