@@ -2,7 +2,8 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-install(FILES ${PROJECT_SOURCE_DIR}/include/crabtree.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(FILES ${PROJECT_SOURCE_DIR}/include/crabtree.h ${PROJECT_SOURCE_DIR}/include/crabtree.hpp
+        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS crabtree crabtree_static crabtree_jemalloc EXPORT crabtree
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 foreach(program crab-check crab-stress) # bench/ installs crab-bench, with its plugin header
