@@ -14,7 +14,8 @@ add_library(crab_bench_core STATIC
   variant.c workload.c
   keys/catalog.c keys/keyfile.c keys/keyset.c keys/synthetic.c keys/textfile.c
   targets/calls.c targets/estimate.c targets/peers.c targets/size.c targets/snapshots.c
-  targets/specimen.c targets/targets.c targets/threads.c targets/waiting.c peers/crabtree.c)
+  targets/specimen.c targets/targets.c targets/threads.c targets/waiting.c targets/wrapper.c
+  peers/crabtree.c)
 target_link_libraries(crab_bench_core PUBLIC crabtree_static Threads::Threads m ${CMAKE_DL_LIBS})
 
 add_executable(crab-bench main.c)

@@ -51,6 +51,17 @@ else()
   unset(CMAKE_CXX_COMPILER CACHE) # look again next time: one may have been installed
 endif()
 
+# crabtree.hpp, and the C calls built the same way to compare it with.
+if(CMAKE_CXX_COMPILER)
+  add_peer(cpp wrapper.cc)
+  add_peer(c-calls crabtree.c)
+  target_compile_definitions(crab_bench_c-calls PRIVATE
+    INDEX_NAME="c-calls" INDEX_DESCRIPTION="this tree, as a plugin")
+  foreach(name cpp c-calls)
+    target_link_libraries(crab_bench_${name} PRIVATE crabtree_static -Wl,-Bsymbolic)
+  endforeach()
+endif()
+
 function(add_abseil name description)
   add_peer(${name} abseil.cc)
   target_compile_definitions(crab_bench_${name} PRIVATE ${ARGN} INDEX_NAME="${name}"

@@ -8,6 +8,7 @@
 #include "snapshots.h"
 #include "threads.h"
 #include "waiting.h"
+#include "wrapper.h"
 
 #define IDS "sequential:4M"
 #define GRID_ROWS NAMES(SMALL, LARGE, "words", "paths")
@@ -32,6 +33,7 @@ static const target targets[] = {
      NAMES(SMALL, LARGE)},
     {"comparator", "lookups under a comparator against Abseil's, on one thread", target_comparator,
      NAMES("words")},
+    {"cpp", "crabtree.hpp against the C calls, with numbers", target_cpp, NAMES(SMALL)},
     {"get-many", "get_many against single lookups", target_get_many, NAMES(LARGE)},
     {"baseline", "lookups against a pthread_rwlock in each node", target_baseline, NAMES(SMALL)},
     {"scaling", "lookups on 2 threads against 1", target_scaling, NAMES(SMALL)},

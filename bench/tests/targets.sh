@@ -83,6 +83,12 @@ if built counted; then
     aims ' b, 16 threads: shared writes' '<= 0.1'
     aims ' b, 64 threads: shared writes' '<= 0.1'
 fi
+if built cpp; then
+    target cpp --keys random:300
+    for workload in get a scan churn hot-counter queue; do
+        aims ", $workload: crabtree.hpp against the C calls" '>= 0.95'
+    done
+fi
 if built abseil; then
     target comparator --keys uuid:300
     aims '1 thread: against Abseil, under one comparator' '>= 1'
