@@ -25,8 +25,8 @@ target_include_directories(crabtree_watched PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 set_target_properties(crabtree_watched PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 add_library(crab_stress_core OBJECT
-  calls.c events.c failure.c journal.c keys.c ledger.c main.c options.c plan.c request.c round.c
-  scene.c watch.c watchdog.c worker.c)
+  batch.c calls.c cursor.c events.c failure.c journal.c keys.c ledger.c main.c options.c plan.c
+  request.c round.c scene.c shelf.c snapshot.c watch.c watchdog.c worker.c)
 target_link_libraries(crab_stress_core PUBLIC crabtree_watched crab_history crab_jemalloc m)
 
 add_executable(crab-stress)
@@ -44,8 +44,8 @@ if(NOT CMAKE_CROSSCOMPILING)
   # The same program, with a fault between it and the library.
   add_executable(crab-stress-faulty tests/faults.c)
   target_link_libraries(crab-stress-faulty PRIVATE crab_stress_core)
-  foreach(name crab_create crab_cursor_next crab_destroy crab_get crab_remove_range crab_verify
-               events_add history_check)
+  foreach(name crab_apply crab_create crab_cursor_next crab_destroy crab_estimate crab_get
+               crab_remove_range crab_snapshot_get crab_verify events_add history_check)
     target_link_options(crab-stress-faulty PRIVATE -Wl,--wrap=${name})
   endforeach()
 

@@ -1,7 +1,9 @@
 /* Each of the library's calls, made and put in a history's terms. Each function returns whether its
  * call stored, removed or found anything. */
+#include "batch.h"
+#include "cursor.h"
 #include "failure.h"
-#include "request.h"
+#include "snapshot.h"
 #include "watch.h"
 
 enum { LARGEST_BATCH = 40 };
@@ -142,11 +144,6 @@ static bool end_of_range(request *r)
     return record_pairs(r);
 }
 
-static bool wants_more(const request *r)
-{
-    return !r->op.limited || r->w->pair_count < r->op.limit;
-}
-
 static bool visitor(void *context, crab_key key, crab_value value)
 {
     add_entry(context, key, value);
@@ -192,24 +189,12 @@ static bool remove_range(request *r)
     return record_amount(r, removed);
 }
 
-/* No key here is long enough for a step to need memory. */
-static bool walk_cursor(request *r)
+static bool estimate(request *r)
 {
-    crab_cursor *cursor = NULL;
+    size_t count = 0;
     record_call(r);
-    crab_status status = crab_cursor_open(r->tree, r->range, r->direction, &cursor);
-    if (was_refused(r, status))
-        return false;
-    while (status == CRAB_OK && wants_more(r)) {
-        crab_key key;
-        crab_value value = 0;
-        status = crab_cursor_next(cursor, &key, &value);
-        if (status == CRAB_OK)
-            add_entry(r, key, value);
-    }
-    said(r, status, CRAB_OK, CRAB_NOT_FOUND);
-    crab_cursor_close(cursor);
-    return record_pairs(r);
+    said(r, crab_estimate(r->tree, r->range, &count), CRAB_OK, CRAB_OK);
+    return record_amount(r, count);
 }
 
 /* ---- Many keys ---- */
@@ -274,6 +259,7 @@ static const struct {
     [CALL_INSERT] = {insert, HISTORY_INSERT, 0},
     [CALL_PUT] = {put, HISTORY_PUT, 0},
     [CALL_UPDATE_STORE] = {update, HISTORY_UPDATE_STORE, 0},
+    [CALL_APPLY_ADDING] = {call_apply, HISTORY_APPLY, RANGED},
     [CALL_LOAD] = {load, HISTORY_LOAD, 0},
     [CALL_REMOVE] = {remove_key, HISTORY_REMOVE, 0},
     [CALL_REMOVE_PAIR] = {remove_pair, HISTORY_REMOVE_PAIR, 0},
@@ -281,6 +267,7 @@ static const struct {
     [CALL_POP_FIRST] = {end_of_range, HISTORY_POP_FIRST, RANGED},
     [CALL_POP_LAST] = {end_of_range, HISTORY_POP_LAST, RANGED | DOWNWARD},
     [CALL_REMOVE_RANGE] = {remove_range, HISTORY_REMOVE_RANGE, RANGED},
+    [CALL_APPLY_REMOVING] = {call_apply, HISTORY_APPLY, RANGED},
     [CALL_GET] = {get, HISTORY_GET, 0},
     [CALL_GET_MANY] = {get_many, HISTORY_GET, RANGED},
     [CALL_OVERWRITE] = {overwrite, HISTORY_PUT, 0},
@@ -293,9 +280,19 @@ static const struct {
     [CALL_VALUES_UP] = {scan_values, HISTORY_SCAN, RANGED | MAY_STOP},
     [CALL_VALUES_DOWN] = {scan_values, HISTORY_RSCAN, RANGED | MAY_STOP | DOWNWARD},
     [CALL_COUNT] = {count_range, HISTORY_COUNT, RANGED},
-    [CALL_CURSOR_UP] = {walk_cursor, HISTORY_CURSOR, RANGED | MAY_STOP},
-    [CALL_CURSOR_DOWN] = {walk_cursor, HISTORY_RCURSOR, RANGED | MAY_STOP | DOWNWARD},
+    [CALL_CURSOR_UP] = {call_cursor, HISTORY_CURSOR, RANGED | MAY_STOP},
+    [CALL_CURSOR_DOWN] = {call_cursor, HISTORY_RCURSOR, RANGED | MAY_STOP | DOWNWARD},
     [CALL_VERIFY] = {verify, HISTORY_KINDS, 0},
+    [CALL_APPLY_MIXED] = {call_apply, HISTORY_APPLY, RANGED},
+    [CALL_CURSOR_RESET] = {call_cursor_moves, HISTORY_CURSOR, RANGED | MAY_STOP},
+    [CALL_CURSOR_RESUME] = {call_cursor_moves, HISTORY_CURSOR, RANGED | MAY_STOP},
+    [CALL_ESTIMATE] = {estimate, HISTORY_ESTIMATE, RANGED},
+    [CALL_SNAPSHOT_OPEN] = {call_snapshot_open, HISTORY_SNAPSHOT, 0},
+    [CALL_SNAPSHOT_GET] = {call_snapshot_get, HISTORY_GET, 0},
+    [CALL_SNAPSHOT_CURSOR_UP] = {call_snapshot_cursor, HISTORY_CURSOR, RANGED | MAY_STOP},
+    [CALL_SNAPSHOT_CURSOR_DOWN] = {call_snapshot_cursor, HISTORY_RCURSOR,
+                                   RANGED | MAY_STOP | DOWNWARD},
+    [CALL_SNAPSHOT_CLOSE] = {call_snapshot_close, HISTORY_CLOSE, 0},
 };
 
 bool worker_call_takes_range(call_kind kind)
@@ -331,14 +328,10 @@ static bool make(request *r)
 bool worker_call(worker *w, call_kind kind, unsigned low, unsigned high)
 {
     request r = request_of(w, kind, low, high);
-    if (calls[kind].traits & RANGED) {
-        r.range = keys_range(&w->stage->keys, low, &high, &w->random);
-        r.op.high = high;
-    }
-    if ((calls[kind].traits & MAY_STOP) && one_in(&w->random, 3)) {
-        r.op.limited = true;
-        r.op.limit = 1 + random_below(&w->random, 8);
-    }
+    if (calls[kind].traits & RANGED)
+        choose_range(&r, low, high);
+    if (calls[kind].traits & MAY_STOP)
+        choose_limit(&r);
     return make(&r);
 }
 
@@ -347,4 +340,20 @@ size_t worker_scan_all(worker *w)
     request r = request_of(w, CALL_SCAN_UP, 0, w->stage->keys.count - 1);
     make(&r);
     return w->pair_count;
+}
+
+void worker_walk_snapshot(worker *w)
+{
+    call_kind kind = RANDOM_ITEM(&w->random, CALL_SNAPSHOT_CURSOR_UP, CALL_SNAPSHOT_CURSOR_DOWN);
+    request r = request_of(w, kind, 0, w->stage->keys.count - 1);
+    make(&r);
+}
+
+size_t worker_estimate(worker *w, unsigned low, unsigned *high)
+{
+    request r = request_of(w, CALL_ESTIMATE, low, *high);
+    choose_range(&r, low, *high);
+    make(&r);
+    *high = (unsigned)r.op.high;
+    return (size_t)r.op.number;
 }

@@ -35,6 +35,14 @@ static const struct {
 _Static_assert(COUNT_OF(events) == EVENT_KINDS && EVENT_KINDS == ALL_COUNTERS - COUNT_LEAF_SPLITS,
                "each event that the library counts needs a row");
 
+static const char *const cases[CASES] = {
+    [CASE_MISMATCH] = "failed expectation",
+    [CASE_LARGEST_BATCH] = "batch of the most steps",
+    [CASE_SEVERAL_SNAPSHOTS] = "snapshot beside another",
+    [CASE_FOREIGN_READ] = "read of another's snapshot",
+    [CASE_EXPIRY] = "read of an expired snapshot",
+};
+
 static const struct {
     call_kind kind;
     bool bytes;
@@ -79,6 +87,9 @@ const char *events_missing(const tally *t)
     for (unsigned i = 0; i < EVENT_KINDS; i++)
         if (t->events[i] == 0)
             return events[i].name;
+    for (rare_case which = 0; which < CASES; which++)
+        if (t->cases[which] == 0)
+            return cases[which];
     for (call_kind kind = 0; kind < CALL_KINDS; kind++)
         if (t->calls[kind] == 0)
             return call_name(kind);
@@ -103,6 +114,8 @@ void events_print(const tally *t, FILE *out)
     fputs("Events\n", out);
     for (unsigned i = 0; i < EVENT_KINDS; i++)
         fprintf(out, "  %-28s %12" PRIu64 "\n", events[i].name, t->events[i]);
+    for (rare_case which = 0; which < CASES; which++)
+        fprintf(out, "  %-28s %12" PRIu64 "\n", cases[which], t->cases[which]);
     fputs("Rounds by search\n", out);
     for (isa set = 0; set < ISAS; set++)
         if (isa_runs(set))

@@ -13,6 +13,7 @@ typedef struct tally {
     uint64_t calls[CALL_KINDS];             /* that stored, removed or found something */
     uint64_t routes[2][CALL_KINDS][ROUTES]; /* with numbers for keys, and with bytes */
     uint64_t events[EVENT_KINDS];
+    uint64_t cases[CASES];
     uint64_t searches[ISAS]; /* rounds */
 } tally;
 

@@ -14,6 +14,7 @@ typedef struct entry {
     entry_kind kind;
     moment effect;
     history_op op;
+    history_op *steps;
     history_pair pairs[];
 } entry;
 
@@ -40,37 +41,39 @@ uint64_t journal_tick(void)
     return now;
 }
 
-static void append(entry_kind kind, const history_op *op, const history_pair *pairs, size_t count,
-                   moment effect)
+static void append(entry_kind kind, const history_op *op, details more, moment effect)
 {
+    size_t count = more.pair_count,
+           steps_size = more.steps ? op->step_count * sizeof *more.steps : 0;
     _Atomic(entry *) *newest = &lists[op->thread].newest;
-    entry *e = allocate_or_give_up(sizeof *e + count * sizeof *pairs);
+    entry *e = allocate_or_give_up(sizeof *e + count * sizeof *e->pairs);
     e->earlier = atomic_load_explicit(newest, memory_order_relaxed);
     e->kind = kind;
     e->effect = effect;
     e->op = *op;
     e->op.pair_count = count;
     if (count > 0)
-        memcpy(e->pairs, pairs, count * sizeof *pairs);
+        memcpy(e->pairs, more.pairs, count * sizeof *e->pairs);
+    e->steps = more.steps ? memcpy(allocate_or_give_up(steps_size), more.steps, steps_size) : NULL;
     atomic_store_explicit(newest, e, memory_order_release);
 }
 
-void journal_call(history_op *op, const history_pair *pairs, size_t count)
+void journal_call(history_op *op, details more)
 {
     op->call = journal_tick();
     op->ret = HISTORY_NEVER;
     op->outcome = HISTORY_UNKNOWN;
-    append(CALLED, op, pairs, count, (moment){0});
+    append(CALLED, op, more, (moment){0});
 }
 
-void journal_return(const history_op *op, const history_pair *pairs, size_t count, moment effect)
+void journal_return(const history_op *op, details more, moment effect)
 {
-    append(RETURNED, op, pairs, count, effect);
+    append(RETURNED, op, more, effect);
 }
 
 void journal_cancel(const history_op *op)
 {
-    append(CANCELLED, op, NULL, 0, (moment){0});
+    append(CANCELLED, op, (details){0}, (moment){0});
 }
 
 /* Pinning only ever shortens a call, so an order for the pinned history suits the real one too. */
@@ -81,7 +84,10 @@ static const char *collect_entry(history *h, const entry *e, journal_view view)
         op.call = e->effect.from;
         op.ret = e->effect.to;
     }
-    return e->kind == CANCELLED ? NULL : history_add(h, &op, e->pairs, op.pair_count);
+    if (e->kind == CANCELLED)
+        return NULL;
+    return e->steps ? history_add_batch(h, &op, e->steps, op.step_count)
+                    : history_add(h, &op, e->pairs, op.pair_count);
 }
 
 /* Merges the lists, newest first, and then turns the operations round, to read in order of call. */
@@ -119,6 +125,7 @@ void journal_clear(void)
     for (unsigned i = 0; i < MAX_THREADS; i++) {
         for (entry *e = atomic_exchange(&lists[i].newest, NULL), *earlier; e; e = earlier) {
             earlier = e->earlier;
+            free(e->steps);
             free(e);
         }
     }

@@ -13,13 +13,20 @@ typedef struct moment {
     uint64_t from, to;
 } moment;
 
+/* What an operation has beside its history_op, which gives the number of steps. */
+typedef struct details {
+    const history_pair *pairs;
+    size_t pair_count;
+    const history_op *steps;
+} details;
+
 /* Takes a time that no other caller gets. */
 uint64_t journal_tick(void);
 
 /* Stamps the call, and notes that op's thread is in it. Only a load has pairs by now. */
-void journal_call(history_op *op, const history_pair *pairs, size_t count);
+void journal_call(history_op *op, details more);
 /* Records an operation with its ret and its result. */
-void journal_return(const history_op *op, const history_pair *pairs, size_t count, moment effect);
+void journal_return(const history_op *op, details more, moment effect);
 /* The thread's call failed, and so has no place in the history. */
 void journal_cancel(const history_op *op);
 

@@ -1,6 +1,7 @@
 #include "plan.h"
 
 #include "platform/isa.h"
+#include "shelf.h"
 
 #include <inttypes.h>
 
@@ -9,11 +10,12 @@
 static const struct {
     const char *name;
     unsigned weight;
-    enum { OPTIONAL, NEEDS_UNIQUE_KEYS, STAPLE } part;
+    enum { OPTIONAL, NEEDS_UNIQUE_KEYS, STAPLE, WITH_SNAPSHOTS } part;
 } calls[CALL_KINDS] = {
     [CALL_INSERT] = {"insert", 64, STAPLE},
     [CALL_PUT] = {"put", 64, NEEDS_UNIQUE_KEYS},
     [CALL_UPDATE_STORE] = {"update, storing", 32, NEEDS_UNIQUE_KEYS},
+    [CALL_APPLY_ADDING] = {"apply, adding", 16, OPTIONAL},
     [CALL_LOAD] = {"load", 1, OPTIONAL},
     [CALL_REMOVE] = {"remove", 64, STAPLE},
     [CALL_REMOVE_PAIR] = {"remove_pair", 32, OPTIONAL},
@@ -21,6 +23,7 @@ static const struct {
     [CALL_POP_FIRST] = {"pop_first", 32, OPTIONAL},
     [CALL_POP_LAST] = {"pop_last", 32, OPTIONAL},
     [CALL_REMOVE_RANGE] = {"remove_range", 8, OPTIONAL},
+    [CALL_APPLY_REMOVING] = {"apply, removing", 16, OPTIONAL},
     [CALL_GET] = {"get", 64, STAPLE},
     [CALL_GET_MANY] = {"get_many", 16, OPTIONAL},
     [CALL_OVERWRITE] = {"put, overwriting", 64, NEEDS_UNIQUE_KEYS},
@@ -36,6 +39,15 @@ static const struct {
     [CALL_CURSOR_UP] = {"cursor, ascending", 16, OPTIONAL},
     [CALL_CURSOR_DOWN] = {"cursor, descending", 16, OPTIONAL},
     [CALL_VERIFY] = {"verify", 1, OPTIONAL},
+    [CALL_APPLY_MIXED] = {"apply, mixed", 32, OPTIONAL},
+    [CALL_CURSOR_RESET] = {"cursor_reset", 4, OPTIONAL},
+    [CALL_CURSOR_RESUME] = {"cursor_resume", 8, OPTIONAL},
+    [CALL_ESTIMATE] = {"estimate", 8, OPTIONAL},
+    [CALL_SNAPSHOT_OPEN] = {"snapshot_open", 16, WITH_SNAPSHOTS},
+    [CALL_SNAPSHOT_GET] = {"snapshot_get", 48, WITH_SNAPSHOTS},
+    [CALL_SNAPSHOT_CURSOR_UP] = {"snapshot_cursor, ascending", 24, WITH_SNAPSHOTS},
+    [CALL_SNAPSHOT_CURSOR_DOWN] = {"snapshot_cursor, descending", 24, WITH_SNAPSHOTS},
+    [CALL_SNAPSHOT_CLOSE] = {"snapshot_close", 16, WITH_SNAPSHOTS},
 };
 
 const char *call_name(call_kind kind)
@@ -46,7 +58,7 @@ const char *call_name(call_kind kind)
 static void choose_calls(plan *p, generator *g)
 {
     for (call_kind kind = 0; kind < CALL_KINDS; kind++) {
-        bool wanted = calls[kind].part == STAPLE || one_in(g, 2);
+        bool wanted = calls[kind].part >= STAPLE || one_in(g, 2);
         if (wanted && !(p->duplicates && calls[kind].part == NEEDS_UNIQUE_KEYS))
             p->weights[kind] = calls[kind].weight * RANDOM_ITEM(g, 1, 2, 4);
     }
@@ -56,6 +68,13 @@ static void choose_calls(plan *p, generator *g)
         p->weights[CALL_REMOVE_RANGE] = 0;
     if (p->weights[CALL_REMOVE_RANGE] > 0)
         p->weights[CALL_COUNT] = 0;
+}
+
+/* They last for a few calls, for hundreds, or until the tree has been drained. */
+static void choose_snapshots(plan *p, generator *g)
+{
+    p->snapshots = one_in(g, 2) ? 0 : 1 + random_below(g, MOST_SHELVES);
+    p->weights[CALL_SNAPSHOT_CLOSE] /= RANDOM_ITEM(g, 1, 1, 16, 128);
 }
 
 /* ---- Trees ---- */
@@ -115,6 +134,7 @@ static void stage_crowd(plan *p)
     p->key_count = 12;
     p->nap_odds = 6;
     p->weights[CALL_SCAN_DOWN] = p->weights[CALL_VALUES_UP] = 1024;
+    p->weights[CALL_APPLY_MIXED] = 128;
     p->calls = 200;
 }
 
@@ -135,9 +155,22 @@ static void stage_swaps(plan *p, key_style style)
     p->key_style = style;
     p->duplicates = p->counts_references = false;
     p->nap_odds = 64;
+    p->snapshots = 0;
     p->weights[CALL_UPDATE_KEEP] = 0;
     p->weights[CALL_PUT] = p->weights[CALL_OVERWRITE] = p->weights[CALL_GET] = 1024;
     p->weights[CALL_COMPARE_SWAP] = p->weights[CALL_VALUES_UP] = 256;
+}
+
+/* A lone snapshot comes and goes, so that opens meet the swaps that they must wait out. */
+static void stage_opens(plan *p, generator *g)
+{
+    stage_swaps(p, random_below(g, KEYS_REVERSED));
+    p->key_count = 12;
+    p->nap_odds = 12;
+    p->snapshots = 1;
+    p->weights[CALL_SNAPSHOT_OPEN] = 512;
+    p->weights[CALL_SNAPSHOT_CLOSE] = 1024;
+    p->calls = 300;
 }
 
 /* Sorted inserts spill into siblings under parents that are nearly full, so separators misfit. The
@@ -158,6 +191,9 @@ enum { CYCLE = 12 };
 static void stage(plan *p, generator *g)
 {
     switch (p->number % CYCLE) {
+    case 0:
+        stage_opens(p, g);
+        break;
     case 2:
         stage_swaps(p, RANDOM_ITEM(g, KEYS_U64, KEYS_I64, KEYS_F64));
         break;
@@ -189,7 +225,11 @@ plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
     choose_calls(&p, &g);
     p.skew = random_below(&g, SKEWS);
     p.nap_odds = RANDOM_ITEM(&g, 0, 0, 64, 256, 1024);
+    choose_snapshots(&p, &g);
     stage(&p, &g);
+    for (call_kind kind = 0; kind < CALL_KINDS && p.snapshots == 0; kind++)
+        if (calls[kind].part == WITH_SNAPSHOTS)
+            p.weights[kind] = 0;
     p.hot_key = random_below(&g, p.key_count);
     p.calls = (p.calls ? p.calls : 2 * p.key_count + 600) / p.threads + 4;
     return p;
@@ -215,5 +255,7 @@ void plan_describe(const plan *p, FILE *out)
             p->duplicates ? ", duplicates" : "", p->merge_first ? ", merge first" : "",
             p->counts_references ? ", retain and release" : "",
             p->has_allocator ? ", own allocator" : "", p->out_of_memory_odds ? " that fails" : "");
+    if (p->snapshots > 0)
+        fprintf(out, ", up to %u snapshot%s", p->snapshots, p->snapshots > 1 ? "s" : "");
     describe_tuning(&p->tuning, out);
 }

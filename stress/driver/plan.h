@@ -11,6 +11,7 @@ typedef enum call_kind {
     CALL_INSERT,
     CALL_PUT,
     CALL_UPDATE_STORE,
+    CALL_APPLY_ADDING,
     CALL_LOAD, /* made only when the tree has just been empty */
 
     FIRST_REMOVING_CALL,
@@ -20,6 +21,7 @@ typedef enum call_kind {
     CALL_POP_FIRST,
     CALL_POP_LAST,
     CALL_REMOVE_RANGE,
+    CALL_APPLY_REMOVING,
 
     FIRST_NEUTRAL_CALL,
     CALL_GET = FIRST_NEUTRAL_CALL,
@@ -37,8 +39,27 @@ typedef enum call_kind {
     CALL_CURSOR_UP,
     CALL_CURSOR_DOWN,
     CALL_VERIFY,
+    CALL_APPLY_MIXED,
+    CALL_CURSOR_RESET,
+    CALL_CURSOR_RESUME,
+    CALL_ESTIMATE,
+    CALL_SNAPSHOT_OPEN,
+    CALL_SNAPSHOT_GET,
+    CALL_SNAPSHOT_CURSOR_UP,
+    CALL_SNAPSHOT_CURSOR_DOWN,
+    CALL_SNAPSHOT_CLOSE,
     CALL_KINDS
 } call_kind;
+
+/* What a run must meet, beyond the calls and the library's own events. */
+typedef enum rare_case {
+    CASE_MISMATCH,
+    CASE_LARGEST_BATCH,
+    CASE_SEVERAL_SNAPSHOTS,
+    CASE_FOREIGN_READ,
+    CASE_EXPIRY,
+    CASES
+} rare_case;
 
 /* The ways through the library, as the report names them. Plain is hurried, or a swap. */
 typedef enum route {
@@ -73,6 +94,7 @@ typedef struct plan {
     unsigned hot_key;
     unsigned nap_odds; /* a thread sleeps before one latch step in so many; 0 for none */
     bool hogs; /* a writer sleeps in each leaf that it takes, and a waiter is slow to wake */
+    unsigned snapshots; /* the most that are open at once */
     unsigned weights[CALL_KINDS];
 } plan;
 

@@ -24,6 +24,24 @@ crab_value recall(request *r)
     return pair.value;
 }
 
+void choose_range(request *r, unsigned low, unsigned high)
+{
+    r->range = keys_range(&r->w->stage->keys, low, &high, &r->w->random);
+    r->op.key = low;
+    r->op.high = high;
+}
+
+void choose_limit(request *r)
+{
+    r->op.limited = one_in(&r->w->random, 3);
+    r->op.limit = r->op.limited ? 1 + random_below(&r->w->random, 8) : 0;
+}
+
+bool wants_more(const request *r)
+{
+    return !r->op.limited || r->w->pair_count < r->op.limit;
+}
+
 /* ---- Results ---- */
 
 void see_pair(const request *r, uint64_t key, crab_value value)
@@ -49,9 +67,14 @@ void add_entry(const request *r, crab_key key, crab_value value)
     add_pair(r, keys_place(&r->w->stage->keys, key), value);
 }
 
+static details details_of(const request *r)
+{
+    return (details){r->w->pairs, r->w->pair_count, r->steps};
+}
+
 void record_call(request *r)
 {
-    journal_call(&r->op, r->w->pairs, r->w->pair_count);
+    journal_call(&r->op, details_of(r));
 }
 
 bool said(request *r, crab_status status, crab_status yes, crab_status no)
@@ -70,7 +93,7 @@ bool was_refused(const request *r, crab_status status)
     return true;
 }
 
-/* Whether the call changed the tree, all at one instant. */
+/* Whether the call changed the tree or its snapshots, all at one instant. */
 static bool wrote(const history_op *op)
 {
     switch (op->kind) {
@@ -91,8 +114,7 @@ static bool wrote(const history_op *op)
 void record_outcome(request *r, history_outcome outcome)
 {
     r->op.outcome = outcome;
-    journal_return(&r->op, r->w->pairs, r->w->pair_count,
-                   wrote(&r->op) ? watch_moment() : (moment){0});
+    journal_return(&r->op, details_of(r), wrote(&r->op) ? watch_moment() : (moment){0});
 }
 
 bool record_answer(request *r, bool yes, int growth)

@@ -1,4 +1,4 @@
-/* One call on its way, and the steps that calls.c's calls have in common. */
+/* One call on its way, and the steps that the calls have in common. */
 #ifndef STRESS_REQUEST_H
 #define STRESS_REQUEST_H
 
@@ -10,6 +10,8 @@ typedef struct request {
     ledger *ledger;
     call_kind kind;
     history_op op;
+    history_op *steps;       /* of a batch: op.step_count of them */
+    crab_snapshot *snapshot; /* that it reads, or NULL */
     crab_key key;
     crab_range range;
     crab_direction direction;
@@ -22,6 +24,11 @@ typedef struct request {
 crab_value new_value(const request *r, uint64_t key);
 /* Turns to the pair that this worker saw last, which may well be in the tree still. */
 crab_value recall(request *r);
+/* About the keys from low to high. */
+void choose_range(request *r, unsigned low, unsigned high);
+/* Sometimes, a number of entries after which to stop. */
+void choose_limit(request *r);
+bool wants_more(const request *r);
 
 /* ---- Results ---- */
 

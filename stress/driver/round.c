@@ -68,6 +68,8 @@ static void run_workers(stage *s, tally *t)
             for (route way = 0; way < ROUTES; way++)
                 t->routes[s->plan.key_style >= KEYS_SHORT][kind][way] += w->routes[kind][way];
         }
+        for (rare_case which = 0; which < CASES; which++)
+            t->cases[which] += w->cases[which];
         free(w->pairs);
         free(w->values);
     }
@@ -75,12 +77,16 @@ static void run_workers(stage *s, tally *t)
     s->workers = NULL;
 }
 
-/* A loose check passes over the calls that said no without naming an entry. */
+/* Any estimate passes, and in a loose check so do calls that said no without naming an entry. */
 static size_t operations_checked(const history *h, const history_report *report)
 {
     size_t count = h->op_count;
-    for (const history_op *op = h->ops; report->was_loose && op < h->ops + h->op_count; op++)
-        count -= op->outcome == HISTORY_NO && op->kind != HISTORY_REMOVE_PAIR;
+    for (const history_op *op = h->ops; op < h->ops + h->op_count; op++) {
+        bool said_no = op->kind == HISTORY_APPLY
+                           ? op->outcome == HISTORY_NUMBER
+                           : op->outcome == HISTORY_NO && op->kind != HISTORY_REMOVE_PAIR;
+        count -= op->kind == HISTORY_ESTIMATE || (report->was_loose && said_no);
+    }
     return count;
 }
 

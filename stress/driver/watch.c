@@ -1,5 +1,6 @@
 #include "watch.h"
 
+#include "crab/latch_order.h"
 #include "failure.h"
 #include "node/tree.h"
 #include "watch_hooks.h"
@@ -40,7 +41,7 @@ static _Thread_local struct {
     bool hogs, owes_nap;
     crab_tree *tree;
     moment took_effect;
-    bool is_settled, is_swapping;
+    bool is_swapping;
     bool went_plain, went_general;
 } self;
 
@@ -55,12 +56,23 @@ void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed)
 }
 
 /* ---- Moments ----
- * A writer takes effect when it gets the last leaf that it needs: a pop then holds its whole row,
- * which it narrows before it removes anything. Once it has counted its entries in or out, any more
- * leaves are for mending.
+ * A writer takes effect when, holding all its leaves, it asks whether a snapshot is open. If one
+ * is, it takes effect a little later, on getting the snapshot latch. So does a snapshot's open.
  *
  * A swap has its leaf beside lookups and other swaps, so no tick of ours is its instant. That lies
  * between the first step that it takes in the leaf, and letting go. */
+
+static void take_effect(void)
+{
+    uint64_t now = journal_tick();
+    self.took_effect = (moment){now, now};
+}
+
+void watch_undo(void)
+{
+    if (!self.is_swapping)
+        take_effect();
+}
 
 static void took_leaf(latch_mode mode)
 {
@@ -68,10 +80,8 @@ static void took_leaf(latch_mode mode)
         return;
     self.owes_nap = self.hogs;
     self.is_swapping = mode == LATCH_SWAP;
-    if (!self.is_settled) {
-        uint64_t now = self.is_swapping ? 0 : journal_tick();
-        self.took_effect = (moment){now, now};
-    }
+    if (self.is_swapping)
+        self.took_effect = (moment){0};
 }
 
 /* The stripes may have come since the library chose its cell. */
@@ -90,8 +100,6 @@ void watch_shared_write(const void *address)
     self.idle_steps = 0;
     if (is_own_count(address, COUNT_SLEEPS))
         self.owes_nap = self.hogs;
-    if (is_own_count(address, COUNT_INSERTED) || is_own_count(address, COUNT_REMOVED))
-        self.is_settled = true;
 }
 
 moment watch_moment(void)
@@ -150,6 +158,8 @@ void watch_hold(const void *address, unsigned mode, unsigned level)
         note_route(mode);
     if (level == 0)
         took_leaf(mode);
+    if (level == SNAPSHOT_LEVEL)
+        take_effect();
 }
 
 /* Searches from the latest, which is most often the one. */
@@ -181,7 +191,7 @@ void watch_begin_call(crab_tree *tree, const char *name)
 {
     self.tree = tree;
     self.took_effect = (moment){0};
-    self.is_settled = self.went_plain = self.went_general = false;
+    self.went_plain = self.went_general = false;
     POKE(self.seat->call, name);
 }
 

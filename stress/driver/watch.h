@@ -15,7 +15,7 @@ enum { MAIN_THREAD = MAX_THREADS };
 void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed);
 /* Names the call that this thread is about to make. */
 void watch_begin_call(crab_tree *tree, const char *name);
-/* When the call took effect, if it has stored or removed an entry. */
+/* When the call took effect, if it has stored or removed an entry, or opened a snapshot. */
 moment watch_moment(void);
 /* How a get, a put or a compare_swap went, once it has returned. */
 route watch_route(void);

@@ -10,12 +10,14 @@ void watch_shared_write(const void *address);
 void watch_await(const void *address, unsigned mode);
 void watch_hold(const void *address, unsigned mode, unsigned level);
 void watch_drop(const void *address);
+void watch_undo(void);
 
 #define HOOK_STEP(address) watch_step()
 #define HOOK_SHARED_WRITE(address) watch_shared_write(address)
 #define HOOK_AWAIT(latch, mode) watch_await(latch, mode)
 #define HOOK_HOLD(latch, mode, level) watch_hold(latch, mode, level)
 #define HOOK_DROP(latch, mode) watch_drop(latch)
+#define HOOK_UNDO() watch_undo()
 
 #define TUNED_OR(field, shipped) (tuned.field ? tuned.field : (unsigned)(shipped))
 

@@ -20,10 +20,19 @@ static const phase phases[] = {
     {35, 35, 30, false}, /* hover about empty, where the root comes and goes */
 };
 
+enum { ESTIMATES = 8 }; /* after each phase */
+
+/* For each worker, in the whole round. */
+static unsigned batch_value_limit(const plan *p)
+{
+    return COUNT_OF(phases) * p->calls + CRAB_MAX_STEPS / p->threads;
+}
+
 size_t workers_value_limit(const plan *p)
 {
     /* In a phase each worker makes at most one load, and then at most one value a call. */
-    return (size_t)p->threads * COUNT_OF(phases) * (p->calls + LARGEST_LOAD);
+    return (size_t)p->threads *
+           (COUNT_OF(phases) * (p->calls + LARGEST_LOAD) + batch_value_limit(p));
 }
 
 static call_kind choose_call(worker *w, const phase *now)
@@ -40,7 +49,9 @@ static call_kind choose_call(worker *w, const phase *now)
     for (unsigned left = random_below(&w->random, total); left >= weights[kind]; kind++)
         left -= weights[kind];
     /* The key may have gone by now, and a put would bring it back. */
-    return now->drains && kind == CALL_OVERWRITE ? CALL_COMPARE_SWAP : kind;
+    if (now->drains && kind == CALL_OVERWRITE)
+        return CALL_COMPARE_SWAP;
+    return now->drains && kind == CALL_APPLY_MIXED ? CALL_APPLY_REMOVING : kind;
 }
 
 /* step is how many calls of the phase this worker has made. */
@@ -62,17 +73,28 @@ static unsigned choose_key(worker *w, unsigned step)
 }
 
 /* Most ranges cross a leaf or two; a few run to an end of the tree. */
-static void call_around(worker *w, call_kind kind, unsigned key)
+static bool call_around(worker *w, call_kind kind, unsigned key)
 {
     const plan *p = &w->stage->plan;
     generator *g = &w->random;
     unsigned reach = one_in(g, 32) ? p->key_count : RANDOM_ITEM(g, 1, 3, 6, 12);
     unsigned below = random_below(g, reach + 1), above = random_below(g, reach + 1);
     if (worker_call_takes_range(kind))
-        worker_call(w, kind, key > below ? key - below : 0,
-                    key + above < p->key_count ? key + above : p->key_count - 1);
-    else
-        worker_call(w, kind, key, key);
+        return worker_call(w, kind, key > below ? key - below : 0,
+                           key + above < p->key_count ? key + above : p->key_count - 1);
+    return worker_call(w, kind, key, key);
+}
+
+/* A snapshot that is read in full at both ends of its life cannot hide a change. */
+static void call_and_survey(worker *w, call_kind kind, unsigned key)
+{
+    const plan *p = &w->stage->plan;
+    bool surveys = one_in(&w->random, 1 + p->key_count / 32);
+    w->shelf = &w->stage->shelves[random_below(&w->random, p->snapshots)];
+    if (kind == CALL_SNAPSHOT_CLOSE && surveys)
+        worker_walk_snapshot(w);
+    if (call_around(w, kind, key) && kind == CALL_SNAPSHOT_OPEN && surveys)
+        worker_walk_snapshot(w);
 }
 
 /* Workers share out the keys, and each empties its own while it keeps up the phase's mix. */
@@ -85,8 +107,34 @@ static void empty_own_keys(worker *w, const phase *now)
         for (size_t removed = 0; worker_call(w, CALL_REMOVE, key, key); removed++) {
             if (removed == w->stage->ledger.capacity)
                 fail("key %u gives more values than were ever stored", key);
-            call_around(w, choose_call(w, now), key);
+            call_and_survey(w, choose_call(w, now), key);
         }
+    }
+}
+
+/* Two entries lie within two leaves, wherever they are. The worker's pairs are the whole tree. */
+static void inspect_estimates(worker *w, size_t entries)
+{
+    unsigned count = w->stage->plan.key_count;
+    for (unsigned n = 0; n < ESTIMATES; n++) {
+        unsigned low = random_below(&w->random, count);
+        unsigned high = low + random_below(&w->random, count - low) % (1 + n * n);
+        size_t estimate = worker_estimate(w, low, &high), exact = 0;
+        for (size_t i = 0; i < entries; i++)
+            exact += low <= w->pairs[i].key && w->pairs[i].key <= high;
+        if (estimate != exact && (exact <= 2 || atomic_load(&w->stage->tree->leaves) <= 2))
+            fail("with no writer running, estimate says %zu for %zu entries within two leaves",
+                 estimate, exact);
+    }
+}
+
+static void inspect_snapshots(worker *w, bool closes)
+{
+    for (unsigned i = 0; i < w->stage->plan.snapshots; i++) {
+        w->shelf = &w->stage->shelves[i];
+        worker_walk_snapshot(w);
+        if (closes)
+            worker_call(w, CALL_SNAPSHOT_CLOSE, 0, 0);
     }
 }
 
@@ -104,6 +152,8 @@ static void inspect(worker *w, const phase *ended)
         fail("the calls' results add up to %" PRId64 " entries, but a scan finds %zu and crab_size "
              "says %zu",
              growth, scanned, size);
+    inspect_estimates(w, scanned);
+    inspect_snapshots(w, ended->drains || ended == &phases[COUNT_OF(phases) - 1]);
     if (!ended->drains)
         return;
     if (size > 0)
@@ -130,6 +180,7 @@ void *worker_run(void *self)
 {
     worker *w = self;
     const plan *p = &w->stage->plan;
+    w->batch_values_left = batch_value_limit(p);
     watch_enter(w->number, p->nap_odds, p->hogs, random_bits(&w->random));
     for (const phase *now = phases; now < phases + COUNT_OF(phases); now++) {
         pthread_barrier_wait(&w->stage->barrier);
@@ -139,7 +190,7 @@ void *worker_run(void *self)
             worker_call(w, CALL_LOAD, random_below(&w->random, p->key_count), p->key_count - 1);
         for (unsigned step = 0; step < (now->drains ? p->calls / 4 : p->calls); step++) {
             call_kind kind = choose_call(w, now);
-            call_around(w, kind, choose_key(w, step));
+            call_and_survey(w, kind, choose_key(w, step));
         }
         if (now->drains)
             empty_own_keys(w, now);

@@ -40,6 +40,11 @@ caught cursor-skips 1 'FAILED: the history is not linearizable' --save elsewhere
 compgen -G 'elsewhere/*.history' >/dev/null || fail "--save was ignored"
 caught range-stays 1 'FAILED: the history is not linearizable'
 caught range-miscounts 1 "FAILED: the calls' results add up to"
+caught blameless 1 'FAILED: apply returned a mismatch, but did not blame just one expectation'
+caught old-after-mismatch 1 "FAILED: apply returned '.*', but set a step's old value"
+caught estimate-is-off 1 'FAILED: with no writer running, estimate says'
+caught revival 1 "FAILED: snapshot_get returned '.*' after its snapshot had expired"
+caught needless-expiry 1 'FAILED: a snapshot expired, though no allocation failed'
 caught wild-value 1 'FAILED: the tree gave value 18446744073709551615, which was never stored'
 caught error 1 "FAILED: get returned '"
 caught corrupt 1 "FAILED: verify returned '"

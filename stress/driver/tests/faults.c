@@ -8,6 +8,9 @@
 #include <stdlib.h>
 
 #define WRAPPED(name) __typeof__(name) __real_##name, __wrap_##name
+WRAPPED(crab_apply);
+WRAPPED(crab_estimate);
+WRAPPED(crab_snapshot_get);
 WRAPPED(crab_create);
 WRAPPED(crab_destroy);
 WRAPPED(crab_get);
@@ -29,9 +32,12 @@ static void do_nothing(void *context, crab_value value)
     (void)value;
 }
 
+static bool has_allocator; /* the round's tree does */
+
 crab_status __wrap_crab_create(const crab_options *given, crab_tree **tree)
 {
     crab_options changed = *given;
+    has_allocator = given->allocate;
     if (changed.release && fault_is("no-release"))
         changed.release = do_nothing;
     if (changed.retain && fault_is("no-retain"))
@@ -99,6 +105,33 @@ crab_status __wrap_crab_remove_range(crab_tree *tree, crab_range range, size_t *
     crab_status status = __real_crab_remove_range(tree, range, removed);
     *removed += fault_is("range-miscounts");
     return status;
+}
+
+crab_status __wrap_crab_apply(crab_tree *tree, crab_step *steps, size_t n)
+{
+    crab_status status = __real_crab_apply(tree, steps, n);
+    for (size_t i = 0; status == CRAB_MISMATCH && i < n; i++) {
+        if (fault_is("blameless"))
+            steps[i].status = CRAB_OK;
+        if (fault_is("old-after-mismatch"))
+            steps[i].old = 0;
+    }
+    return status;
+}
+
+crab_status __wrap_crab_estimate(crab_tree *tree, crab_range range, size_t *count)
+{
+    crab_status status = __real_crab_estimate(tree, range, count);
+    *count += fault_is("estimate-is-off");
+    return status;
+}
+
+crab_status __wrap_crab_snapshot_get(crab_snapshot *snapshot, crab_key key, crab_value *value)
+{
+    crab_status status = __real_crab_snapshot_get(snapshot, key, value);
+    if (status == CRAB_EXPIRED && fault_is("revival"))
+        return CRAB_NOT_FOUND;
+    return fault_is("needless-expiry") && !has_allocator ? CRAB_EXPIRED : status;
 }
 
 crab_status __wrap_crab_verify(crab_tree *tree, char *why, size_t why_size)
