@@ -23,6 +23,34 @@ bug swap-in-two-steps 'stress 5' 'not linearizable' \
     '*was = value_load(where.leaf, where.spot.at, v.format);
     step_exchange('
 
+# ---- Batches, snapshots and moves, for crab-stress ----
+
+# Only where nothing can fail, so that one thread alone would never notice.
+bug batch-lets-go-after-one-step 'stress 5' 'not linearizable' \
+    lib/ops/apply.c 'RETURN_RECLAIMING(tree, apply_once(tree, steps, n));' \
+    'if (n == 2 && steps[0].kind < CRAB_STEP_EXPECT && steps[1].kind == CRAB_STEP_REMOVE &&
+        apply_once(tree, steps, 1) == CRAB_OK) {
+        while (apply_once(tree, steps + 1, 1) != CRAB_OK)
+            continue;
+        return CRAB_OK;
+    }
+    RETURN_RECLAIMING(tree, apply_once(tree, steps, n));'
+
+bug updater-saves-nothing-by-threads 'stress 5' 'not linearizable' \
+    lib/ops/update.c 'undo_one(c, p, *cell, OVERWRITES);' 'HOOK_UNDO();'
+
+bug open-leaves-a-swap-by-threads 'stress 5' 'not linearizable' \
+    lib/ops/snapshot.c 'if (tree->swaps)' 'if (false)'
+
+bug cursor-outlives-its-snapshot 'stress 5' 'after its snapshot had expired' \
+    lib/ops/cursor.c 'if (cursor->snapshot && snapshot_has_expired(cursor->snapshot))' 'if (false)'
+
+bug resume-repeats-by-threads 'stress 5' 'not linearizable' \
+    lib/ops/cursor.c 'move_past(cursor, key, value);
+    }' 'move_past(cursor, key, value);
+        starting_edge(cursor)->after ^= true;
+    }'
+
 # ---- Stalls and starvation, for the tests with threads ----
 
 hangs='still running after'
