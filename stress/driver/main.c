@@ -40,7 +40,7 @@ int main(int argc, char **argv)
     printf("crab-stress --seed %" PRIu64 "\n", o.seed);
     fflush(stdout);
     scene_prepare(&o);
-    watch_enter(MAIN_THREAD, 0, false, 0);
+    watch_enter(MAIN_THREAD, &(plan){0}, 0);
     watchdog_start(o.hang_seconds);
 
     tally t = {0};

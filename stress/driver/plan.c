@@ -166,10 +166,11 @@ static void stage_opens(plan *p, generator *g)
 {
     stage_swaps(p, random_below(g, KEYS_REVERSED));
     p->key_count = 12;
-    p->nap_odds = 12;
+    p->nap_odds = 0;
+    p->lingers = p->tuning.quick_to_bias = true;
     p->snapshots = 1;
-    p->weights[CALL_SNAPSHOT_OPEN] = 512;
-    p->weights[CALL_SNAPSHOT_CLOSE] = 1024;
+    p->weights[CALL_SNAPSHOT_OPEN] = 256;
+    p->weights[CALL_SNAPSHOT_CLOSE] = 512;
     p->calls = 300;
 }
 

@@ -93,7 +93,8 @@ typedef struct plan {
     skew skew;
     unsigned hot_key;
     unsigned nap_odds; /* a thread sleeps before one latch step in so many; 0 for none */
-    bool hogs; /* a writer sleeps in each leaf that it takes, and a waiter is slow to wake */
+    bool hogs;    /* a writer sleeps in each leaf that it takes, and a waiter is slow to wake */
+    bool lingers; /* a swap sleeps between seeing no snapshot and storing its value */
     unsigned snapshots; /* the most that are open at once */
     unsigned weights[CALL_KINDS];
 } plan;

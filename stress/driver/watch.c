@@ -38,7 +38,8 @@ static _Thread_local struct {
     seat *seat;
     generator naps;
     unsigned nap_odds, idle_steps;
-    bool hogs, owes_nap;
+    unsigned nap_due; /* it naps before the step that brings this to 0 */
+    bool hogs, lingers;
     crab_tree *tree;
     moment took_effect;
     bool is_swapping;
@@ -47,12 +48,13 @@ static _Thread_local struct {
 
 tuning tuned;
 
-void watch_enter(unsigned thread, unsigned nap_odds, bool hogs, uint64_t seed)
+void watch_enter(unsigned thread, const plan *p, uint64_t seed)
 {
     self.seat = &seats[thread];
     self.naps = random_stream(seed, thread);
-    self.hogs = hogs;
-    self.nap_odds = nap_odds;
+    self.hogs = p->hogs;
+    self.lingers = p->lingers;
+    self.nap_odds = p->nap_odds;
 }
 
 /* ---- Moments ----
@@ -72,13 +74,15 @@ void watch_undo(void)
 {
     if (!self.is_swapping)
         take_effect();
+    else if (self.lingers)
+        self.nap_due = 2; /* the next step is the question, and the one after it the store */
 }
 
 static void took_leaf(latch_mode mode)
 {
     if (mode != LATCH_WRITE && mode != LATCH_SWAP)
         return;
-    self.owes_nap = self.hogs;
+    self.nap_due = self.hogs;
     self.is_swapping = mode == LATCH_SWAP;
     if (self.is_swapping)
         self.took_effect = (moment){0};
@@ -99,7 +103,7 @@ void watch_shared_write(const void *address)
 {
     self.idle_steps = 0;
     if (is_own_count(address, COUNT_SLEEPS))
-        self.owes_nap = self.hogs;
+        self.nap_due = self.hogs;
 }
 
 moment watch_moment(void)
@@ -114,9 +118,8 @@ moment watch_moment(void)
 void watch_step(void)
 {
     unsigned odds = ++self.idle_steps > SPINNING ? self.nap_odds * 256 : self.nap_odds;
-    if (self.owes_nap || one_in(&self.naps, odds))
+    if ((self.nap_due > 0 && --self.nap_due == 0) || one_in(&self.naps, odds))
         nanosleep(&(struct timespec){.tv_nsec = 1000}, NULL);
-    self.owes_nap = false;
     if (self.is_swapping && !self.took_effect.from)
         self.took_effect.from = journal_tick();
 }

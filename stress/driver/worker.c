@@ -181,7 +181,7 @@ void *worker_run(void *self)
     worker *w = self;
     const plan *p = &w->stage->plan;
     w->batch_values_left = batch_value_limit(p);
-    watch_enter(w->number, p->nap_odds, p->hogs, random_bits(&w->random));
+    watch_enter(w->number, p, random_bits(&w->random));
     for (const phase *now = phases; now < phases + COUNT_OF(phases); now++) {
         pthread_barrier_wait(&w->stage->barrier);
         /* Loads race with each other and with the first inserts for the empty tree. */
