@@ -77,6 +77,7 @@ static inline void rwlock_release_exclusive(latch *l)
 #define latch_shut(l, user) ((void)(user), pthread_rwlock_trywrlock(&(l)->lock) == 0)
 #define latch_await_scans(l, user) rwlock_await_readers(l)
 #define latch_reopen(l) pthread_rwlock_unlock(&(l)->lock)
+#define latch_try_unbiased(l, mode) NOT_HELD
 #define latch_try_idle(l) (rwlock_try(l, LATCH_WRITE) == EXCLUSIVE)
 #define latch_is_scanned(l) ((void)(l), false)
 #define latch_is_contested(l) ((void)(l), false)

@@ -55,6 +55,8 @@ ALWAYS_INLINE latch_hold try_latch(call *c, latch *l, latch_mode mode, unsigned 
         hold = likely(latch_try_idle(l)) ? EXCLUSIVE : NOT_HELD;
     else if (slot >= 0 && likely(latch_try_slot(l, c->user.slots, slot, mode)))
         hold = slot;
+    else if (level == 0)
+        hold = latch_try_unbiased(l, mode);
     if (likely(hold != NOT_HELD))
         note_hold(c, l, mode_held(mode, hold), level);
     return hold;
@@ -67,7 +69,7 @@ INTERNAL latch_hold wait_for_latch(call *c, latch *l, latch_mode mode, unsigned 
 ALWAYS_INLINE void drop_shared(call *c, latch *l, latch_mode mode, unsigned level, latch_hold hold)
 {
     note_drop(c, l, mode, level);
-    if (c->hurried && hold < 0)
+    if (c->hurried && level > 0 && hold < 0)
         __builtin_unreachable();
     latch_release_shared(l, &c->user, hold);
 }

@@ -158,11 +158,11 @@ void rows_shut(const row *rows, size_t count, call *c)
 static void insist(row *r, call *c)
 {
     tree_count(c->tree, COUNT_INSISTS, 1);
+    node *first = r->busy_is_before ? r->busy.leaf : r->first;
+    leaf_pin(first);
     size_t count = 1;
     FOR_EACH_LEAF (r, 1, leaf)
         count++;
-    node *first = r->busy_is_before ? r->busy.leaf : r->first;
-    leaf_pin(first);
     row_drop(r, c);
     r->first = first;
     take_turns(r, c, count);

@@ -12,9 +12,6 @@
 #ifndef TUNE_PATIENCE
 #define TUNE_PATIENCE 4 /* times that a waiter is passed before it makes sure of being next */
 #endif
-#ifndef TUNE_RUN_PER_THREAD
-#define TUNE_RUN_PER_THREAD 4 /* entries that pay for looking at one thread's slots */
-#endif
 
 static void note(const latch_user *user, counter event)
 {
@@ -27,22 +24,6 @@ void latch_init(latch *l, bool biased)
     atomic_init(&l->serving, 0);
     atomic_init(&l->next_ticket, 0);
     atomic_init(&l->passes, 0);
-}
-
-/* ---- The run ---- */
-
-/* The walk that takes a bias away grows with the threads, so the run that earns one does too. */
-static bool run_is_complete(uint64_t word)
-{
-    uint64_t run = word & LATCH_RUN;
-    return run == LATCH_RUN || run >= LATCH_STEP * TUNE_RUN_PER_THREAD * (slots_listed() + 1);
-}
-
-static uint64_t with_step(uint64_t word)
-{
-    if (word & LATCH_TURN)
-        return word;
-    return run_is_complete(word) ? word | LATCH_BIASED : word + LATCH_STEP;
 }
 
 /* ---- Spinning and sleeping ---- */
@@ -113,21 +94,12 @@ static void wake(latch *l, uint64_t word, uint64_t sleepers)
 
 /* ---- Lookups ---- */
 
-static bool try_look(latch *l)
-{
-    const uint64_t half_full = LATCH_LOOKERS & ~(LATCH_LOOKERS >> 1);
-    for (uint64_t word = latch_peek(l); !(word & (LATCH_SHUT | half_full));)
-        if (latch_change(l, &word, with_step(word + LATCH_LOOKER)))
-            return true;
-    return false;
-}
-
 /* One that has been passed too often joins the count first, so the next writer waits for it. */
 static latch_hold wait_to_look(latch *l, const latch_user *user)
 {
     for (unsigned patience = TUNE_PATIENCE; patience > 0; patience--) {
         wait_a_while(l, user, LATCH_SHUT, LATCH_WAITERS);
-        if (try_look(l))
+        if (latch_try_count(l))
             return COUNTED_LOOK;
         if (has_lapsed(user))
             return NOT_HELD;
@@ -385,7 +357,7 @@ latch_hold latch_try_harder(latch *l, const latch_user *user, latch_mode mode)
         return try_write(l, user) ? EXCLUSIVE : NOT_HELD;
     if (user->slots && unlikely(!slots_are_listed(user->slots)))
         slots_relist(user->slots);
-    return (mode == LATCH_LOOK ? try_look(l) : try_scan(l, user)) ? counted_hold(mode) : NOT_HELD;
+    return (mode == LATCH_LOOK ? latch_try_count(l) : try_scan(l, user)) ? counted_hold(mode) : NOT_HELD;
 }
 
 NEVER_INLINE latch_hold latch_try_awhile(latch *l, const latch_user *user, latch_mode mode,

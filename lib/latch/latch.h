@@ -190,12 +190,48 @@ ALWAYS_INLINE bool latch_try_slot(latch *l, thread_slots *own, int slot, latch_m
     return false;
 }
 
+#ifndef TUNE_RUN_PER_THREAD
+#define TUNE_RUN_PER_THREAD 4 /* entries that pay for looking at one thread's slots */
+#endif
+
+/* The walk that takes a bias away grows with the threads, so the run that earns one does too. */
+ALWAYS_INLINE bool run_is_complete(uint64_t word)
+{
+    uint64_t run = word & LATCH_RUN;
+    return run == LATCH_RUN || run >= LATCH_STEP * TUNE_RUN_PER_THREAD * (slots_listed() + 1);
+}
+
+ALWAYS_INLINE uint64_t with_step(uint64_t word)
+{
+    if (word & LATCH_TURN)
+        return word;
+    return run_is_complete(word) ? word | LATCH_BIASED : word + LATCH_STEP;
+}
+
+/* Return: holds l to look, through the count, unless it is false. */
+ALWAYS_INLINE bool latch_try_count(latch *l)
+{
+    const uint64_t half_full = LATCH_LOOKERS & ~(LATCH_LOOKERS >> 1);
+    for (uint64_t word = latch_peek(l); !(word & (LATCH_SHUT | half_full));)
+        if (latch_change(l, &word, with_step(word + LATCH_LOOKER)))
+            return true;
+    return false;
+}
+
 /* The same for a writer, on a latch that nobody is using. */
 ALWAYS_INLINE bool latch_try_idle(latch *l)
 {
     uint64_t word = latch_peek(l);
     return likely(!(word & (LATCH_TURN | LATCH_RESERVED | LATCH_BIASED | LATCH_READERS))) &&
            latch_change(l, &word, (word & ~LATCH_SWAPS) | LATCH_WRITER);
+}
+
+/* For a look or a swap that could not use its slot. */
+ALWAYS_INLINE latch_hold latch_try_unbiased(latch *l, latch_mode mode)
+{
+    if (mode == LATCH_LOOK)
+        return latch_try_count(l) ? COUNTED_LOOK : NOT_HELD;
+    return latch_try_idle(l) ? EXCLUSIVE : NOT_HELD;
 }
 
 /* Takes l unless that would mean waiting. slot is a free slot of the user's, or NO_SLOT. A swap

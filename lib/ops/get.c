@@ -19,16 +19,16 @@ NEVER_INLINE static crab_status get_lowest(call *c, crab_key key, crab_value *va
 }
 
 /* Puts a hurried call on record for as long as retain runs.
- * Entry: holds the leaf through LEAF_SLOT. Return: holds nothing. */
+ * Entry: holds the leaf. Return: holds nothing. */
 NEVER_INLINE static crab_status retain_and_drop(crab_tree *tree, thread_slots *slots, node *leaf,
-                                                crab_value value)
+                                                latch_hold hold, crab_value value)
 {
     call c = hurried_call(tree, slots);
     order_holds(&c.held, LATCH_LOOK, 0);
     this_thread.call = &c;
     tree->retain(tree->context, value);
     this_thread.call = NULL;
-    drop_shared(&c, &leaf->latch, LATCH_LOOK, 0, LEAF_SLOT);
+    drop_shared(&c, &leaf->latch, LATCH_LOOK, 0, hold);
     return CRAB_OK;
 }
 
@@ -44,7 +44,7 @@ ALWAYS_INLINE crab_status look_up(call *c, crab_key key, crab_value *value, vari
     if (likely(where.spot.found && value)) {
         crab_value found = *value = value_load(where.leaf, where.spot.at, v.format);
         if (unlikely(tree->retain) && c->hurried)
-            return retain_and_drop(tree, c->user.slots, where.leaf, found);
+            return retain_and_drop(tree, c->user.slots, where.leaf, where.hold, found);
         if (!c->hurried)
             value_retain(tree, found);
     }

@@ -104,7 +104,7 @@ ALWAYS_INLINE place seek_to_swap(call *c, const probe *p, bool adds, variant v)
     if (shares)
         slots_will_swap_in(c->user.slots, c->tree);
     place where = seek(c, p, LATCH_SWAP, shares ? LEAF_SLOT : NO_SLOT, TO_FIND, 0, v);
-    if (where.hold < 0 || likely(where.spot.found ? !snapshots_are_open(c->tree) : !adds))
+    if (where.hold == (c->hurried ? NOT_HELD : EXCLUSIVE) || likely(where.spot.found ? !snapshots_are_open(c->tree) : !adds))
         return where;
     drop_after_swap(c, where);
     return c->hurried ? (place){.hold = NOT_HELD} : seek_to_write(call_on_record(), p);
@@ -117,11 +117,11 @@ ALWAYS_INLINE crab_status put_entry(call *c, crab_key key, crab_value value, cra
     probe p;
     probe_set(&p, c->tree, key, value, v);
     place where = seek_to_swap(c, &p, true, v);
-    if (c->hurried && unlikely(where.hold < 0))
+    if (c->hurried && unlikely(where.hold == NOT_HELD))
         return GAVE_UP;
     if (!c->hurried && !where.spot.found)
         return add_entry(c, &p, where, v.format);
-    if (where.hold == EXCLUSIVE) {
+    if (!c->hurried && where.hold == EXCLUSIVE) {
         undo_entries(c, where.leaf, where.spot.at, 1, OVERWRITES);
         value_retain(c->tree, value);
     }
