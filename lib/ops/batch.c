@@ -7,64 +7,69 @@ enum { FORESIGHT = 4 }; /* keys whose cache misses are started early */
 static bool provide(batch *b)
 {
     b->plans = b->few.plans;
-    b->order = b->few.order;
+    b->ranks = b->few.ranks;
     b->targets = b->few.targets;
     b->leaves.rows = b->few.rows;
     if (b->n <= FEW_STEPS)
         return true;
     size_t most = b->tree->duplicates ? 2 * b->n : b->n;
-    b->block_size = round_up(most * (sizeof(target) + sizeof(row)) +
-                                 b->n * (sizeof(step_plan) + sizeof(uint16_t)),
-                             _Alignof(target));
+    b->block_size = most * (sizeof(target) + sizeof(row)) + b->n * (sizeof(step_plan) + sizeof(ranking));
     if (!(b->block = heap_allocate(&b->tree->heap, b->block_size, _Alignof(target))))
         return false;
     b->targets = b->block;
     b->plans = (step_plan *)(b->targets + most);
     b->leaves.rows = (row *)(b->plans + b->n);
-    b->order = (uint16_t *)(b->leaves.rows + most);
+    b->ranks = (ranking *)(b->leaves.rows + most);
     return true;
 }
 
 /* ---- Order ---- */
 
-static crab_value value_named(const crab_step *step)
-{
-    return names_value(step) ? step->value : 0;
-}
-
 static const crab_step *step_ranked(const batch *b, size_t rank)
 {
-    return &b->steps[b->order[rank]];
+    return &b->steps[b->ranks[rank].step];
+}
+
+static step_plan *plan_ranked(const batch *b, size_t rank)
+{
+    return &b->plans[b->ranks[rank].step];
+}
+
+ALWAYS_INLINE int ranks_order(const batch *b, const ranking *x, const ranking *y)
+{
+    if (is_packed(b->tree))
+        return keys_order(b->tree, b->steps[x->step].key, b->steps[y->step].key);
+    return (x->head > y->head) - (x->head < y->head);
 }
 
 /* By insertion, which no comparator can lead out of bounds. */
 static void sort_steps(batch *b)
 {
+    const crab_tree *tree = b->tree;
+    ranking *ranks = b->ranks;
     for (size_t sorted = 0; sorted < b->n; sorted++) {
         const crab_step *step = &b->steps[sorted];
+        ranking next = {.head = head_of(tree, step->key.u64),
+                        .value = tree->duplicates && names_value(step) ? step->value : 0,
+                        .step = (uint16_t)sorted};
         size_t low = 0;
         for (size_t high = sorted; low < high;) {
             size_t middle = (low + high) / 2;
-            const crab_step *other = step_ranked(b, middle);
-            if (entries_order(b->tree, other->key, value_named(other), step->key,
-                              value_named(step)) <= 0)
+            int order = ranks_order(b, &ranks[middle], &next);
+            if (order ? order < 0 : ranks[middle].value <= next.value)
                 low = middle + 1;
             else
                 high = middle;
         }
-        for (size_t i = sorted; i > low; i--)
-            b->order[i] = b->order[i - 1];
-        b->order[low] = (uint16_t)sorted;
+        if (low < sorted)
+            memmove(ranks + low + 1, ranks + low, (sorted - low) * sizeof *ranks);
+        ranks[low] = next;
     }
-}
-
-/* The rank of the first step whose key is greater than this one's. */
-static size_t next_key(const batch *b, size_t rank)
-{
-    crab_key key = step_ranked(b, rank)->key;
-    while (++rank < b->n && keys_order(b->tree, key, step_ranked(b, rank)->key) == 0)
-        continue;
-    return rank;
+    for (size_t rank = b->n, end = b->n; rank-- > 0;) {
+        ranks[rank].end = (uint16_t)end;
+        if (rank > 0 && ranks_order(b, &ranks[rank - 1], &ranks[rank]) != 0)
+            end = rank;
+    }
 }
 
 /* ---- Finding the targets. Entry and return: holds the haul. NULL or false: it has stalled. ----
@@ -139,7 +144,7 @@ static bool take_pairs(batch *b, size_t rank, size_t end)
             own++;
         if (own == b->targets + b->count && !take_entry(b, key, step->value))
             return false;
-        b->plans[b->order[rank]].own = own;
+        plan_ranked(b, rank)->own = own;
     }
     return true;
 }
@@ -147,9 +152,9 @@ static bool take_pairs(batch *b, size_t rank, size_t end)
 /* Returns the rank that it has got to. */
 static size_t foresee(const batch *b, size_t rank, size_t keys)
 {
-    for (; keys > 0 && rank < b->n; keys--, rank = next_key(b, rank)) {
+    for (; keys > 0 && rank < b->n; keys--, rank = b->ranks[rank].end) {
         probe p;
-        probe_at(&p, b, step_ranked(b, rank)->key, value_named(step_ranked(b, rank)));
+        probe_at(&p, b, step_ranked(b, rank)->key, b->ranks[rank].value);
         haul_foresee(&b->leaves, &p);
     }
     return rank;
@@ -158,17 +163,19 @@ static size_t foresee(const batch *b, size_t rank, size_t keys)
 static bool take_targets(batch *b)
 {
     b->count = 0;
-    size_t foreseen = tree_is_large(b->tree) ? foresee(b, next_key(b, 0), FORESIGHT) : b->n;
+    size_t foreseen = tree_is_large(b->tree) ? foresee(b, b->ranks[0].end, FORESIGHT) : b->n;
     for (size_t rank = 0; rank < b->n; foreseen = foresee(b, foreseen, 1)) {
-        size_t end = next_key(b, rank);
+        size_t end = b->ranks[rank].end;
         target *first = b->targets + b->count;
-        for (size_t i = rank; i < end; i++)
-            b->plans[b->order[i]].first = b->plans[b->order[i]].own = first;
         if (b->tree->duplicates ? !take_pairs(b, rank, end)
                                 : !take_entry(b, step_ranked(b, rank)->key, 0))
             return false;
-        for (; rank < end; rank++)
-            b->plans[b->order[rank]].end = b->targets + b->count;
+        for (; rank < end; rank++) {
+            step_plan *plan = plan_ranked(b, rank);
+            plan->first = first;
+            plan->end = b->targets + b->count;
+            plan->own = b->tree->duplicates ? plan->own : first;
+        }
     }
     return true;
 }

@@ -28,6 +28,14 @@ typedef struct step_plan {
     crab_status status;
 } step_plan;
 
+/* A step's place in the order of keys and values. */
+typedef struct ranking {
+    int64_t head; /* of a number */
+    crab_value value;
+    uint16_t step;
+    uint16_t end; /* the rank of the first step with a greater key */
+} ranking;
+
 enum { FEW_STEPS = 8 };
 
 typedef struct batch {
@@ -36,7 +44,7 @@ typedef struct batch {
     size_t n;
     haul leaves;
     step_plan *plans;
-    uint16_t *order; /* of the steps, by key */
+    ranking *ranks;
     target *targets;
     size_t count;
     size_t inserted, removed; /* entries, so far */
@@ -47,7 +55,7 @@ typedef struct batch {
     size_t block_size;
     struct {
         step_plan plans[FEW_STEPS];
-        uint16_t order[FEW_STEPS];
+        ranking ranks[FEW_STEPS];
         target targets[2 * FEW_STEPS];
         row rows[2 * FEW_STEPS];
     } few;

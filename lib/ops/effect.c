@@ -20,7 +20,7 @@ static bool needs_insert(const batch *b, const target *t)
 }
 
 /* Where the entry with this value is. */
-static place locate(const batch *b, const target *t, crab_value value)
+ALWAYS_INLINE place locate(const batch *b, const target *t, crab_value value)
 {
     place where = {t->leaf, EXCLUSIVE, {.at = t->at, .found = t->was_there}};
     if (b->inserted + b->removed > 0) {
