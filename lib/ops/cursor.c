@@ -144,8 +144,8 @@ static bool copy_page(crab_cursor *cursor, view *v)
     crab_tree *tree = cursor->tree;
     text_buffer *text = &cursor->texts[!cursor->text];
     size_t used = 0, passed = 0;
-    crab_key key, last_key;
-    crab_value value, last_value;
+    crab_key key, last_key = {0};
+    crab_value value, last_value = 0;
     sight seen = SHOWN;
     for (; cursor->count < CURSOR_PAGE && (seen = view_next(v, &key, &value)) <= HIDDEN; passed++) {
         if (is_packed(tree)) {
