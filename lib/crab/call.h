@@ -9,10 +9,10 @@ typedef struct call {
     crab_tree *tree;
     latch_user user;
     struct call *outer;
-    /* A hurried call is not on record, so it runs no callback. It takes a latch only through a
-     * slot or when it is idle, and gives up where another call would count itself in or wait.
-     * That leaves so few instructions that the processor starts the next call while this one waits
-     * for its leaf. What it gives up on is done again by the same code, on record. */
+    /* A hurried call is not on record, so it runs no callback. It makes one try for each latch, and
+     * gives up where another call would spin or wait. That leaves so few instructions that the
+     * processor starts the next call while this one waits for its leaf. What it gives up on is done
+     * again by the same code, on record. */
     bool hurried;
     bool watched;      /* by a race detector in the host program */
     unsigned absences; /* times that it has stayed away from a contested leaf */

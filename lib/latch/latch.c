@@ -357,7 +357,8 @@ latch_hold latch_try_harder(latch *l, const latch_user *user, latch_mode mode)
         return try_write(l, user) ? EXCLUSIVE : NOT_HELD;
     if (user->slots && unlikely(!slots_are_listed(user->slots)))
         slots_relist(user->slots);
-    return (mode == LATCH_LOOK ? latch_try_count(l) : try_scan(l, user)) ? counted_hold(mode) : NOT_HELD;
+    return (mode == LATCH_LOOK ? latch_try_count(l) : try_scan(l, user)) ? counted_hold(mode)
+                                                                         : NOT_HELD;
 }
 
 NEVER_INLINE latch_hold latch_try_awhile(latch *l, const latch_user *user, latch_mode mode,

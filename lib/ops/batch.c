@@ -13,7 +13,8 @@ static bool provide(batch *b)
     if (b->n <= FEW_STEPS)
         return true;
     size_t most = b->tree->duplicates ? 2 * b->n : b->n;
-    b->block_size = most * (sizeof(target) + sizeof(row)) + b->n * (sizeof(step_plan) + sizeof(ranking));
+    b->block_size =
+        most * (sizeof(target) + sizeof(row)) + b->n * (sizeof(step_plan) + sizeof(ranking));
     if (!(b->block = heap_allocate(&b->tree->heap, b->block_size, _Alignof(target))))
         return false;
     b->targets = b->block;

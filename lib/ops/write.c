@@ -93,7 +93,8 @@ ALWAYS_INLINE void drop_after_swap(call *c, place where)
     if (likely(where.hold != EXCLUSIVE))
         drop_shared(c, &where.leaf->latch, LATCH_SWAP, 0, where.hold);
     else
-        drop_leaf_after(c, where.leaf, may_swap(c->tree) ? CHANGED_VALUE : CHANGED_KEYS);
+        drop_leaf_after(c, where.leaf,
+                        where.spot.found && may_swap(c->tree) ? CHANGED_VALUE : CHANGED_KEYS);
 }
 
 /* Entry: holds nothing. Return: holds the probe's leaf to swap, or exclusively, as it always does
@@ -104,21 +105,25 @@ ALWAYS_INLINE place seek_to_swap(call *c, const probe *p, bool adds, variant v)
     if (shares)
         slots_will_swap_in(c->user.slots, c->tree);
     place where = seek(c, p, LATCH_SWAP, shares ? LEAF_SLOT : NO_SLOT, TO_FIND, 0, v);
-    if (where.hold == (c->hurried ? NOT_HELD : EXCLUSIVE) || likely(where.spot.found ? !snapshots_are_open(c->tree) : !adds))
+    /* Only a call on record that holds the leaf exclusively can add a key, or save a value. */
+    if (where.hold == (c->hurried ? NOT_HELD : EXCLUSIVE) ||
+        likely(where.spot.found ? !snapshots_are_open(c->tree) : !adds))
         return where;
     drop_after_swap(c, where);
-    return c->hurried ? (place){.hold = NOT_HELD} : seek_to_write(call_on_record(), p);
+    where.hold = NOT_HELD;
+    return c->hurried ? where : seek_to_write(call_on_record(), p);
 }
 
-/* Entry and return: holds nothing. */
-ALWAYS_INLINE crab_status put_entry(call *c, crab_key key, crab_value value, crab_value *was,
-                                    variant v)
+/* A hurried call that gives up because the key is new says NOT_FOUND.
+ * Entry and return: holds nothing. */
+ALWAYS_INLINE crab_status put_entry(call *c, crab_key key, crab_value value, bool seems_new,
+                                    crab_value *was, variant v)
 {
     probe p;
     probe_set(&p, c->tree, key, value, v);
-    place where = seek_to_swap(c, &p, true, v);
+    place where = seems_new ? seek_to_write(c, &p) : seek_to_swap(c, &p, true, v);
     if (c->hurried && unlikely(where.hold == NOT_HELD))
-        return GAVE_UP;
+        return where.leaf && !where.spot.found ? CRAB_NOT_FOUND : GAVE_UP;
     if (!c->hurried && !where.spot.found)
         return add_entry(c, &p, where, v.format);
     if (!c->hurried && where.hold == EXCLUSIVE) {
@@ -131,7 +136,7 @@ ALWAYS_INLINE crab_status put_entry(call *c, crab_key key, crab_value value, cra
 }
 
 NEVER_INLINE static crab_status put_once(crab_tree *tree, crab_key key, crab_value value,
-                                         crab_value *old)
+                                         crab_value *old, bool seems_new)
 {
     variant v = variant_of(tree);
     call c;
@@ -139,7 +144,7 @@ NEVER_INLINE static crab_status put_once(crab_tree *tree, crab_key key, crab_val
     if (unlikely(status != CRAB_OK))
         return status;
     crab_value was = 0;
-    status = put_entry(&c, key, value, &was, v);
+    status = put_entry(&c, key, value, seems_new, &was, v);
     call_end(&c);
     if (status == CRAB_REPLACED)
         value_move_out(tree, was, old);
@@ -147,9 +152,9 @@ NEVER_INLINE static crab_status put_once(crab_tree *tree, crab_key key, crab_val
 }
 
 NEVER_INLINE static crab_status put_patiently(crab_tree *tree, crab_key key, crab_value value,
-                                              crab_value *old)
+                                              crab_value *old, bool seems_new)
 {
-    RETURN_RECLAIMING(tree, put_once(tree, key, value, old));
+    RETURN_RECLAIMING(tree, put_once(tree, key, value, old, seems_new));
 }
 
 ALWAYS_INLINE crab_status put(crab_tree *tree, uint64_t bits, size_t size, crab_value value,
@@ -157,16 +162,17 @@ ALWAYS_INLINE crab_status put(crab_tree *tree, uint64_t bits, size_t size, crab_
 {
     crab_key key = key_of(bits, size);
     thread_slots *slots = may_swap(tree) ? slots_for_hurry(tree) : NULL;
+    crab_status status = GAVE_UP;
     if (likely(slots && key_check(tree, key, v.format) == CRAB_OK)) {
         call c = hurried_call(tree, slots);
         crab_value was = 0;
-        if (likely(put_entry(&c, key, value, &was, v) != GAVE_UP)) {
+        if (likely((status = put_entry(&c, key, value, false, &was, v)) == CRAB_REPLACED)) {
             if (old)
                 *old = was;
             return CRAB_REPLACED;
         }
     }
-    return put_patiently(tree, key_of(bits, size), value, old);
+    return put_patiently(tree, key_of(bits, size), value, old, status == CRAB_NOT_FOUND);
 }
 
 SPECIALISE(crab_status, put,

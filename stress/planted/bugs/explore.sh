@@ -105,7 +105,7 @@ bug leaf-awaited-under-parent 'explore pause/full-root/visitor/*' 'FAILED, held 
     if (hold != NOT_HELD) {'
 
 bug lookup-waits-for-turn 'explore pause/lone-leaf/*' 'FAILED, held up' \
-    lib/latch/latch.c 'LATCH_SHUT | half_full' 'LATCH_TURN | half_full' \
+    lib/latch/latch.h 'LATCH_SHUT | half_full' 'LATCH_TURN | half_full' \
     lib/latch/latch.c 'user, LATCH_SHUT, LATCH_WAITERS' 'user, LATCH_TURN, LATCH_WAITERS'
 
 # ---- Slots and swaps ----
