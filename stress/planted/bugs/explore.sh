@@ -62,7 +62,7 @@ bug version-not-checked 'explore latch/stale-after-split' "$wrong" \
     lib/latch/latch.c '!is_broken(user->terms)' 'true'
 
 bug spill-keeps-version 'explore change/roomy/spill-right/get/*' "$wrong" \
-    lib/ops/insert.c 'leaf_reshaped(job->leaf);' ''
+    lib/ops/spill.c 'leaf_reshaped(job->leaf);' ''
 
 bug pin-not-taken 'explore latch/stale-after-merge' 'FAILED, (use after free|.*freeing)' \
     lib/crab/crab.c 'pin_now(leaf)' 'as_pinned(leaf)' lib/crab/crab.c 'leaf_unpin(c->tree, leaf);' ''

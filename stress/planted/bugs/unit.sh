@@ -43,4 +43,4 @@ bug purge-takes-a-live-page 'white_box pools' 'mark_of' \
 # ---- Through the public header ----
 
 bug textbook-leaves-spill-late 'suite asan crab-unit-tests unit.released_shapes' 'has the digest' \
-    lib/ops/insert.c 'TO_SPILL = 8' 'TO_SPILL = 9'
+    lib/ops/spill.c 'TO_SPILL = 8' 'TO_SPILL = 9'
