@@ -3,6 +3,7 @@
 #define CRAB_CALL_H
 
 #include "crab/latch_order.h"
+#include "crab/pin.h"
 #include "node/probe.h"
 
 typedef struct call {
@@ -16,9 +17,9 @@ typedef struct call {
     bool hurried;
     bool watched;      /* by a race detector in the host program */
     unsigned absences; /* times that it has stayed away from a contested leaf */
-    /* Of the waiting writers that it has passed, the one passed most, as a pinned leaf. */
+    /* Of the waiting writers that it has passed, the one passed most, by its leaf. */
     unsigned passes;
-    node *creditor;
+    pinned creditor;
 #ifdef CRAB_DEBUG
     holdings held;
 #endif

@@ -59,8 +59,7 @@ latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode)
     /* A writer that goes on being passed becomes the one that every such scan waits for. */
     if (passes > c->passes) {
         give_way(c, false);
-        leaf_pin(leaf);
-        c->creditor = leaf;
+        c->creditor = pin_now(leaf);
         c->passes = passes;
     }
     return hold;
@@ -84,14 +83,19 @@ latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode)
 
 void give_way(call *c, bool pays)
 {
-    if (!c->creditor)
+    node *leaf = c->creditor.leaf;
+    if (!leaf)
         return;
     if (pays) {
-        note_wait(c, &c->creditor->latch, LATCH_LOOK, 0);
-        latch_give_way(&c->creditor->latch, &c->user);
+        /* A new version shows that the writer has been in. */
+        proviso unchanged = {&leaf->version, c->creditor.version, false};
+        note_wait(c, &leaf->latch, LATCH_LOOK, 0);
+        c->user.terms = &unchanged;
+        latch_give_way(&leaf->latch, &c->user);
+        c->user.terms = NULL;
     }
-    leaf_unpin(c->tree, c->creditor);
-    c->creditor = NULL;
+    leaf_unpin(c->tree, leaf);
+    c->creditor.leaf = NULL;
     c->passes = 0;
 }
 

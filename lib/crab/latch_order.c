@@ -23,14 +23,13 @@ static bool holds_inner_below(const holdings *held, unsigned level)
 void order_will_wait(const holdings *held, latch_mode mode, unsigned level)
 {
     const size_t *leaves = held->leaves;
-    require(!held->inner[SNAPSHOT_LEVEL], "the snapshot latch is the last that is taken");
     if (level == SNAPSHOT_LEVEL) {
-        require(!holds_inner_below(held, level), "no inner node is held with the snapshot latch");
+        require(!holds_inner_below(held, level + 1), "the snapshot latch comes before inner nodes");
         return;
     }
     require(!leaves[LATCH_LOOK] && !leaves[LATCH_SWAP], "a lookup or swap waits holding no leaf");
     if (level == 0) {
-        require(!holds_inner_below(held, TOP_LEVEL + 1),
+        require(!holds_inner_below(held, SNAPSHOT_LEVEL + 1),
                 "nobody waits for a leaf under an inner node");
         require(!leaves[LATCH_WRITE] && (!leaves[LATCH_SCAN] || mode == LATCH_SCAN),
                 "only a scan waits for a leaf while it holds another");

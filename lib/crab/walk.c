@@ -75,7 +75,7 @@ void walk_close(walk *w)
         leaf = next;
     }
     /* A lookup never waits behind a scan, and is too brief to starve a writer. */
-    if (unlikely(w->call->creditor))
+    if (unlikely(w->call->creditor.leaf))
         give_way(w->call, w->kind != WALK_FOR_ONE);
 }
 

@@ -174,7 +174,7 @@ unsigned latch_note_pass(latch *l, const latch_user *user)
 void latch_give_way(latch *l, const latch_user *user)
 {
     unsigned spun = 0;
-    for (uint64_t word; (word = latch_peek(l)) & LATCH_TURN;)
+    for (uint64_t word; ((word = latch_peek(l)) & LATCH_TURN) && !has_lapsed(user);)
         if (!back_off(&spun, TUNE_TRY_SPINS) && sleep_as(l, user, word, LATCH_DEBTORS))
             return;
 }

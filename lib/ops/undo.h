@@ -10,7 +10,7 @@
  * A swap does not, so there are none while a snapshot is open.
  *
  * The tree's snapshot latch guards the list, and the life of the private trees. It is taken after
- * leaves, and whoever holds it waits only for the private trees. */
+ * leaves, and whoever holds it waits only for inner nodes and the private trees. */
 #ifndef CRAB_UNDO_H
 #define CRAB_UNDO_H
 

@@ -65,7 +65,9 @@ bug spill-keeps-version 'explore change/roomy/spill-right/get/*' "$wrong" \
     lib/ops/spill.c 'leaf_reshaped(job->leaf);' ''
 
 bug pin-not-taken 'explore latch/stale-after-merge' 'FAILED, (use after free|.*freeing)' \
-    lib/crab/crab.c 'pin_now(leaf)' 'as_pinned(leaf)' lib/crab/crab.c 'leaf_unpin(c->tree, leaf);' ''
+    lib/crab/crab.c 'busy = pin_now(leaf)' 'busy = as_pinned(leaf)' \
+    lib/crab/crab.c 'leaf_unpin(c->tree, leaf);
+    return hold;' 'return hold;'
 
 bug link-not-locked 'explore latch/left-of-merge' "$freed" \
     lib/crab/pin.c 'change_prev(leaf, UINTPTR_MAX, 1)' '(uintptr_t)leaf_prev(leaf)' \
