@@ -22,7 +22,8 @@ endif()
 
 add_library(crab_unit_support OBJECT
   support/basics.c support/exercise.c support/key_pool.c support/ledger.c support/liar.c
-  support/mirror.c support/mirror_read.c support/model.c ${runner})
+  support/mirror.c support/mirror_batch.c support/mirror_read.c support/model.c support/view.c
+  ${runner})
 target_include_directories(crab_unit_support PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(crab_unit_support SYSTEM PUBLIC ${CRAB_CRITERION_INCLUDE_DIR})
 if(CRAB_SANITIZE)
@@ -47,8 +48,9 @@ endfunction()
 
 # These use the library as it ships, through its header alone.
 crab_add_unit_tests(crab-unit-tests crabtree_static
-  arguments.c bulk.c comparator.c cursor.c dump.c duplicates.c fill.c footprint.c keys.c model.c
-  out_of_memory.c ownership.c ranges.c reentry.c released_shapes.c tuple.c worked_example.c)
+  arguments.c batch.c bulk.c comparator.c cursor.c dump.c duplicates.c estimate.c fill.c footprint.c
+  keys.c model.c out_of_memory.c ownership.c paging.c ranges.c reentry.c released_shapes.c
+  snapshot.c snapshot_memory.c tuple.c worked_example.c)
 # Binding a function at its first call takes kilobytes of stack, which are not the library's.
 target_link_options(crab-unit-tests PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-z,now>)
 

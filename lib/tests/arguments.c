@@ -25,6 +25,51 @@ static int in_byte_order(void *context, crab_key a, crab_key b)
     return compare_keys(CRAB_KEY_BYTES, a, b);
 }
 
+/* A cursor on the tree and one on a snapshot both refuse to move, and read on from where they were.
+ * With no tree, both are NULL. */
+static void reject_move(crab_tree *tree, const crab_range *range, crab_key key, crab_status want)
+{
+    crab_snapshot *snapshot = NULL;
+    crab_cursor *cursors[2] = {NULL, NULL}, *refused = NULL;
+    if (tree) {
+        REQUIRE_OK(crab_snapshot_open(tree, &snapshot));
+        REQUIRE_OK(crab_cursor_open(tree, crab_all(), CRAB_ASCENDING, &cursors[0]));
+        REQUIRE_OK(crab_snapshot_cursor(snapshot, crab_all(), CRAB_ASCENDING, &cursors[1]));
+    }
+    REQUIRE_STATUS(range ? crab_snapshot_cursor(snapshot, *range, CRAB_ASCENDING, &refused)
+                         : crab_snapshot_get(snapshot, key, NULL),
+                   want);
+    REQUIRE(refused == NULL);
+    for (size_t i = 0; i < 2; i++) {
+        size_t seen = crab_cursor_next(cursors[i], NULL, NULL) == CRAB_OK;
+        REQUIRE_STATUS(range ? crab_cursor_reset(cursors[i], *range, CRAB_DESCENDING)
+                             : crab_cursor_resume(cursors[i], key, 0),
+                       want);
+        for (crab_value value; crab_cursor_next(cursors[i], NULL, &value) == CRAB_OK; seen++)
+            REQUIRE_EQ(value, seen);
+        REQUIRE_EQ(seen, crab_size(tree));
+        crab_cursor_close(cursors[i]);
+    }
+    crab_snapshot_close(snapshot);
+}
+
+/* The bad step comes twice, among others that would each have changed or handed out something. */
+static void reject_step(crab_tree *tree, crab_key good, crab_step bad, crab_status want)
+{
+    crab_step steps[] = {STEP(GET, good, 0), STEP(REMOVE, good, 0), bad, STEP(INSERT, good, 9),
+                         bad};
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        steps[i].status = CRAB_CORRUPT;
+        steps[i].old = UNTOUCHED;
+    }
+    REQUIRE_STATUS(crab_apply(tree, steps, COUNT_OF(steps)), want);
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        REQUIRE_EQ(steps[i].old, UNTOUCHED);
+        if (tree)
+            REQUIRE_STATUS(steps[i].status, i == 2 ? want : CRAB_OK);
+    }
+}
+
 static void reject_range(crab_tree *tree, crab_range range, crab_status want)
 {
     crab_entry entry = {0};
@@ -36,7 +81,9 @@ static void reject_range(crab_tree *tree, crab_range range, crab_status want)
     REQUIRE_STATUS(crab_pop_first(tree, range, &entry), want);
     REQUIRE_STATUS(crab_pop_last(tree, range, &entry), want);
     REQUIRE_STATUS(crab_count(tree, range, &count), want);
+    REQUIRE_STATUS(crab_estimate(tree, range, &count), want);
     REQUIRE_STATUS(crab_remove_range(tree, range, &count), want);
+    reject_move(tree, &range, range.low, want);
     for (crab_direction way = CRAB_ASCENDING; way <= CRAB_DESCENDING; way++) {
         REQUIRE_STATUS(crab_scan(tree, range, way, never_visit, NULL), want);
         REQUIRE_STATUS(crab_scan_values(tree, range, way, &value, 1, &count), want);
@@ -55,6 +102,9 @@ static void reject_key(crab_tree *tree, crab_key good, crab_key bad, crab_status
     REQUIRE_STATUS(crab_remove_pair(tree, bad, 1), want);
     REQUIRE_STATUS(crab_compare_swap(tree, bad, 1, 2, &value), want);
     REQUIRE_STATUS(crab_update(tree, bad, never_update, NULL), want);
+    for (crab_step_kind kind = CRAB_STEP_GET; kind <= CRAB_STEP_EXPECT_ABSENT; kind++)
+        reject_step(tree, good, (crab_step){.kind = kind, .key = bad}, want);
+    reject_move(tree, NULL, bad, want);
     reject_range(tree, crab_above(bad), want);
     reject_range(tree, crab_below(bad), want);
     reject_range(tree, crab_between(good, bad), want);
@@ -117,6 +167,30 @@ Test(arguments, a_bad_edge_is_rejected_by_every_call)
     }
 }
 
+Test(arguments, a_bad_step_or_one_too_many_fails_the_whole_batch)
+{
+    static crab_step many[CRAB_MAX_STEPS + 1];
+    for (unsigned i = 0; i < 2 * SETUPS; i++) {
+        crab_options options = setup(i / 2);
+        options.flags |= i % 2 ? CRAB_DUPLICATES : 0;
+        mirror *m = mirror_open(options);
+        mirror_fill(m, 50, 1);
+        crab_key key = KEY(options.key_kind, 3);
+        reject_step(m->tree, key, (crab_step){.kind = (crab_step_kind)7, .key = key}, CRAB_INVALID);
+        reject_step(m->tree, key, (crab_step){.kind = (crab_step_kind)-1, .key = key},
+                    CRAB_INVALID);
+        if (i % 2)
+            reject_step(m->tree, key, STEP(PUT, key, 1), CRAB_INVALID);
+        for (size_t n = 0; n < COUNT_OF(many); n++)
+            many[n] = STEP(REMOVE, key, 0);
+        REQUIRE_INVALID(crab_apply(m->tree, many, COUNT_OF(many)));
+        REQUIRE_INVALID(crab_apply(m->tree, many, SIZE_MAX));
+        REQUIRE_INVALID(crab_apply(m->tree, NULL, 1));
+        REQUIRE_OK(crab_apply(m->tree, NULL, 0));
+        mirror_close(m);
+    }
+}
+
 Test(arguments, a_null_tree_is_rejected_by_every_call)
 {
     crab_stats stats = CRAB_STATS_INIT;
@@ -125,7 +199,9 @@ Test(arguments, a_null_tree_is_rejected_by_every_call)
     REQUIRE_INVALID(crab_verify(NULL, NULL, 0));
     REQUIRE_INVALID(crab_dump(NULL, CRAB_FORMAT_TEXT, stdout));
     REQUIRE_INVALID(crab_cursor_next(NULL, NULL, NULL));
+    REQUIRE_INVALID(crab_snapshot_open(NULL, &(crab_snapshot *){NULL}));
     REQUIRE_EQ(crab_size(NULL), 0);
+    crab_snapshot_close(NULL);
     crab_cursor_close(NULL);
     crab_destroy(NULL);
 }
@@ -162,6 +238,23 @@ Test(arguments, missing_pointers_and_unknown_constants_are_rejected)
     REQUIRE_INVALID(crab_dump(tree, (crab_format)2, stdout));
     REQUIRE_OK(crab_verify(tree, NULL, 100));
     mirror_close(m);
+}
+
+Test(arguments, snapshots_and_resets_reject_missing_pointers_and_unknown_directions)
+{
+    crab_tree *tree = new_tree(NULL);
+    crab_direction sideways = (crab_direction)2;
+    crab_snapshot *snapshot;
+    crab_cursor *cursor;
+    REQUIRE_INVALID(crab_snapshot_open(tree, NULL));
+    REQUIRE_OK(crab_snapshot_open(tree, &snapshot));
+    REQUIRE_INVALID(crab_snapshot_cursor(snapshot, crab_all(), CRAB_ASCENDING, NULL));
+    REQUIRE_INVALID(crab_snapshot_cursor(snapshot, crab_all(), sideways, &cursor));
+    REQUIRE_OK(crab_snapshot_cursor(snapshot, crab_all(), CRAB_ASCENDING, &cursor));
+    REQUIRE_INVALID(crab_cursor_reset(cursor, crab_all(), sideways));
+    crab_cursor_close(cursor);
+    crab_snapshot_close(snapshot);
+    crab_destroy(tree);
 }
 
 Test(arguments, bad_options_make_no_tree)
@@ -224,7 +317,7 @@ Test(arguments, stats_from_a_later_header_keep_their_extra_fields)
 
 Test(arguments, each_status_has_its_own_text)
 {
-    for (int a = CRAB_IO_ERROR - 1; a <= CRAB_MISMATCH; a++)
+    for (int a = CRAB_EXPIRED - 1; a <= CRAB_MISMATCH; a++)
         for (int b = a + 1; b <= CRAB_MISMATCH; b++)
             REQUIRE(strcmp(crab_status_text((crab_status)a), crab_status_text((crab_status)b)) !=
                     0);

@@ -146,6 +146,7 @@ enum { MEDDLED_ENTRIES = 300 };
 
 typedef struct meddler {
     crab_cursor *cursor;
+    crab_key_kind kind;
     size_t refusals;
     int references[MEDDLED_ENTRIES];
 } meddler;
@@ -162,16 +163,18 @@ static void release_and_meddle(void *context, crab_value value)
     if (!m->cursor)
         return;
     REQUIRE_STATUS(crab_cursor_next(m->cursor, NULL, NULL), CRAB_REENTERED);
+    REQUIRE_STATUS(crab_cursor_reset(m->cursor, crab_all(), CRAB_DESCENDING), CRAB_REENTERED);
+    REQUIRE_STATUS(crab_cursor_resume(m->cursor, KEY(m->kind, 0), 0), CRAB_REENTERED);
     crab_cursor_close(m->cursor);
     m->refusals++;
 }
 
 /* The cursor stops partway, so that closing it has values to release too. */
-Test(cursor, a_release_that_it_runs_can_neither_advance_nor_close_it)
+Test(cursor, a_release_that_it_runs_can_neither_move_nor_close_it)
 {
     for (unsigned i = 0; i < SETUPS; i++) {
-        meddler m = {0};
         crab_options options = setup(i);
+        meddler m = {.kind = options.key_kind};
         options.context = &m;
         options.retain = count_reference;
         options.release = release_and_meddle;
@@ -181,6 +184,11 @@ Test(cursor, a_release_that_it_runs_can_neither_advance_nor_close_it)
         REQUIRE_OK(crab_cursor_open(tree, crab_all(), CRAB_ASCENDING, &m.cursor));
         for (size_t n = 0; n < MEDDLED_ENTRIES - 10; n++) {
             crab_key key;
+            if (n == 50)
+                REQUIRE_OK(
+                    crab_cursor_reset(m.cursor, crab_at_least(KEY(m.kind, n)), CRAB_ASCENDING));
+            if (n == 100)
+                REQUIRE_OK(crab_cursor_resume(m.cursor, KEY(m.kind, n - 1), 0));
             REQUIRE_OK(crab_cursor_next(m.cursor, &key, NULL));
             REQUIRE(compare_keys(options.key_kind, key, KEY(options.key_kind, n)) == 0);
         }

@@ -59,6 +59,7 @@ static void read_every_way(crab_tree *tree, const errand *job)
     REQUIRE_OK(crab_get(tree, keys[0], NULL));
     REQUIRE_OK(crab_get_many(tree, keys, COUNT_OF(found), job->values, found));
     REQUIRE_OK(crab_count(tree, range, NULL));
+    REQUIRE_OK(crab_estimate(tree, range, NULL));
     for (crab_direction way = CRAB_ASCENDING; way <= CRAB_DESCENDING; way++) {
         crab_cursor *cursor;
         REQUIRE_OK((way ? crab_last : crab_first)(tree, range, &entry));
@@ -91,19 +92,50 @@ static void write_every_way(crab_tree *tree, crab_key key, size_t turn)
         REQUIRE_OK((turn % 8 == 1 ? crab_pop_first : crab_pop_last)(tree, crab_all(), &entry));
 }
 
+/* The largest batches remove and restore entries all over the tree, under a snapshot. */
+static void use_batches_and_a_snapshot(crab_tree *tree, const errand *job)
+{
+    static crab_step steps[CRAB_MAX_STEPS];
+    const crab_key *keys = job->pool.keys;
+    crab_snapshot *snapshot;
+    crab_cursor *cursor;
+    REQUIRE_OK(crab_snapshot_open(tree, &snapshot));
+    for (size_t round = 0; round < 2; round++) {
+        for (size_t i = 0; i < CRAB_MAX_STEPS; i++) {
+            crab_key key = keys[i * 7919 % job->pool.size];
+            steps[i] = round ? STEP(PUT, key, 0) : STEP(REMOVE, key, 0);
+        }
+        REQUIRE_OK(crab_apply(tree, steps, CRAB_MAX_STEPS));
+    }
+    REQUIRE_OK(crab_snapshot_get(snapshot, keys[0], NULL));
+    REQUIRE_OK(crab_snapshot_cursor(snapshot, crab_all(), CRAB_ASCENDING, &cursor));
+    REQUIRE_OK(crab_cursor_reset(cursor, crab_above(keys[1]), CRAB_DESCENDING));
+    REQUIRE_OK(crab_cursor_resume(cursor, keys[job->pool.size - 2], 0));
+    while (crab_cursor_next(cursor, NULL, NULL) == CRAB_OK)
+        continue;
+    crab_cursor_close(cursor);
+    crab_snapshot_close(snapshot);
+}
+
 static void *make_every_call(void *argument)
 {
     const errand *job = argument;
     const crab_key *keys = job->pool.keys;
     size_t count = job->pool.size;
     crab_tree *tree = new_tree(&job->options);
+    crab_snapshot *snapshot;
     REQUIRE_OK(crab_load(tree, keys, job->values, count));
     read_every_way(tree, job);
+    use_batches_and_a_snapshot(tree, job);
     for (size_t i = 0; i < count / 2; i++)
         REQUIRE_OK(crab_remove(tree, keys[i], NULL));
+    REQUIRE_OK(crab_snapshot_open(tree, &snapshot));
     REQUIRE_OK(crab_remove_range(tree, crab_all(), NULL));
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        if (i == count / 2)
+            crab_snapshot_close(snapshot);
         write_every_way(tree, keys[i], i);
+    }
     crab_destroy(tree);
     return NULL;
 }

@@ -117,6 +117,65 @@ Test(ownership, a_value_lent_by_a_cursor_lives_until_the_next_call)
     }
 }
 
+/* The steps' values are the tree's alone, so a release between two steps would free them. */
+Test(ownership, a_batch_may_move_a_value_and_hands_out_each_old_one)
+{
+    for (unsigned i = 0; i < SETUPS; i++) {
+        crab_options options = setup(i);
+        crab_key_kind kind = options.key_kind;
+        crab_tree *tree = owning_tree(options, 100);
+        crab_step steps[] = {STEP(REMOVE_PAIR, KEY(kind, 1), 1),  STEP(INSERT, KEY(kind, 200), 1),
+                             STEP(PUT, KEY(kind, 2), 99),         STEP(PUT, KEY(kind, 99), 2),
+                             STEP(GET, KEY(kind, 200), 0),        STEP(REMOVE, KEY(kind, 50), 0),
+                             STEP(EXPECT_ABSENT, KEY(kind, 3), 0)};
+        REQUIRE_STATUS(crab_apply(tree, steps, COUNT_OF(steps)), CRAB_MISMATCH);
+        for (size_t n = 0; n < VALUES; n++)
+            REQUIRE_EQ(references[n], 1);
+        REQUIRE_OK(crab_apply(tree, steps, COUNT_OF(steps) - 1));
+        REQUIRE(references[1] == 2 && references[2] == 2 && references[99] == 2);
+        REQUIRE_EQ(references[50], 1);
+        for (size_t n = 2; n < 6; n++)
+            release(NULL, steps[n].old);
+        destroy_and_require_freed(tree, 100);
+    }
+}
+
+static void drop_every_value(crab_tree *tree, crab_key_kind kind, size_t count)
+{
+    crab_entry entry = {0};
+    crab_step step = STEP(REMOVE_PAIR, KEY(kind, 4), 4);
+    REQUIRE_OK(crab_pop_first(tree, crab_all(), &entry));
+    release(NULL, entry.value);
+    REQUIRE_STATUS(crab_put(tree, KEY(kind, 1), count, NULL), CRAB_REPLACED);
+    REQUIRE_OK(crab_compare_swap(tree, KEY(kind, 2), 2, count, NULL));
+    REQUIRE_OK(crab_remove(tree, KEY(kind, 3), NULL));
+    REQUIRE_OK(crab_apply(tree, &step, 1));
+    REQUIRE_OK(crab_remove_range(tree, crab_all(), NULL));
+}
+
+Test(ownership, a_value_lives_until_the_last_snapshot_that_shows_it_is_closed)
+{
+    enum { COUNT = VALUES - 1 };
+    for (unsigned i = 0; i < 2 * SETUPS; i++) {
+        crab_options options = setup(i / 2);
+        crab_tree *tree = owning_tree(options, COUNT);
+        crab_snapshot *snapshots[2];
+        crab_value value;
+        REQUIRE_OK(crab_snapshot_open(tree, &snapshots[0]));
+        REQUIRE_OK(crab_snapshot_open(tree, &snapshots[1]));
+        drop_every_value(tree, options.key_kind, COUNT);
+        crab_snapshot_close(snapshots[i % 2]);
+        for (size_t n = 0; n < COUNT; n++)
+            REQUIRE(references[n] > 0);
+        REQUIRE_OK(crab_snapshot_get(snapshots[1 - i % 2], KEY(options.key_kind, 7), &value));
+        crab_snapshot_close(snapshots[1 - i % 2]);
+        for (size_t n = 0; n < COUNT; n++)
+            REQUIRE_EQ(references[n], n == 7);
+        release(NULL, value);
+        destroy_and_require_freed(tree, COUNT);
+    }
+}
+
 Test(ownership, destroy_releases_each_value_once)
 {
     for (unsigned i = 0; i < 2 * SETUPS; i++) {

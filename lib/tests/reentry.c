@@ -8,11 +8,13 @@ typedef enum callback { VISIT, UPDATE, COMPARE, RETAIN, ALLOCATE, DEALLOCATE, RE
 
 static struct {
     crab_tree *tree, *other;
-    crab_cursor *cursor; /* on tree */
+    crab_cursor *cursor;     /* on tree */
+    crab_snapshot *snapshot; /* of tree, in every other run */
+    crab_snapshot *kept;     /* by an action, until the next */
     crab_key_kind kind;
     callback armed;
     void (*action)(void);
-    bool acting;
+    bool acting, out_of_memory;
     size_t actions;
 } stage;
 
@@ -63,7 +65,7 @@ static void *allocate(void *context, size_t size, size_t alignment)
 {
     (void)context;
     act_if_armed(ALLOCATE);
-    return aligned_alloc(alignment, size);
+    return stage.out_of_memory && !stage.acting ? NULL : aligned_alloc(alignment, size);
 }
 
 static void deallocate(void *context, void *block, size_t size)
@@ -71,6 +73,48 @@ static void deallocate(void *context, void *block, size_t size)
     (void)context, (void)size;
     act_if_armed(DEALLOCATE);
     free(block);
+}
+
+/* Takes the entries of the first half away, and puts them back. */
+static void use_batches(crab_tree *tree, const crab_key *keys, size_t count)
+{
+    crab_step *steps = must_allocate(count * sizeof *steps);
+    for (size_t n = 0; n < count; n++)
+        steps[n] = n < count / 2 ? STEP(REMOVE_PAIR, keys[n], 0) : STEP(GET, keys[n], 0);
+    REQUIRE_OK(crab_apply(tree, steps, count));
+    for (size_t n = 0; n < count; n++)
+        steps[n] = STEP(PUT, keys[n], 0);
+    REQUIRE_OK(crab_apply(tree, steps, count));
+    steps[count - 1].kind = CRAB_STEP_EXPECT_ABSENT;
+    REQUIRE_STATUS(crab_apply(tree, steps, count), CRAB_MISMATCH);
+    free(steps);
+}
+
+/* The second of two snapshots is read and closed, and the first expires. */
+static void use_snapshots(crab_tree *tree, const crab_key *keys, size_t count)
+{
+    crab_snapshot *snapshots[2];
+    crab_cursor *cursor;
+    crab_value value;
+    REQUIRE_OK(crab_snapshot_open(tree, &snapshots[0]));
+    REQUIRE_OK(crab_snapshot_open(tree, &snapshots[1]));
+    for (size_t n = 0; n < count / 4; n++)
+        REQUIRE_STATUS(crab_put(tree, keys[n], 0, NULL), CRAB_REPLACED);
+    REQUIRE_OK(crab_snapshot_get(snapshots[1], keys[1], &value));
+    REQUIRE_OK(crab_snapshot_cursor(snapshots[1], crab_all(), CRAB_ASCENDING, &cursor));
+    REQUIRE_OK(crab_cursor_next(cursor, NULL, NULL));
+    REQUIRE_OK(crab_cursor_reset(cursor, crab_above(keys[1]), CRAB_DESCENDING));
+    REQUIRE_OK(crab_cursor_resume(cursor, keys[count / 2], 0));
+    REQUIRE_OK(crab_cursor_next(cursor, NULL, NULL));
+    crab_cursor_close(cursor);
+    crab_snapshot_close(snapshots[1]);
+    stage.out_of_memory = true;
+    for (size_t n = count; crab_insert(tree, KEY(stage.kind, n), 0) == CRAB_OK;)
+        n++;
+    stage.out_of_memory = false;
+    REQUIRE_OK(crab_remove_range(tree, crab_above(keys[count - 1]), NULL));
+    REQUIRE_STATUS(crab_snapshot_get(snapshots[0], keys[1], NULL), CRAB_EXPIRED);
+    crab_snapshot_close(snapshots[0]);
 }
 
 /* Makes every call, with enough entries to split and merge, so that each callback runs from each
@@ -86,6 +130,9 @@ static void use_the_tree(crab_tree *tree, size_t count)
     for (size_t n = count / 2; n < count; n++)
         REQUIRE_OK(n % 2 ? crab_insert(tree, keys[n], 0)
                          : crab_update(tree, keys[n], toggle, NULL));
+    use_batches(tree, keys, count);
+    if (!stage.snapshot)
+        use_snapshots(tree, keys, count);
     REQUIRE_OK(crab_get(tree, keys[1], &value));
     REQUIRE_OK(crab_get_many(tree, keys, COUNT_OF(found), values, found));
     REQUIRE_STATUS(crab_put(tree, keys[1], 1, NULL), CRAB_REPLACED);
@@ -93,6 +140,7 @@ static void use_the_tree(crab_tree *tree, size_t count)
     REQUIRE_STATUS(crab_compare_swap(tree, keys[1], 1, 2, &value), CRAB_MISMATCH);
     for (crab_direction way = CRAB_ASCENDING; way <= CRAB_DESCENDING; way++) {
         crab_range range = crab_between(keys[2], keys[count - 2]);
+        REQUIRE_OK(crab_estimate(tree, range, NULL));
         REQUIRE_OK(crab_scan(tree, range, way, visit, NULL));
         REQUIRE_OK(crab_scan_values(tree, range, way, values, count, NULL));
         REQUIRE_OK((way ? crab_last : crab_first)(tree, range, &entry));
@@ -115,8 +163,8 @@ static void use_the_tree(crab_tree *tree, size_t count)
 
 static void run_with(callback armed, void (*action)(void))
 {
-    for (unsigned i = 0; i < (armed == COMPARE ? BYTE_SETUPS : 2 * BYTE_SETUPS); i++) {
-        crab_options options = setup(i);
+    for (unsigned i = 0; i < (armed == COMPARE ? 2 : 4) * BYTE_SETUPS; i++) {
+        crab_options options = setup(i / 2);
         stage.other = new_tree(&options);
         options.compare = armed == COMPARE ? compare : NULL;
         options.retain = retain;
@@ -126,6 +174,9 @@ static void run_with(callback armed, void (*action)(void))
         stage.kind = options.key_kind;
         stage.tree = new_tree(&options);
         REQUIRE_OK(crab_cursor_open(stage.tree, crab_all(), CRAB_ASCENDING, &stage.cursor));
+        stage.snapshot = stage.kept = NULL;
+        if (i % 2)
+            REQUIRE_OK(crab_snapshot_open(stage.tree, &stage.snapshot));
         stage.armed = armed;
         stage.action = action;
         stage.actions = 0;
@@ -133,6 +184,11 @@ static void run_with(callback armed, void (*action)(void))
         stage.action = NULL;
         REQUIRE(stage.actions > 0);
         REQUIRE_SOUND(stage.other);
+        if (stage.snapshot)
+            REQUIRE_STATUS(crab_snapshot_get(stage.snapshot, KEY(stage.kind, 1), NULL),
+                           CRAB_NOT_FOUND);
+        crab_snapshot_close(stage.snapshot);
+        crab_snapshot_close(stage.kept);
         crab_cursor_close(stage.cursor);
         crab_destroy(stage.tree);
         crab_destroy(stage.other);
@@ -173,7 +229,17 @@ static void be_refused_every_call(void)
     REQUIRE_REFUSED(crab_get_stats(tree, &stats));
     REQUIRE_REFUSED(crab_verify(tree, NULL, 0));
     REQUIRE_REFUSED(crab_dump(tree, CRAB_FORMAT_TEXT, stdout));
-    REQUIRE(crab_size(tree) <= 300);
+    REQUIRE_REFUSED(crab_apply(tree, &STEP(PUT, key, 0), 1));
+    REQUIRE_REFUSED(crab_estimate(tree, all, NULL));
+    REQUIRE_REFUSED(crab_cursor_reset(stage.cursor, all, CRAB_ASCENDING));
+    REQUIRE_REFUSED(crab_cursor_resume(stage.cursor, key, 0));
+    REQUIRE_REFUSED(crab_snapshot_open(tree, &stage.kept));
+    if (stage.snapshot) {
+        REQUIRE_REFUSED(crab_snapshot_get(stage.snapshot, key, &value));
+        REQUIRE_REFUSED(crab_snapshot_cursor(stage.snapshot, all, CRAB_ASCENDING, &cursor));
+        crab_snapshot_close(stage.snapshot); /* must do nothing */
+    }
+    REQUIRE(crab_size(tree) <= 1000);
     crab_destroy(tree); /* has no status to return, and must leave the tree to the running call */
 }
 
@@ -206,6 +272,38 @@ static void verify_and_write_own_tree(void)
 Test(reentry, release_may_call_its_own_tree, .timeout = 120)
 {
     run_with(RELEASE, verify_and_write_own_tree);
+}
+
+static size_t entries_of(crab_snapshot *snapshot)
+{
+    crab_cursor *cursor;
+    size_t count = 0;
+    crab_status status = crab_snapshot_cursor(snapshot, crab_all(), CRAB_ASCENDING, &cursor);
+    if (status == CRAB_EXPIRED && !stage.snapshot) /* only those runs lack memory */
+        return SIZE_MAX;
+    REQUIRE_OK(status);
+    while (crab_cursor_next(cursor, NULL, NULL) == CRAB_OK)
+        count++;
+    crab_cursor_close(cursor);
+    return count;
+}
+
+/* The call that runs this release goes on under a snapshot that it did not start with. */
+static void replace_own_snapshot(void)
+{
+    static size_t entries;
+    if (stage.kept) {
+        size_t shown = entries_of(stage.kept);
+        REQUIRE(shown == entries || shown == SIZE_MAX);
+    }
+    crab_snapshot_close(stage.kept);
+    REQUIRE_OK(crab_snapshot_open(stage.tree, &stage.kept));
+    REQUIRE_OK(crab_count(stage.tree, crab_all(), &entries));
+}
+
+Test(reentry, release_may_open_and_close_snapshots, .timeout = 120)
+{
+    run_with(RELEASE, replace_own_snapshot);
 }
 
 /* More trees than a thread has reader slots, each scanned from the visitor of the one before. */

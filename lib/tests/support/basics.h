@@ -74,6 +74,10 @@ crab_key numbered_key(crab_key_kind kind, size_t number, char text[KEY_TEXT_SIZE
 /* The keys numbered 0 to count - 1, with their bytes, in one block that the caller frees. */
 crab_key *numbered_keys(crab_key_kind kind, size_t count);
 
+/* A step of a batch, with its results zeroed. */
+#define STEP(name, its_key, its_value)                                                             \
+    ((crab_step){.kind = CRAB_STEP_##name, .key = (its_key), .value = (its_value)})
+
 /* The documented default order. */
 int compare_keys(crab_key_kind kind, crab_key a, crab_key b);
 

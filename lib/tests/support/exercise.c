@@ -1,14 +1,17 @@
 #include "exercise.h"
 
-#include "mirror.h"
+#include "view.h"
 
 #include <stdlib.h>
+
+enum { VIEWS = 3, MOST_STEPS = 40 };
 
 typedef struct run {
     const exercise *plan;
     mirror *m;
     key_pool pool;
     rng random;
+    tracker views[VIEWS]; /* each snapshot has a cursor that stays open while the tree changes */
     char scratch[2][CRAB_MAX_KEY_SIZE]; /* for keys that must outlive their entries */
 } run;
 
@@ -83,14 +86,21 @@ static crab_status add(mirror *m, size_t call, crab_key key, crab_value value)
     return call == 1 ? mirror_update(m, key, CRAB_STORE, value) : mirror_insert(m, key, value);
 }
 
+/* Starving a call expires the snapshots, so most calls beside them are spared. */
+static void begin_starving(run *r)
+{
+    bool starves = r->plan->starves && (!r->m->snapshots || roll(r, 32) == 0);
+    r->m->ledger.keep_refusing = roll(r, 2);
+    r->m->ledger.grants_left = starves ? 0 : UNLIMITED;
+}
+
 static void add_something(run *r)
 {
     crab_key key = any_key(r);
     crab_value value = any_value(r);
     size_t call = roll(r, has_duplicates(r) ? 40 : 4);
     ledger *book = &r->m->ledger;
-    book->keep_refusing = roll(r, 2);
-    book->grants_left = r->plan->starves ? 0 : UNLIMITED;
+    begin_starving(r);
     for (size_t grants = 1; add(r->m, call, key, value) == CRAB_NO_MEMORY; grants++) {
         if (grants > 1) /* refusing the first request undoes little, and happens often */
             mirror_audit(r->m);
@@ -131,6 +141,126 @@ static void revisit_something(run *r)
         mirror_get(r->m, entry.key);
 }
 
+/* ---- Batches ---- */
+
+/* Often about the key of an earlier step, or about a neighbour of the entry at hub. */
+static model_entry entry_for_step(run *r, const crab_step *earlier, size_t n, size_t hub)
+{
+    const model *array = &r->m->model;
+    if (n > 0 && roll(r, 4) == 0) {
+        const crab_step *again = &earlier[roll(r, n)];
+        return (model_entry){again->key, again->value};
+    }
+    if (array->size > 0 && roll(r, 2))
+        return array->entries[(hub + roll(r, n + 2)) % array->size];
+    return likely_entry(r);
+}
+
+/* Its key has a block of its own. adds is as for step. */
+static crab_step any_step(run *r, model_entry entry, size_t adds)
+{
+    size_t call = roll(r, 16), at;
+    crab_step made = STEP(GET, entry.key, entry.value);
+    if (call < adds) {
+        made.kind = has_duplicates(r) || roll(r, 2) ? CRAB_STEP_INSERT : CRAB_STEP_PUT;
+        made.key = roll(r, 2) ? any_key(r) : entry.key;
+        made.value = roll(r, 4) ? any_value(r) : entry.value;
+    } else if (call < 13) {
+        made.kind = roll(r, 2) ? CRAB_STEP_REMOVE : CRAB_STEP_REMOVE_PAIR;
+    } else if (call < 15) {
+        bool expects_it = model_find_key(&r->m->model, entry.key, &at) == (roll(r, 16) > 0);
+        made.kind = expects_it ? CRAB_STEP_EXPECT : CRAB_STEP_EXPECT_ABSENT;
+    }
+    if (r->pool.kind == CRAB_KEY_BYTES)
+        made.key.data = memcpy(must_allocate(made.key.size), made.key.data, made.key.size);
+    return made;
+}
+
+static void apply_something(run *r, size_t adds)
+{
+    crab_step steps[MOST_STEPS];
+    size_t n = roll(r, 1 + (roll(r, 8) ? 6 : MOST_STEPS)), hub = roll(r, r->m->model.size + 1);
+    for (size_t i = 0; i < n; i++)
+        steps[i] = any_step(r, entry_for_step(r, steps, i, hub), adds);
+    begin_starving(r);
+    for (size_t grants = 1; mirror_apply(r->m, steps, n) == CRAB_NO_MEMORY; grants++) {
+        if (roll(r, grants) == 0)
+            mirror_audit(r->m);
+        r->m->ledger.grants_left = grants;
+    }
+    r->m->ledger.grants_left = UNLIMITED;
+    for (size_t i = 0; r->pool.kind == CRAB_KEY_BYTES && i < n; i++)
+        free((void *)steps[i].key.data);
+}
+
+/* ---- Cursors and snapshots ---- */
+
+/* Perhaps moves the cursor, by any key or by the one that it lends, and reads on. */
+static void turn_a_page(run *r, tracker *t)
+{
+    if (!t->cursor)
+        return;
+    model_entry entry = roll(r, 2) && tracker_read(t, 1) ? t->lent : likely_entry(r);
+    size_t call = roll(r, 8);
+    if (call == 0)
+        tracker_reset(t, any_range(r, roll(r, 2) * 20), (crab_direction)roll(r, 2));
+    else if (call == 1)
+        tracker_reset(t, (roll(r, 2) ? crab_above : crab_at_most)(entry.key),
+                      (crab_direction)roll(r, 2));
+    else if (call < 4)
+        tracker_resume(t, entry.key, entry.value);
+    tracker_read(t, roll(r, roll(r, 16) ? 8 : 200));
+}
+
+static void page_through(run *r, crab_range range, crab_direction direction)
+{
+    tracker t = tracker_open(r->m, NULL, range, direction);
+    for (size_t pages = 0; pages < 4; pages++)
+        turn_a_page(r, &t);
+    tracker_close(&t);
+    mirror_require_balance(r->m);
+}
+
+static void read_a_snapshot(run *r)
+{
+    tracker *t = &r->views[roll(r, VIEWS)];
+    if (t->view && roll(r, 2))
+        view_get(t->view, roll(r, 2) ? any_key(r) : likely_entry(r).key);
+    else if (t->view)
+        turn_a_page(r, t);
+}
+
+static void close_view(tracker *t)
+{
+    if (!t->view)
+        return;
+    tracker_close(t);
+    view_audit(t->view);
+    mirror_close_view(t->view);
+    t->view = NULL;
+}
+
+static void close_views(run *r)
+{
+    for (size_t i = 0; i < VIEWS; i++)
+        close_view(&r->views[i]);
+}
+
+/* None is open about half of the time, when the mirror can check more. */
+static void open_or_close_views(run *r)
+{
+    size_t which = roll(r, VIEWS + 2);
+    if (which >= VIEWS)
+        close_views(r);
+    else if (r->views[which].view)
+        close_view(&r->views[which]);
+    else
+        r->views[which] =
+            tracker_open(r->m, mirror_open_view(r->m), any_range(r, 0), (crab_direction)roll(r, 2));
+}
+
+/* ---- The run ---- */
+
 static void get_many(run *r)
 {
     crab_key keys[40];
@@ -145,7 +275,7 @@ static void read_something(run *r)
     crab_range range = any_range(r, roll(r, 2) * 20);
     crab_direction direction = (crab_direction)roll(r, 2);
     size_t limit = 1 + roll(r, roll(r, 16) ? 12 : 300);
-    size_t call = roll(r, 13);
+    size_t call = roll(r, 16);
     if (call == 0)
         get_many(r);
     else if (call == 1)
@@ -158,8 +288,12 @@ static void read_something(run *r)
         mirror_scan_values(r->m, range, direction, limit);
     else if (call < 10)
         mirror_scan(r->m, range, direction, limit);
-    else
+    else if (call < 13)
         mirror_end(r->m, range, direction);
+    else if (call < 15)
+        mirror_estimate(r->m, call == 13 ? any_range(r, 3) : range);
+    else
+        page_through(r, range, direction);
 }
 
 /* Of each 16 calls, 12 add or remove, and adds says how many of those add. An audit costs as much
@@ -167,7 +301,9 @@ static void read_something(run *r)
 static void step(run *r, size_t adds)
 {
     size_t call = roll(r, 16);
-    if (call < adds)
+    if (roll(r, 24) == 0)
+        apply_something(r, adds);
+    else if (call < adds)
         add_something(r);
     else if (call < 12)
         remove_something(r);
@@ -175,11 +311,15 @@ static void step(run *r, size_t adds)
         revisit_something(r);
     else
         read_something(r);
+    if (roll(r, 2))
+        read_a_snapshot(r);
     if (roll(r, 1 + r->m->model.size / 4) > 0)
         return;
     mirror_audit(r->m);
     if (r->plan->inspect)
         r->plan->inspect(r->m->tree);
+    if (roll(r, 2))
+        open_or_close_views(r);
 }
 
 /* Moves the entries to a new tree by crab_load. The new tree has the library's own allocator and
@@ -197,6 +337,7 @@ static void reload(run *r, const crab_options *options)
     REQUIRE_OK(mirror_load(loaded, keys, values, array->size));
     free(keys);
     free(values);
+    close_views(r);
     mirror_close(r->m);
     r->m = loaded;
 }
@@ -215,6 +356,7 @@ static void grow_churn_and_drain(run *r, const crab_options *options, size_t ste
     for (size_t i = 0; i < steps / 4; i++)
         step(r, 10);
     mirror_remove_range(r->m, any_range(r, 0));
+    close_views(r);
 }
 
 void exercise_run(const exercise *plan)

@@ -1,4 +1,5 @@
-/* Seeded random calls of every kind on a mirror, which grows, churns, drains and grows again. */
+/* Seeded random calls of every kind on a mirror, which grows, churns, drains and grows again.
+ * Snapshots come and go meanwhile. */
 #ifndef TESTS_EXERCISE_H
 #define TESTS_EXERCISE_H
 

@@ -3,9 +3,6 @@
 
 #include <stdlib.h>
 
-/* An out-parameter keeps this wherever the call should not write it. */
-static const crab_value UNTOUCHED = 0x5EA1ED5EA1ED;
-
 static mirror *start(mirror *m, const crab_options *options)
 {
     m->model.options = *options;
@@ -26,10 +23,10 @@ mirror *mirror_open(crab_options options)
     return start(m, &options);
 }
 
-static void require_balance(const mirror *m)
+void mirror_require_balance(const mirror *m)
 {
     REQUIRE_EQ(crab_size(m->tree), m->model.size);
-    if (m->model.options.retain)
+    if (m->model.options.retain && !m->snapshots)
         REQUIRE_EQ(m->ledger.references, m->model.references);
 }
 
@@ -37,7 +34,7 @@ void mirror_audit(mirror *m)
 {
     REQUIRE_SOUND(m->tree);
     mirror_scan(m, crab_all(), CRAB_ASCENDING, UNLIMITED);
-    require_balance(m);
+    mirror_require_balance(m);
     crab_stats stats = stats_of(m->tree);
     REQUIRE_EQ(stats.entries, m->model.size);
     if (m->model.options.allocate)
@@ -65,13 +62,14 @@ static bool has_duplicates(const mirror *m)
     return m->model.options.flags & CRAB_DUPLICATES;
 }
 
-static bool ran_out(const mirror *m, crab_status status, const ledger *before)
+bool mirror_ran_out(const mirror *m, crab_status status, const ledger *before)
 {
     if (status != CRAB_NO_MEMORY)
         return false;
     REQUIRE(m->ledger.refusals > before->refusals || m->model.options.memory_limit);
-    REQUIRE_EQ(m->ledger.bytes, before->bytes);
-    require_balance(m);
+    if (!m->snapshots)
+        REQUIRE_EQ(m->ledger.bytes, before->bytes);
+    mirror_require_balance(m);
     return true;
 }
 
@@ -102,8 +100,9 @@ static void store(mirror *m, bool found, size_t at, crab_key key, crab_value val
 static void finish_removal(mirror *m, stretch gone, size_t requests_before)
 {
     model_erase(&m->model, gone);
-    REQUIRE_EQ(m->ledger.requests, requests_before);
-    require_balance(m);
+    if (!m->snapshots)
+        REQUIRE_EQ(m->ledger.requests, requests_before);
+    mirror_require_balance(m);
 }
 
 crab_status mirror_insert(mirror *m, crab_key key, crab_value value)
@@ -112,12 +111,12 @@ crab_status mirror_insert(mirror *m, crab_key key, crab_value value)
     ledger before = m->ledger;
     bool found = model_find_slot(&m->model, key, value, &at);
     crab_status status = crab_insert(m->tree, key, value);
-    if (!found && ran_out(m, status, &before))
+    if (!found && mirror_ran_out(m, status, &before))
         return status;
     REQUIRE_STATUS(status, found ? CRAB_EXISTS : CRAB_OK);
     if (!found)
         model_insert(&m->model, at, key, value);
-    require_balance(m);
+    mirror_require_balance(m);
     return status;
 }
 
@@ -130,12 +129,12 @@ crab_status mirror_put(mirror *m, crab_key key, crab_value value)
     crab_status status = crab_put(m->tree, key, value, out);
     if (has_duplicates(m)) {
         REQUIRE_STATUS(status, CRAB_INVALID);
-    } else if (found || !ran_out(m, status, &before)) {
+    } else if (found || !mirror_ran_out(m, status, &before)) {
         REQUIRE_STATUS(status, found ? CRAB_REPLACED : CRAB_OK);
         take_out_value(m, out, found, at);
         store(m, found, at, key, value);
     }
-    require_balance(m);
+    mirror_require_balance(m);
     return status;
 }
 
@@ -166,7 +165,7 @@ crab_status mirror_update(mirror *m, crab_key key, crab_action action, crab_valu
     REQUIRE_EQ(script.runs, status == CRAB_OK);
     if (has_duplicates(m)) {
         REQUIRE_STATUS(status, CRAB_INVALID);
-    } else if (found || !ran_out(m, status, &before)) {
+    } else if (found || !mirror_ran_out(m, status, &before)) {
         REQUIRE_OK(status);
         REQUIRE_EQ(script.found, found);
         REQUIRE_EQ(script.seen, found ? m->model.entries[at].value : 0);
@@ -175,7 +174,7 @@ crab_status mirror_update(mirror *m, crab_key key, crab_action action, crab_valu
         else if (action == CRAB_REMOVE && found)
             finish_removal(m, (stretch){at, at + 1}, before.requests);
     }
-    require_balance(m);
+    mirror_require_balance(m);
     return status;
 }
 
@@ -196,13 +195,13 @@ crab_status mirror_load(mirror *m, const crab_key *keys, const crab_value *value
     crab_status status = crab_load(m->tree, keys, values, n);
     if (m->model.size > 0 || !strictly_ascending(m, keys, values, n)) {
         REQUIRE_STATUS(status, CRAB_INVALID);
-        REQUIRE_EQ(m->ledger.bytes, before.bytes);
-    } else if (!ran_out(m, status, &before)) {
+        REQUIRE(m->snapshots || m->ledger.bytes == before.bytes);
+    } else if (!mirror_ran_out(m, status, &before)) {
         REQUIRE_OK(status);
         for (size_t i = 0; i < n; i++)
             model_insert(&m->model, i, keys[i], values[i]);
     }
-    require_balance(m);
+    mirror_require_balance(m);
     return status;
 }
 
@@ -219,7 +218,7 @@ void mirror_compare_swap(mirror *m, crab_key key, crab_value expected, crab_valu
     take_out_value(m, out, want == CRAB_MISMATCH, at);
     if (want == CRAB_OK)
         model_replace(&m->model, at, desired);
-    require_balance(m);
+    mirror_require_balance(m);
 }
 
 void mirror_remove(mirror *m, crab_key key)

@@ -5,10 +5,7 @@
 
 void mirror_require_entry(const mirror *m, size_t at, crab_key key, crab_value value)
 {
-    const model_entry *want = &m->model.entries[at];
-    REQUIRE_EQ(key.size, want->key.size);
-    REQUIRE(model_compare(&m->model, key, want->key) == 0);
-    REQUIRE_EQ(value, want->value);
+    model_require_entry(&m->model, at, key, value);
 }
 
 static void require_untouched(const mirror *m, const ledger *before)
@@ -58,6 +55,18 @@ size_t mirror_count(mirror *m, crab_range range)
     stretch want = model_range(&m->model, range);
     REQUIRE_OK(crab_count(m->tree, range, &count));
     REQUIRE_EQ(count, want.end - want.begin);
+    require_untouched(m, &before);
+    return count;
+}
+
+size_t mirror_estimate(mirror *m, crab_range range)
+{
+    size_t count = UNLIMITED, least_in_a_leaf = m->model.options.leaf_capacity / 2;
+    ledger before = m->ledger;
+    stretch want = model_range(&m->model, range);
+    REQUIRE_OK(crab_estimate(m->tree, range, &count));
+    if (want.end - want.begin <= (least_in_a_leaf ? least_in_a_leaf + 1 : 2))
+        REQUIRE_EQ(count, want.end - want.begin);
     require_untouched(m, &before);
     return count;
 }

@@ -68,6 +68,14 @@ bool model_find_slot(const model *array, crab_key key, crab_value value, size_t 
     return *at < end && array->entries[*at].value == value;
 }
 
+void model_require_entry(const model *array, size_t at, crab_key key, crab_value value)
+{
+    const model_entry *want = &array->entries[at];
+    REQUIRE_EQ(key.size, want->key.size);
+    REQUIRE(compare_keys(array->options.key_kind, key, want->key) == 0);
+    REQUIRE_EQ(value, want->value);
+}
+
 void model_insert(model *array, size_t at, crab_key key, crab_value value)
 {
     if (array->size == array->capacity) {
@@ -103,6 +111,15 @@ void model_erase(model *array, stretch gone)
     memmove(&array->entries[gone.begin], &array->entries[gone.end],
             (array->size - gone.end) * sizeof *array->entries);
     array->size -= gone.end - gone.begin;
+}
+
+void model_copy(model *array, const model *from, stretch part)
+{
+    size_t at = 0;
+    if (part.begin < part.end)
+        model_find_key(array, from->entries[part.begin].key, &at);
+    for (size_t i = part.begin; i < part.end; i++)
+        model_insert(array, at++, from->entries[i].key, from->entries[i].value);
 }
 
 void model_free(model *array)

@@ -27,10 +27,14 @@ stretch model_range(const model *array, crab_range range);
  * model_find_slot ignores the value. */
 bool model_find_key(const model *array, crab_key key, size_t *at);
 bool model_find_slot(const model *array, crab_key key, crab_value value, size_t *at);
+/* The key must be the one that was stored, not just equal to it by a comparator. */
+void model_require_entry(const model *array, size_t at, crab_key key, crab_value value);
 
 void model_insert(model *array, size_t at, crab_key key, crab_value value);
 void model_replace(model *array, size_t at, crab_value value);
 void model_erase(model *array, stretch gone);
+/* Adds that part of another model, none of whose entries this one has. */
+void model_copy(model *array, const model *from, stretch part);
 void model_free(model *array);
 
 #endif

@@ -53,7 +53,9 @@ static void count_below(census *seen, const crab_tree *tree, const node *n)
 {
     bool excused = n != tree->root && node_is_light(tree, n);
     if (is_leaf(n)) {
-        seen->brimming += node_weight(tree, n) == tree->leaf.budget;
+        seen->brimming +=
+            is_packed(tree) &&
+            node_weight(tree, n) + packed_key_weight(tree, true, 0) > tree->leaf.budget;
         seen->excused_leaves += excused;
         return;
     }

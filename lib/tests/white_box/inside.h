@@ -23,7 +23,7 @@ node *first_leaf(const crab_tree *tree);
 
 /* How many nodes of a tree are at one of its edges. */
 typedef struct census {
-    size_t brimming; /* leaves that weigh just their budget */
+    size_t brimming; /* leaves with no room left for even an empty key */
     size_t excused_leaves, excused_inner_nodes;
     size_t only_children, long_separators;
 } census;
