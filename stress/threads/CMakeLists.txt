@@ -28,14 +28,15 @@ endfunction()
 
 # These use the library as it ships, through its header alone. Sanitizers cannot follow a fiber.
 set(topics
-  atomic_reads.c churn.c contention.c early_release.c moved_keys.c paused_insert.c progress.c
-  streams.c values.c)
+  atomic_reads.c batches.c churn.c contention.c early_release.c moved_keys.c paused_batch.c
+  paused_insert.c progress.c snapshots.c streams.c values.c)
 include(CheckSymbolExists)
 check_symbol_exists(makecontext ucontext.h CRAB_HAVE_MAKECONTEXT) # musl has none
 if(CRAB_HAVE_MAKECONTEXT AND NOT CRAB_SANITIZE)
   list(APPEND topics migration.c)
 endif()
 crab_add_thread_tests(crab-thread-tests crabtree_static ${topics})
+target_sources(crab-thread-tests PRIVATE bank.c)
 
 # These look inside, and their tuned trees have tiny nodes.
 crab_add_variant(crabtree_tiny_nodes CRAB_DEBUG CRAB_PORTABLE_SEARCH TUNE_REACH=16

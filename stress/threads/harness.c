@@ -165,6 +165,23 @@ void use_pausing_allocator(crab_options *options)
     options->deallocate = plain_deallocate;
 }
 
+static void pausing_retain(void *context, crab_value value)
+{
+    (void)context, (void)value;
+    pause_point();
+}
+
+static void ignore_release(void *context, crab_value value)
+{
+    (void)context, (void)value;
+}
+
+void use_pausing_retain(crab_options *options)
+{
+    options->retain = pausing_retain;
+    options->release = ignore_release;
+}
+
 testbed testbed_open(crab_options options, size_t count)
 {
     return (testbed){new_tree(&options), options, numbered_keys(options.key_kind, count), count};

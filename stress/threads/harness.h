@@ -80,6 +80,7 @@ void gate_open(gate *at);
 /* Callbacks that hold a pause_point. */
 bool pausing_visitor(void *context, crab_key key, crab_value value);
 void use_pausing_allocator(crab_options *options);
+void use_pausing_retain(crab_options *options);
 
 /* ---- Trees ---- */
 

@@ -152,6 +152,45 @@ TEST(progress, a_pop_that_sidesteps_gets_past_slow_holders_of_both_its_leaves)
     one_against_holders_of_both_leaves(pop_across_the_edge);
 }
 
+/* ---- A batch that needs many leaves, none of which is free for long ---- */
+
+enum { HOT_LEAVES = 8, STRIDE = KEYS / HOT_LEAVES };
+
+/* Each leaf has two holders: both scan, both update, or one does each. */
+static void hold_one_of_many_leaves(worker *self)
+{
+    const testbed *in = self->shared;
+    crab_key key = in->keys[self->index / 2 * STRIDE];
+    if (self->index % 6 < 3)
+        REQUIRE_OK(crab_scan(in->tree, crab_between(key, key), CRAB_ASCENDING, slow_visitor, NULL));
+    else
+        REQUIRE_OK(crab_update(in->tree, key, slow_updater, NULL));
+}
+
+static void apply_to_every_hot_leaf(worker *self)
+{
+    const testbed *in = self->shared;
+    crab_step steps[HOT_LEAVES];
+    for (size_t turn = 0; turn < TURNS / 2; turn++) {
+        for (size_t i = 0; i < HOT_LEAVES; i++) {
+            crab_key key = in->keys[(self->index ? HOT_LEAVES - 1 - i : i) * STRIDE + 1];
+            steps[i] = turn % 2 ? STEP(INSERT, key, 0) : STEP(REMOVE, key, 0);
+        }
+        let_the_others_in();
+        REQUIRE_OK(crab_apply(in->tree, steps, HOT_LEAVES));
+    }
+}
+
+TEST(progress, a_batch_gets_past_slow_holders_of_all_its_leaves)
+{
+    for (unsigned i = 2; i < 2 * BYTE_SETUPS; i += BYTE_SETUPS) {
+        testbed in = testbed_open(thread_setup(i), KEYS);
+        testbed_fill(&in, 1);
+        run_beside(2, apply_to_every_hot_leaf, 2 * HOT_LEAVES, hold_one_of_many_leaves, &in);
+        testbed_close(&in);
+    }
+}
+
 /* ---- Sleeping ---- */
 
 typedef struct queue {

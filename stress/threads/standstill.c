@@ -83,7 +83,10 @@ void make_every_lookup(const standstill *s)
 {
     size_t numbers[BATCH], count = 0;
     for (size_t n = 0; n < s->in.count; n += run_length(s)) {
-        if ((is_held(s, n) && !s->admits_lookups) || !is_worth_a_call(s, n))
+        if (!is_worth_a_call(s, n))
+            continue;
+        REQUIRE_OK(crab_estimate(s->in.tree, crab_between(key_at(s, s->low), key_at(s, n)), NULL));
+        if (is_held(s, n) && !s->admits_lookups)
             continue;
         look_from(s, n, CRAB_ASCENDING);
         look_from(s, n, CRAB_DESCENDING);
@@ -116,7 +119,10 @@ void flip(standstill *s, size_t n)
     crab_key key = key_at(s, n);
     crab_entry entry = {0};
     size_t call = run_length(s) > 1 ? 0 : scramble(n) % 4;
-    if (call == 0)
+    crab_step step = STEP(REMOVE_PAIR, key, n);
+    if (s->present[n] && n % 3 == 0)
+        REQUIRE(crab_apply(tree, &step, 1) == CRAB_OK && step.status == CRAB_OK);
+    else if (call == 0)
         REQUIRE_OK((s->present[n] ? crab_remove_pair : crab_insert)(tree, key, n));
     else if (call == 1)
         REQUIRE_OK(crab_update(tree, key, toggle, &n));
@@ -134,6 +140,8 @@ void write_in_place(const standstill *s)
         if (is_held(s, n) || !is_worth_a_call(s, n))
             continue;
         crab_key key = key_at(s, n);
+        crab_step step = s->present[n] ? STEP(PUT, key, n) : STEP(EXPECT_ABSENT, key, 0);
+        REQUIRE_OK(crab_apply(s->in.tree, &step, 1));
         REQUIRE_OK(crab_update(s->in.tree, key, keep, NULL));
         REQUIRE_STATUS(crab_compare_swap(s->in.tree, key, n, n, NULL),
                        s->present[n] ? CRAB_OK : CRAB_NOT_FOUND);

@@ -109,21 +109,44 @@ TEST(swaps, scans_stay_atomic_beside_them)
     }
 }
 
+/* A swap that is under way at the opening must be wholly before it or wholly after. */
+static void open_snapshots_between_swaps(worker *self)
+{
+    const testbed *in = self->shared;
+    for (size_t i = 0; i < scaled(SCANS); i++) {
+        while (!(word_at(in, i % KEYS) & LATCH_SWAPS_OPEN))
+            nap(20);
+        crab_value before, after, values[KEYS], again;
+        crab_snapshot *snapshot;
+        REQUIRE_OK(crab_get(in->tree, in->keys[0], &before));
+        REQUIRE_OK(crab_snapshot_open(in->tree, &snapshot));
+        REQUIRE_OK(crab_get(in->tree, in->keys[0], &after));
+        for (size_t n = 0; n < KEYS; n++) {
+            REQUIRE_OK(crab_snapshot_get(snapshot, in->keys[n], &values[n]));
+            REQUIRE(n == 0 || (values[n] <= values[n - 1] && values[0] - values[n] <= 1));
+        }
+        REQUIRE(before <= values[0] && values[0] <= after);
+        let_the_others_in();
+        for (size_t n = 0; n < KEYS; n++)
+            REQUIRE(crab_snapshot_get(snapshot, in->keys[n], &again) == CRAB_OK &&
+                    again == values[n]);
+        crab_snapshot_close(snapshot);
+    }
+}
+
+TEST(swaps, a_snapshot_opened_beside_them_is_one_instant_and_stays_so)
+{
+    for (size_t i = 0; i < COUNT_OF(setups); i++) {
+        testbed in = open_filled(thread_setup(setups[i]));
+        run_beside(1, open_snapshots_between_swaps, 1, overwrite_once_more, &in);
+        testbed_close(&in);
+    }
+}
+
 typedef struct reader {
     testbed in;
     gate gate;
 } reader;
-
-static void pausing_retain(void *context, crab_value value)
-{
-    (void)context, (void)value;
-    pause_point();
-}
-
-static void ignore_release(void *context, crab_value value)
-{
-    (void)context, (void)value;
-}
 
 static void read_and_pause(worker *self)
 {
@@ -148,8 +171,8 @@ TEST(swaps, an_overwrite_waits_for_a_visitor_and_for_retain)
 {
     for (size_t i = 0; i < 2 * COUNT_OF(setups); i++) {
         crab_options options = thread_setup(setups[i / 2]);
-        options.retain = i % 2 ? pausing_retain : NULL;
-        options.release = i % 2 ? ignore_release : NULL;
+        if (i % 2)
+            use_pausing_retain(&options);
         reader r = {.in = open_filled(options)};
         overwrite_many_times(&r.in, 0);
         worker *paused = start_worker(read_and_pause, &r, 0);
