@@ -18,8 +18,9 @@ target_include_directories(crabtree_explored PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 add_executable(crab-explore
   failure.c threads.c weak.c fiber.c strategy.c
   chunks.c handover.c events.c watch.c pauses.c scheduler.c steps.c scene.c
-  keys.c program.c calls.c trial.c
-  scenario.c plays.c changes.c latch_paths.c bystanders.c random.c main.c)
+  keys.c program.c journal.c calls.c trial.c
+  scenario.c plays.c changes.c sketches.c latch_paths.c batches.c snapshots.c bystanders.c
+  random.c main.c)
 target_link_libraries(crab-explore PRIVATE crabtree_explored crab_history crab_jemalloc)
 
 add_executable(crab-explore-litmus litmus.c failure.c threads.c weak.c strategy.c)
@@ -41,10 +42,12 @@ if(CRAB_SANITIZE OR CMAKE_CROSSCOMPILING OR NOT CMAKE_BUILD_TYPE MATCHES "Rel")
 endif()
 add_test(NAME explore.changes COMMAND crab-explore ${scale} "change/*")
 add_test(NAME explore.latch COMMAND crab-explore ${scale} "latch/*")
+add_test(NAME explore.batches COMMAND crab-explore ${scale} "batch/*")
+add_test(NAME explore.snapshots COMMAND crab-explore ${scale} "snapshot/*")
 add_test(NAME explore.pauses COMMAND crab-explore ${scale} "pause/*")
 add_test(NAME explore.random COMMAND crab-explore ${scale} random)
-set_tests_properties(explore.litmus explore.changes explore.latch explore.pauses explore.random
-                     PROPERTIES LABELS explore)
+set_tests_properties(explore.litmus explore.changes explore.latch explore.batches explore.snapshots
+                     explore.pauses explore.random PROPERTIES LABELS explore)
 if(NOT CMAKE_CROSSCOMPILING)
   add_test(NAME explore.command
            COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/command_test.sh $<TARGET_FILE:crab-explore>)

@@ -22,6 +22,8 @@ typedef struct standstill {
 #define FULL_ROOT {"full-root", "load 10 60", 2, 3, 0}
 /* [10] [30] [50] */
 #define THIN {"thin", "load 10 60; remove 20; remove 40; remove 60", 2, 3, 0}
+/* [10 20] [30 40], with a snapshot */
+#define OPENED {"opened", "load 10 40; open 1", 2, 3, 0}
 /* [10 ... 80] [90 ... 120] [170 ... 240] */
 #define ROOMY {"roomy", "load 10 240; remove_range 130 160", 8, 3, 0}
 /* ([10] [30]) ([60] [70]), with the separator 50 */
@@ -48,6 +50,16 @@ static const standstill standstills[] = {
       {"insert", "insert 15", ""}}},
     {THIN, AT_ANY_TIME, "updater", "paused update_keep 10", "put 10",
      {{"merge-away", "remove 50", "leaf-merge"}}},
+    /* A batch that has stalled holds nothing, not even the leaf that it took first. */
+    {THIN, AT_ANY_TIME, "visitor-and-batch", "paused scan 50 50", "apply put 10, put 50",
+     {{"batch", "apply put 30, insert 15", ""}, {"snapshot", "open 1; in 1 get 50; close 1", ""}}},
+    {THIN, AT_ANY_TIME, "updater-and-batch", "paused update_store 50", "apply put 50, put 10",
+     {{"scan", "scan 10 10", ""}, {"estimate", "estimate", ""}}},
+    /* A reader that waits for a leaf does not hold the list of snapshots. */
+    {OPENED, AT_ANY_TIME, "updater", "paused update_store 30", "in 1 get 30",
+     {{"put", "put 10", "save"}, {"open", "open 2; close 2", ""}, {"get", "in 1 get 10", ""}}},
+    {OPENED, AT_ANY_TIME, "visitor", "paused scan 30 30", "remove 30",
+     {{"cursor", "in 1 cursor", ""}, {"close", "close 1", ""}}},
     {ROOMY, AT_ANY_TIME, "visitor", "paused scan 90 100", "remove 90",
      {{"no-spill-right", "insert 15", "leaf-split"}, {"no-spill-left", "insert 235", "leaf-split"}}},
     {TALL, AT_ANY_TIME, "visitor", "paused scan 10 30 1", "insert 15",

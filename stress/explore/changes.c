@@ -7,7 +7,9 @@
 enum {
     CENTRAL = 1,     /* a lookup, a scan or a change: the search goes further with it */
     UNIQUE_ONLY = 2, /* the call is invalid under CRAB_DUPLICATES */
-    MEETS_SWAPS = 4  /* it runs in the swapping climate as well as in the others */
+    MEETS_SWAPS = 4, /* it runs in the swapping climate as well as in the others */
+    LONG = 8,        /* its schedules are too long for a large tree, or for a second preemption */
+    OPENED = 16      /* snapshot 1 is open from the start */
 };
 
 typedef struct rival {
@@ -28,12 +30,17 @@ static const rival rivals[] = {
     {"get-many", "get_many K N 10", 0},
     {"cursor", "cursor N 9999 3", 0},
     {"rcursor", "rcursor 0 K 3", 0},
+    {"resume", "after N 0 cursor 0 9999 2", LONG},
+    {"estimate", "estimate 15 9999", 0},
     {"verify", "verify", MEETS_SWAPS},
     {"insert", "insert K", 0},
     {"remove-pair", "remove_pair N 0", 0},
     {"put", "put N", UNIQUE_ONLY | MEETS_SWAPS},
     {"cas", "cas N 0", UNIQUE_ONLY | MEETS_SWAPS},
     {"update", "update_keep K", UNIQUE_ONLY},
+    {"apply", "apply remove N, get 10, insert K", LONG},
+    {"open", "open 1; in 1 get K", LONG | MEETS_SWAPS},
+    {"snapshot", "in 1 cursor N 9999 3; in 1 rcursor 0 K 2", LONG | OPENED},
 };
 
 typedef struct tour {
@@ -54,8 +61,12 @@ static void meet(const tour *t, const rival *r)
 {
     const char *name = r->name, *program = r->program;
     bool large = t->repertoire->is_large, central = (r->traits & CENTRAL) && !large;
+    bool brief = !large && !(r->traits & LONG);
+    char build[PROGRAM_SIZE];
+    snprintf(build, sizeof build, "%s%s", t->play->stage.build,
+             r->traits & OPENED ? ";open 1" : "");
     for (unsigned i = 0; i < CLIMATES; i++) {
-        if (!suits(r, &t->play->stage, i) || (large && i != COUNTED))
+        if (!suits(r, &t->play->stage, i) || (large && (i != COUNTED || (r->traits & LONG))))
             continue;
         scenario s = {.stage = t->play->stage,
                       .climate = climates[i],
@@ -65,7 +76,8 @@ static void meet(const tour *t, const rival *r)
                       .reaches = t->change->events,
                       .exactly = !program,
                       .preemptions = central && i == COUNTED ? 2 : 1,
-                      .deep_preemptions = central || (i == COUNTED && !large) ? 2 : 1};
+                      .deep_preemptions = central || (i == COUNTED && brief) ? 2 : 1};
+        s.stage.build = build;
         if (t->repertoire->keys != ANY_KEYS)
             s.climate.byte_keys = t->repertoire->keys == BYTE_KEYS;
         snprintf(s.name, sizeof s.name, "change/%s/%s/%s/%s", s.stage.name, t->change->name, name,

@@ -3,36 +3,36 @@
 #include "failure.h"
 
 /* As a pointer, POISON faults; as a count or a level, it is far too large. */
-enum { LINE = 64, LINES = MAX_CHUNKS, JUNK = 0xA5, POISON = 0xDD };
+enum { JUNK = 0xA5, POISON = 0xDD };
 
-chunk chunks[LINES];
+chunk chunks[MAX_CHUNKS];
+struct arena arena;
 
-static _Alignas(LINE) unsigned char bytes[LINES * LINE], shadows[LINES * LINE];
-static uint16_t chunk_of_line[LINES];
-static uint32_t used, count;
+static _Alignas(CHUNK_LINE) unsigned char shadows[sizeof arena.bytes];
+static uint32_t count;
 
 static struct {
-    unsigned char bytes[sizeof bytes], shadows[sizeof shadows];
-    chunk chunks[LINES];
+    unsigned char bytes[sizeof arena.bytes], shadows[sizeof shadows];
+    chunk chunks[MAX_CHUNKS];
     uint32_t used, count;
 } saved;
 
 static chunk *append(size_t size)
 {
-    size_t lines = (size + LINE - 1) / LINE;
-    if (lines > LINES - used / LINE)
-        give_up("the scenario needs more than %zu bytes", sizeof bytes);
+    size_t lines = (size + CHUNK_LINE - 1) / CHUNK_LINE, first = arena.used / CHUNK_LINE;
+    if (lines > MAX_CHUNKS - first)
+        give_up("the scenario needs more than %zu bytes", sizeof arena.bytes);
     for (size_t i = 0; i < lines; i++)
-        chunk_of_line[used / LINE + i] = (uint16_t)count;
+        arena.chunk_of_line[first + i] = (uint16_t)count;
     chunk *b = &chunks[count++];
-    *b = (chunk){.start = used, .size = (uint32_t)size};
-    used += lines * LINE;
+    *b = (chunk){.start = arena.used, .size = (uint32_t)size};
+    arena.used += lines * CHUNK_LINE;
     return b;
 }
 
 chunk *chunks_allocate(size_t size, size_t alignment)
 {
-    if (alignment > LINE)
+    if (alignment > CHUNK_LINE)
         give_up("the tree asks for an alignment of %zu", alignment);
     chunk *b = append(size);
     memset(chunk_bytes(b), JUNK, size);
@@ -54,48 +54,46 @@ chunk *chunks_free(void *address, size_t size)
 void chunks_cut_last(size_t at)
 {
     chunk whole = chunks[--count];
-    used = whole.start;
+    arena.used = whole.start;
     append(at);
     append(whole.size - at);
 }
 
+chunk *chunks_inset(const void *address, size_t size)
+{
+    arena.inset = append(0);
+    arena.inset->start = (uint32_t)((const unsigned char *)address - arena.bytes);
+    arena.inset->size = (uint32_t)size;
+    return arena.inset;
+}
+
 void chunks_clear(void)
 {
-    used = count = 0;
+    arena.used = count = 0;
+    arena.inset = NULL;
 }
 
 void chunks_save(void)
 {
-    saved.used = used;
+    saved.used = arena.used;
     saved.count = count;
-    memcpy(saved.bytes, bytes, used);
-    memcpy(saved.shadows, shadows, used);
+    memcpy(saved.bytes, arena.bytes, arena.used);
+    memcpy(saved.shadows, shadows, arena.used);
     memcpy(saved.chunks, chunks, count * sizeof *chunks);
 }
 
 void chunks_restore(void)
 {
-    used = saved.used;
+    arena.used = saved.used;
     count = saved.count;
-    memcpy(bytes, saved.bytes, used);
-    memcpy(shadows, saved.shadows, used);
+    memcpy(arena.bytes, saved.bytes, arena.used);
+    memcpy(shadows, saved.shadows, arena.used);
     memcpy(chunks, saved.chunks, count * sizeof *chunks);
 }
 
 unsigned chunks_count(void)
 {
     return count;
-}
-
-chunk *chunk_at(const void *address)
-{
-    uintptr_t offset = (uintptr_t)address - (uintptr_t)bytes;
-    return offset < used ? &chunks[chunk_of_line[offset / LINE]] : NULL;
-}
-
-void *chunk_bytes(const chunk *b)
-{
-    return bytes + b->start;
 }
 
 void *chunk_shadow(const chunk *b)

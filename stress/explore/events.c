@@ -1,5 +1,6 @@
 #include "events.h"
 
+#include "crab/call.h"
 #include "failure.h"
 #include "node/node.h"
 
@@ -34,6 +35,19 @@ enum {
     UNLISTING,
     PAUSE,
     WAIT_FOR_PAUSE,
+    ROWS_APART,
+    MISMATCH,
+    NO_MEMORY,
+    OPEN_MEETS_SWAP,
+    SWAP_MEETS_OPEN,
+    LIST_WAIT,
+    SAVE,
+    READ_SAVED,
+    PRIVATE_RACE,
+    PRIVATE_GROWS,
+    PRIVATE_SHRINKS,
+    SHED,
+    EXPIRED,
     ALL_EVENTS
 };
 
@@ -91,6 +105,19 @@ static const struct {
     [UNLISTING] = {"unlisting", false},
     [PAUSE] = {"pause", false},
     [WAIT_FOR_PAUSE] = {"wait-for-pause", false},
+    [ROWS_APART] = {"rows-apart", false}, /* a writer held leaves with others between them */
+    [MISMATCH] = {"mismatch", false},     /* this, the next and `expired` are results of calls */
+    [NO_MEMORY] = {"no-memory", false},
+    [OPEN_MEETS_SWAP] = {"open-meets-swap", false},
+    [SWAP_MEETS_OPEN] = {"swap-meets-open", false}, /* it had its leaf, and must give that up */
+    [LIST_WAIT] = {"list-wait", false},             /* a sleep on the snapshot latch */
+    [SAVE] = {"save", false},                       /* a write changed a private tree */
+    [READ_SAVED] = {"read-saved", false},
+    [PRIVATE_RACE] = {"private-race", false},   /* two writers made the same private tree */
+    [PRIVATE_GROWS] = {"private-grows", false}, /* by a level */
+    [PRIVATE_SHRINKS] = {"private-shrinks", false},
+    [SHED] = {"shed", false}, /* a close or a write freed a private tree */
+    [EXPIRED] = {"expired", false},
 };
 
 static crab_tree *watched;
@@ -98,8 +125,9 @@ static uint64_t counted_before[ALL_COUNTERS], totals[ALL_EVENTS];
 static event_set happened;
 static unsigned listed;
 
-/* What each thread last read of a leaf's version, and of its link to the left. */
+/* What each thread last waited for, and read of a leaf's version and of its link to the left. */
 static struct {
+    const chunk *awaited;
     uint64_t version;
     const node *stepped_from, *stepped_to;
 } recent[MAX_THREADS + 1];
@@ -151,12 +179,36 @@ bool events_insisted(void)
 
 /* ---- Steps ---- */
 
+void events_note_await(const chunk *b)
+{
+    recent[running].awaited = b;
+}
+
+/* The threads' slots lie in one array. Only an opener that has found a swap reads this field. */
+static bool is_swaps_in(const void *address)
+{
+    const thread_slots *own = this_thread.slots;
+    return own && ((intptr_t)address - (intptr_t)&own->swaps_in) % (intptr_t)sizeof *own == 0;
+}
+
+static bool is_swapping(void)
+{
+    for (const chunk *b = chunks, *end = b + chunks_count(); b < end; b++)
+        if (b->holders[LATCH_SWAP] & 1U << running)
+            return true;
+    return false;
+}
+
 void events_note_load(const void *address, uint64_t value)
 {
     const chunk *b = chunk_at(address);
-    if (!b || address != &((node *)chunk_bytes(b))->version)
+    note_if(value == (uintptr_t)watched && is_swaps_in(address), OPEN_MEETS_SWAP);
+    if (b == chunks && address == &watched->snapshots)
+        note_if(value > 0 && is_swapping(), SWAP_MEETS_OPEN);
+    if (!b || !b->latched || b->role != NODE || address != &((node *)chunk_bytes(b))->version)
         return;
-    note_if(b->depth[running] > 0 && value != recent[running].version, STALE_WAITER);
+    note_if(b == recent[running].awaited && value != recent[running].version, STALE_WAITER);
+    recent[running].awaited = NULL;
     recent[running].version = value;
 }
 
@@ -188,6 +240,8 @@ void events_note_write(const void *address, uint64_t was, uint64_t value)
         note_slot_change(address, value);
     } else if (address == &n->latch.word) {
         note_latch_change(was, value);
+    } else if (b->role != NODE || !b->latched) {
+        return;
     } else if (address == &n->pins) {
         note_if(was > 0 && (value & ~was) > INT32_MAX, RETIRED_PINNED);
     } else if (address == &n->prev && (value & 1)) {
@@ -199,6 +253,7 @@ void events_note_write(const void *address, uint64_t was, uint64_t value)
 
 void events_note_sleep(const void *word, uint32_t channel)
 {
+    note_if(chunk_at(word)->role == SNAPSHOT_LIST, LIST_WAIT);
     note_if(true, word != chunk_bytes(chunk_at(word)) ? TICKET_SLEEPS
                   : channel == LATCH_DRAINER          ? DRAINER_SLEEPS
                   : channel == LATCH_DEBTORS          ? DEBTOR_SLEEPS
@@ -241,9 +296,38 @@ static bool has_passed_empty(const node *leaf, bool before)
     return held == 3;
 }
 
+static bool is_in_private_tree(void)
+{
+    return this_thread.call && this_thread.call->tree != watched;
+}
+
+static bool writes_another_leaf(const chunk *leaf)
+{
+    for (const chunk *b = chunks, *end = b + chunks_count(); b < end; b++)
+        if (b != leaf && (b->holders[LATCH_WRITE] & 1U << running) && b->role == NODE &&
+            is_leaf(chunk_bytes(b)))
+            return true;
+    return false;
+}
+
+/* A new leaf has no links yet, and one that is reached by a link may have lost it meanwhile. */
+static bool lies_apart(const chunk *b)
+{
+    const node *leaf = chunk_bytes(b), *before = neighbour(leaf, true);
+    return before && leaf != recent[running].stepped_to && !is_ours(before) &&
+           !is_ours(leaf->next) && writes_another_leaf(b);
+}
+
 void events_note_leaf(const chunk *b, int mode)
 {
     const node *leaf = chunk_bytes(b);
+    if (running == DIRECTOR)
+        return;
+    if (is_in_private_tree()) {
+        note_if(mode != LATCH_WRITE && leaf->count > 0 && !writes_another_leaf(b), READ_SAVED);
+        return;
+    }
+    note_if(mode == LATCH_WRITE && lies_apart(b), ROWS_APART);
     note_if(!this_thread.call, HURRIED);
     note_if(mode == LATCH_SWAP, SWAP);
     note_if(b->holders[LATCH_SWAP] && b->holders[LATCH_LOOK], SWAP_BESIDE_LOOK);
@@ -265,18 +349,39 @@ static size_t common_prefix(const node *leaf)
 
 void events_note_rewrite(const node *was, const node *leaf)
 {
-    if (running == DIRECTOR || !watched->by_bytes || leaf->count != was->count + 1)
+    note_if(is_in_private_tree() && leaf->count != was->count, SAVE);
+    if (running == DIRECTOR || is_in_private_tree() || !watched->by_bytes ||
+        leaf->count != was->count + 1)
         return;
     note_if(packed_weight(watched, leaf) == packed_room(leaf), JUST_FITS);
     note_if(was->count > 1 && common_prefix(leaf) < common_prefix(was), PREFIX_SHRINKS);
 }
 
-void events_note_new_root(const node *was)
+void events_note_new_root(const crab_tree *was, const crab_tree *tree)
 {
-    if (running == DIRECTOR || was == watched->root)
+    if (running == DIRECTOR || was->root == tree->root)
         return;
-    note_if(was == tree_seed(watched), LEAVES_SEED);
-    note_if(watched->root == tree_seed(watched), RETURNS_TO_SEED);
+    if (tree == watched) {
+        note_if(was->root == tree_seed(tree), LEAVES_SEED);
+        note_if(tree->root == tree_seed(tree), RETURNS_TO_SEED);
+    } else {
+        note_if(tree->root_level > was->root_level, PRIVATE_GROWS);
+        note_if(tree->root_level < was->root_level, PRIVATE_SHRINKS);
+    }
+}
+
+/* ---- Snapshots and results ---- */
+
+void events_note_tree_freed(const chunk *top)
+{
+    note_if(true, top->latched ? SHED : PRIVATE_RACE);
+}
+
+void events_note_status(crab_status status)
+{
+    note_if(status == CRAB_MISMATCH, MISMATCH);
+    note_if(status == CRAB_NO_MEMORY, NO_MEMORY);
+    note_if(status == CRAB_EXPIRED, EXPIRED);
 }
 
 /* ---- Names ---- */

@@ -12,19 +12,23 @@ void events_watch(crab_tree *tree);
 void events_begin(void);
 /* Those since events_begin. It also adds them to the totals. */
 event_set events_end(void);
-/* Whether a row or a walk has insisted since events_begin. */
+/* Whether a row, a haul or a walk has insisted since events_begin. */
 bool events_insisted(void);
 
 /* The library does not count every event. The rest show in what the running thread does: */
+void events_note_await(const chunk *b);
 void events_note_load(const void *address, uint64_t value);
 void events_note_write(const void *address, uint64_t was, uint64_t value);
 void events_note_sleep(const void *word, uint32_t channel);
 void events_note_nap(void);
 void events_note_pause(bool someone_waits);
-/* It has entered a leaf; is leaving one that it held to write; or is so leaving the top. */
+/* It has entered a leaf; is leaving one that it held to write; or is so leaving a top. */
 void events_note_leaf(const chunk *b, int mode);
 void events_note_rewrite(const node *was, const node *leaf);
-void events_note_new_root(const node *was);
+void events_note_new_root(const crab_tree *was, const crab_tree *tree);
+/* It is freeing a tree; a call of its has returned this. */
+void events_note_tree_freed(const chunk *top);
+void events_note_status(crab_status status);
 
 /* Names are separated by spaces. */
 event_set events_named(const char *names);

@@ -20,6 +20,8 @@ static const char usage[] =
     "Explores the schedules of the scenarios that match a shell pattern, or of all:\n"
     "  change/TREE/CHANGE/RIVAL/CLIMATE   a structural change against one thread, exhaustively\n"
     "  latch/PATH                         a rare path of the latch, exhaustively\n"
+    "  batch/CASE                         crab_apply against other calls, exhaustively\n"
+    "  snapshot/CASE                      snapshots against writers, exhaustively\n"
     "  pause/TREE/CALLBACK/OTHERS/CLIMATE calls beside a paused callback, exhaustively\n"
     "  random                             larger scenarios, by random priorities\n"
     "\n"
@@ -146,6 +148,8 @@ static void explore_if_chosen(const scenario *listed)
 static void visit_all(scenario_visitor *visit, uint64_t seeds)
 {
     visit_latch_paths(visit);
+    visit_batches(visit);
+    visit_snapshots(visit);
     visit_changes(visit);
     visit_pauses(visit);
     for (uint64_t i = 0; i < seeds; i++) {

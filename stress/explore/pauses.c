@@ -11,7 +11,7 @@ void pauses_note_call(bool is_lookup)
     looking_up = (looking_up & ~(1U << running)) | (thread_set)is_lookup << running;
 }
 
-/* A scan that waits for an updater keeps its leaves, and a row that insists keeps its turns. */
+/* A scan that waits for an updater keeps its leaves, and a writer that insists keeps its turns. */
 static bool has_cause_to_wait(int thread, thread_set paused)
 {
     const chunk *b = watch_awaited(thread);
@@ -33,7 +33,7 @@ void pauses_check(thread_set paused, thread_set waiting, thread_set bystanders)
 {
     for (const chunk *b = chunks; b < chunks + chunks_count(); b++)
         if (chunk_is_held(b) && !watch_is_leaf(b))
-            report("an inner node is held", paused | waiting);
+            report("an inner node or the list of snapshots is held", paused | waiting);
     if (waiting & bystanders)
         report("a bystander waits", paused | waiting);
     for (thread_set rest = waiting; rest; rest &= rest - 1)

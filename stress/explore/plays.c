@@ -10,7 +10,9 @@ static const play textbook[] = {
     {{"empty", "", 2, 3, 0},
      {{"load", "load 10 60", 10, 60, "leave-seed"},
       {"insert", "insert 30; remove 30", 30, 10, ""},
-      {"outgrow", "insert 20; insert 40", 40, 20, "leave-seed"}}},
+      {"outgrow", "insert 20; insert 40", 40, 20, "leave-seed"},
+      {"batch", "apply insert 40, insert 20, insert 30", 40, 20,
+       "leave-seed leaf-split root-growth"}}},
     /* [10 20] */
     {{"lone-leaf", "load 10 20", 2, 3, 0},
      {{"grow", "insert 15", 15, 20, "leaf-split root-growth"},
@@ -27,7 +29,8 @@ static const play textbook[] = {
     /* [10 20] [30 40] */
     {{"full-leaves", "load 10 40", 2, 3, 0},
      {{"split-first", "insert 15", 15, 20, "leaf-split"},
-      {"split-last", "update_store 35", 35, 40, "leaf-split"}}},
+      {"split-last", "update_store 35", 35, 40, "leaf-split"},
+      {"batch", "apply insert 15, put 20, remove 10", 15, 20, "leaf-split"}}},
     /* [10 20] [30 40] [50 60] */
     {{"full-root", "load 10 60", 2, 3, 0},
      {{"grow", "put 35", 35, 40, "leaf-split inner-split root-growth"},
@@ -46,6 +49,9 @@ static const play textbook[] = {
       /* These two show up a scan that goes hand over hand, which takes three leaves. */
       {"behind-and-ahead", "insert 15; insert 55", 15, 55, ""},
       {"ahead-and-behind", "insert 55; insert 15", 55, 15, ""}}},
+    /* The same, of which a batch empties two leaves */
+    {{"thin-ends", "load 10 60; remove 20; remove 40; remove 60", 2, 3, 0},
+     {{"batch", "apply remove 50, remove 10", 50, 30, COLLAPSE}}},
     /* [10 20 30 40] [50 60] [90 100 110] */
     {{"merge-first", "load 10 120; remove_range 70 80; remove 120", 4, 3, CRAB_MERGE_FIRST},
      {{"merge-right", "remove 50", 50, 90, "leaf-merge"},
@@ -80,7 +86,8 @@ static const play textbook[] = {
     /* [10.0 10.2] [20.2], with the separator 20.0 */
     {{"duplicates-edge", "load 10 20 2; remove_pair 20 0", 2, 3, CRAB_DUPLICATES},
      {{"remove-lowest", "remove 20", 20, 10, "sidestep leaf-borrow-left"},
-      {"insert-lowest", "insert 20 0", 20, 10, ""}}},
+      {"insert-lowest", "insert 20 0", 20, 10, ""},
+      {"batch", "apply remove 20, insert 10 1", 20, 10, "leaf-split leaf-merge"}}},
 };
 
 #define TUNED 0, 0, 0

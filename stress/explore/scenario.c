@@ -13,6 +13,8 @@ void scenario_print(const scenario *s, FILE *out)
             s->stage.flags & CRAB_DUPLICATES ? ", duplicates" : "",
             s->stage.flags & CRAB_MERGE_FIRST ? ", merge first" : "", c->retains ? ", retain" : "",
             c->compares ? ", a comparator" : "", s->stage.build);
+    if (s->climate.headroom)
+        fprintf(out, "  memory limit: %u bytes more than that uses\n", s->climate.headroom);
     fprintf(out, "  latches: %s, spins %u, patience %u, stalls %u, run %u, sweep after %u%s\n",
             biases[c->bias], c->tuning.spins, c->tuning.patience, c->tuning.stalls,
             c->tuning.run_per_thread, c->tuning.sweep_after, c->stray_wakes ? ", stray wakes" : "");

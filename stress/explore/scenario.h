@@ -10,7 +10,7 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
-enum { PROGRAM_SIZE = 256 };
+enum { PROGRAM_SIZE = 512 };
 
 /* Where each thread stands on the slot list when it starts. */
 typedef enum standing { STARTS_UNLISTED, STARTS_LISTED, STARTS_DOUBTED, HAS_NO_SLOTS } standing;
@@ -28,11 +28,12 @@ typedef struct climate {
     bool retains;     /* so nobody swaps */
     bool compares;    /* byte keys, so no get is hurried */
     standing standings[MAX_THREADS];
-    bool weak_memory; /* the steps run on the model of weak.h */
-    unsigned misses;  /* on that, how many loads of a schedule may miss a store */
+    bool weak_memory;  /* the steps run on the model of weak.h */
+    unsigned misses;   /* on that, how many loads of a schedule may miss a store */
+    unsigned headroom; /* if not 0, the memory limit is this many bytes more than the build uses */
 } climate;
 
-/* The tree that the threads start from. */
+/* The tree that the threads start from. They share the snapshots that the build leaves open. */
 typedef struct stage {
     const char *name;
     const char *build;                     /* a program, as program.h describes */
@@ -63,6 +64,8 @@ typedef void scenario_visitor(const scenario *s);
 void visit_changes(scenario_visitor *visit);
 /* Three and four threads on the latch's rare paths. */
 void visit_latch_paths(scenario_visitor *visit);
+void visit_batches(scenario_visitor *visit);
+void visit_snapshots(scenario_visitor *visit);
 /* Calls beside a visitor or an updater that has paused. */
 void visit_pauses(scenario_visitor *visit);
 /* A larger scenario, all of which comes from the seed. */

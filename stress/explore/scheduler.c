@@ -207,6 +207,7 @@ bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel, proviso
         weak_load_newest(word, *word, RELAXED);
     if ((uint32_t)*word != (uint32_t)seen)
         return false;
+    watch_sleep(word);
     events_note_sleep(word, channel);
     threads[running].terms = terms;
     wait_among(&run.sleeping, word, channel);

@@ -12,33 +12,51 @@
 
 enum { KNOWN_BITS = 12 };
 
-static const action scan_all = {.verb = HISTORY_SCAN}, verify = {.verb = VERB_VERIFY};
+static const action scan_all = {.call.verb = HISTORY_SCAN}, verify = {.call.verb = VERB_VERIFY};
 
 static const scenario *scene;
-static subject on;
-static program programs[MAX_THREADS];
+static subject on, on_at_start;
+static program build, programs[MAX_THREADS];
 static journal journals[MAX_THREADS + 1];
-static record start; /* the tree's first contents, as a load */
+/* The tree's contents before any snapshot, as a load, and the rest of the build. */
+static journal prelude;
 
 /* Thousands of schedules make the same few histories, so each is checked once. */
 static uint64_t known[1 << KNOWN_BITS], histories;
 
 /* ---- Setting up ---- */
 
-static void perform_all(const program *p)
+static void perform_all(const action *a, const action *end, journal *log)
 {
-    journals[running].length = 0;
-    for (unsigned i = 0; i < p->length; i++)
-        perform(&on, &p->actions[i], &journals[running]);
+    for (; a < end; a++)
+        perform(&on, a, log);
 }
 
-static void set_bias(node *n, bias leaves)
+static void set_bias(const crab_tree *tree, node *n, bias leaves)
 {
     latch_init(&n->latch, leaves != UNBIASED);
-    if (is_leaf(n) && leaves == FOR_SWAPS && on.tree->swaps)
+    if (is_leaf(n) && leaves == FOR_SWAPS && tree == on.tree && tree->swaps)
         n->latch.word |= LATCH_SWAPS;
     for (unsigned i = 0; !is_leaf(n) && i <= n->count; i++)
-        set_bias(node_child(on.tree, n, i), leaves);
+        set_bias(tree, node_child(tree, n, i), leaves);
+}
+
+/* The user's tree comes first, and then the private ones. NULL after the last. */
+static crab_tree *tree_after(const crab_tree *tree)
+{
+    for (const chunk *b = chunk_at(tree) + 1; b < chunks + chunks_count(); b++)
+        if (b->role == TOP && !b->freed)
+            return chunk_bytes(b);
+    return NULL;
+}
+
+static void set_latches(bias leaves)
+{
+    latch_init(&on.tree->snapshot_latch, leaves != UNBIASED);
+    for (crab_tree *tree = on.tree; tree; tree = tree_after(tree)) {
+        latch_init(&tree->top, leaves != UNBIASED);
+        set_bias(tree, tree->root, leaves);
+    }
 }
 
 /* With each node's number and weight. */
@@ -64,7 +82,7 @@ static int compare_bytes(void *context, crab_key a, crab_key b)
     return slice_compare(slice_of(a), slice_of(b));
 }
 
-static void build_tree(const scenario *s)
+static void create_tree(const scenario *s)
 {
     crab_options options = CRAB_OPTIONS_INIT;
     options.key_kind = s->climate.byte_keys ? CRAB_KEY_BYTES : CRAB_KEY_U64;
@@ -75,23 +93,39 @@ static void build_tree(const scenario *s)
     options.deallocate = watch_deallocate;
     options.retain = options.release = s->climate.retains ? count_nothing : NULL;
     options.compare = s->climate.compares ? compare_bytes : NULL;
-    on.byte_keys = s->climate.byte_keys;
+    on = (subject){.byte_keys = s->climate.byte_keys, .may_expire = s->climate.headroom > 0};
     if (crab_create(&options, &on.tree) != CRAB_OK)
         give_up("%s: cannot create the tree", s->name);
     watch_tree(on.tree);
-
-    program build;
-    program_parse(&build, s->stage.build, s, DIRECTOR);
-    perform_all(&build);
 }
 
-/* Entry: no call is running. Return: the director's journal is one scan of all that is there. */
-static void inspect(void)
+/* Entry: no call is running. Return: the journal is one scan of all that is there. */
+static void inspect(journal *log)
 {
     watch_check_idle();
-    journals[DIRECTOR].length = 0;
-    perform(&on, &verify, &journals[DIRECTOR]);
-    perform(&on, &scan_all, &journals[DIRECTOR]);
+    log->length = 0;
+    for (crab_tree *tree = on.tree; tree; tree = tree_after(tree))
+        perform(&(subject){.tree = tree}, &verify, log);
+    perform(&on, &scan_all, log);
+}
+
+static void build_tree(const scenario *s)
+{
+    program_parse(&build, s->stage.build, s, DIRECTOR);
+    const action *opening = build.actions, *end = opening + build.length;
+    while (opening < end && opening->call.verb != HISTORY_SNAPSHOT)
+        opening++;
+    prelude.length = 0;
+    perform_all(build.actions, opening, &prelude);
+    inspect(&prelude);
+    history_op *start = &prelude.records[0].op;
+    *start = (history_op){.thread = DIRECTOR,
+                          .kind = HISTORY_LOAD,
+                          .outcome = HISTORY_OK,
+                          .pair_count = start->pair_count};
+    perform_all(opening, end, &prelude);
+    if (s->climate.headroom)
+        on.tree->heap.limit = heap_used(&on.tree->heap) + s->climate.headroom;
 }
 
 void trial_prepare(const scenario *s)
@@ -101,22 +135,17 @@ void trial_prepare(const scenario *s)
     scheduler_clear();
     chunks_clear();
     tuned = s->climate.tuning;
+    create_tree(s);
+    events_watch(on.tree);
     build_tree(s);
-    inspect();
-    start = journals[DIRECTOR].records[0];
-    start.op = (history_op){.thread = DIRECTOR,
-                            .kind = HISTORY_LOAD,
-                            .outcome = HISTORY_OK,
-                            .pair_count = start.op.pair_count};
-
-    latch_init(&on.tree->top, s->climate.bias != UNBIASED);
-    set_bias(on.tree->root, s->climate.bias);
+    set_latches(s->climate.bias);
     if (tracing) {
         fputs("  nodes:", stdout);
         print_subtree(on.tree->root);
         putchar('\n');
     }
     chunks_save();
+    on_at_start = on;
     events_watch(on.tree);
     memset(known, 0, sizeof known);
     for (unsigned i = 0; i < MAX_THREADS; i++) {
@@ -127,42 +156,22 @@ void trial_prepare(const scenario *s)
 
 /* ---- Checking the history ---- */
 
-static uint64_t mix(uint64_t hash, uint64_t word)
-{
-    hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
-    return hash ^ hash >> 32;
-}
-
-/* The calls and their arguments are the same in every schedule. */
 static uint64_t fingerprint(void)
 {
     uint64_t hash = 1;
-    for (const journal *log = journals; log <= &journals[DIRECTOR]; log++) {
-        for (const record *r = log->records; r < log->records + log->length; r++) {
-            const history_op *op = &r->op;
-            hash = mix(hash, op->call << 48 | op->ret << 32 | op->pair_count << 8 | op->outcome);
-            hash = mix(hash, op->number);
-            for (size_t i = 0; i < op->pair_count; i++)
-                hash = mix(mix(hash, r->pairs[i].key), r->pairs[i].value);
-        }
-    }
+    for (const journal *log = journals; log <= &journals[DIRECTOR]; log++)
+        hash = journal_hash(log, hash);
     return hash;
-}
-
-static void add_record(history *h, const record *r)
-{
-    const char *fault = history_add(h, &r->op, r->pairs, r->op.pair_count);
-    if (fault)
-        give_up("%s: %s", scene->name, fault);
 }
 
 static void check_history(void)
 {
     history h = {.duplicates = scene->stage.flags & CRAB_DUPLICATES};
-    add_record(&h, &start);
-    for (const journal *log = journals; log <= &journals[DIRECTOR]; log++)
-        for (unsigned i = 0; i < log->length; i++)
-            add_record(&h, &log->records[i]);
+    const char *fault = journal_copy(&prelude, 0, &h);
+    for (const journal *log = journals; !fault && log <= &journals[DIRECTOR]; log++)
+        fault = journal_copy(log, prelude.records[prelude.length - 1].op.ret, &h);
+    if (fault)
+        give_up("%s: %s", scene->name, fault);
 
     history_report report;
     history_verdict verdict = history_check(&h, NULL, &report);
@@ -171,7 +180,7 @@ static void check_history(void)
         history_write(&h, stderr);
         history_explain(&h, &report, stderr);
         fail(verdict == HISTORY_VIOLATION ? "linearizability" : "undecided",
-             "the history is above; thread %d loads the tree and scans it at the end", DIRECTOR);
+             "the history is above; thread %d builds the tree and reads it at the end", DIRECTOR);
     }
     history_free(&h);
 }
@@ -180,15 +189,33 @@ static void check_history(void)
 
 static void thread_body(void)
 {
-    perform_all(&programs[running]);
+    const program *p = &programs[running];
+    journals[running].length = 0;
+    perform_all(p->actions, p->actions + p->length, &journals[running]);
+}
+
+/* Reads each that is still open, and closes it. Entry: no call is running. */
+static void end_snapshots(journal *log)
+{
+    static action read = {.call.verb = HISTORY_CURSOR}, close = {.call.verb = HISTORY_CLOSE};
+    for (unsigned number = 1; number <= MAX_SNAPSHOT; number++) {
+        read.snapshot = close.snapshot = number;
+        perform(&on, &read, log);
+        perform(&on, &close, log);
+    }
+    if (on.tree->snapshots != 0 || on.tree->newest)
+        fail("invariant", "every snapshot is closed, but the tree does not know it");
 }
 
 event_set trial_run(strategy *choose)
 {
     chunks_restore();
+    on = on_at_start;
     scheduler_run(scene, choose, thread_body);
     event_set happened = events_end();
-    inspect();
+    on.tree->heap.limit = 0;
+    inspect(&journals[DIRECTOR]);
+    end_snapshots(&journals[DIRECTOR]);
 
     uint64_t print = fingerprint(), *place = &known[print >> (64 - KNOWN_BITS)];
     if (*place != print) {

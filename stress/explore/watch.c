@@ -4,12 +4,13 @@
 #include "failure.h"
 #include "handover.h"
 #include "node/node.h"
+#include "node/shape.h"
 
 #include <inttypes.h>
 
 typedef struct holder {
     chunk *awaited;
-    chunk *root;     /* that its hold of the top latch covers, or NULL */
+    chunk *root;     /* that its hold of a top latch covers, or NULL */
     chunk *dropping; /* held until the release's first step, which comes next */
     int dropping_mode;
 } holder;
@@ -19,13 +20,13 @@ static holder holders[MAX_THREADS + 1];
 
 static bool is_top(const chunk *b)
 {
-    _Static_assert(offsetof(crab_tree, top) == 0, "the top latch has the first chunk's address");
-    return b == chunks;
+    _Static_assert(offsetof(crab_tree, top) == 0, "a top latch has its tree's address");
+    return b->role == TOP;
 }
 
 bool watch_is_leaf(const chunk *b)
 {
-    return !is_top(b) && is_leaf(chunk_bytes(b));
+    return b->role == NODE && is_leaf(chunk_bytes(b));
 }
 
 static chunk *live_node(const void *n)
@@ -40,32 +41,52 @@ static chunk *live_node(const void *n)
 
 /* ---- Memory ---- */
 
+/* Nodes are asked for with a lesser alignment. */
+static bool is_for_a_tree(size_t size, size_t alignment)
+{
+    return size == sizeof(crab_tree) + SEED_SIZE && alignment == _Alignof(crab_tree);
+}
+
+/* A tree's block is two chunks: the tree, and its seed. */
 void *watch_allocate(void *context, size_t size, size_t alignment)
 {
     (void)context;
     chunk *b = chunks_allocate(size, alignment);
+    if (is_for_a_tree(size, alignment)) {
+        chunks_cut_last(sizeof(crab_tree));
+        b->role = TOP;
+        handover_allocate(b + 1);
+    }
     handover_allocate(b);
     return chunk_bytes(b);
 }
 
-void watch_deallocate(void *context, void *address, size_t size)
+static void free_chunk(void *address, size_t size)
 {
-    (void)context;
-    if (address == watched) {
-        size_t own = chunks[0].size;
-        chunks_free(tree_seed(watched), size - own);
-        size = own;
-    }
     const chunk *b = chunks_free(address, size);
     if (chunk_is_held(b))
         fail("use after free", "node %td is freed while it is held", b - chunks);
     handover_free(b);
 }
 
+void watch_deallocate(void *context, void *address, size_t size)
+{
+    (void)context;
+    const chunk *b = chunk_at(address);
+    if (address == watched)
+        free_chunk(&watched->snapshot_latch, arena.inset->size);
+    if (b && is_top(b)) {
+        events_note_tree_freed(b);
+        free_chunk(tree_seed(address), size - b->size);
+        size = b->size;
+    }
+    free_chunk(address, size);
+}
+
 void watch_tree(crab_tree *tree)
 {
     watched = tree;
-    chunks_cut_last(sizeof *tree);
+    chunks_inset(&tree->snapshot_latch, sizeof(latch))->role = SNAPSHOT_LIST;
     memset(holders, 0, sizeof holders);
 }
 
@@ -73,16 +94,21 @@ void watch_tree(crab_tree *tree)
 
 static void take_shadow(chunk *b)
 {
-    b->is_node = true;
-    memcpy(chunk_shadow(b), chunk_bytes(b), b->size);
+    b->latched = true;
+    if (b->role == SNAPSHOT_LIST)
+        ((crab_tree *)chunk_shadow(chunks))->newest = watched->newest;
+    else
+        memcpy(chunk_shadow(b), chunk_bytes(b), is_top(b) ? CACHE_LINE : b->size);
 }
 
 /* The atomics at the start of a node change without its latch. */
 static bool has_changed(const chunk *b)
 {
+    if (b->role == SNAPSHOT_LIST)
+        return ((crab_tree *)chunk_shadow(chunks))->newest != watched->newest;
     if (is_top(b)) {
-        const crab_tree *was = chunk_shadow(b);
-        return was->root != watched->root || was->root_level != watched->root_level;
+        const crab_tree *was = chunk_shadow(b), *tree = chunk_bytes(b);
+        return was->root != tree->root || was->root_level != tree->root_level;
     }
     size_t from = offsetof(node, next);
     return memcmp((char *)chunk_shadow(b) + from, (char *)chunk_bytes(b) + from, b->size - from);
@@ -90,7 +116,7 @@ static bool has_changed(const chunk *b)
 
 static void check_shadow(chunk *b)
 {
-    if (!b->is_node)
+    if (!b->latched)
         take_shadow(b);
     else if (has_changed(b))
         fail("unlatched write", "thread %d finds node %td not as its last writer released it",
@@ -101,7 +127,12 @@ static void check_shadow(chunk *b)
 
 void watch_await(const void *l)
 {
-    holders[running].awaited = live_node(l);
+    events_note_await(holders[running].awaited = live_node(l));
+}
+
+void watch_sleep(const void *word)
+{
+    holders[running].awaited = chunk_at(word);
 }
 
 const chunk *watch_awaited(int thread)
@@ -144,7 +175,8 @@ void watch_hold(const void *l, int mode)
         printf("       %*s  holds %s to %s\n", 4 * running, "", watch_name(l), mode_name(mode));
     enter(b, mode);
     self->awaited = NULL;
-    if (is_top(b) && (self->root = watched->root_level > 0 ? live_node(watched->root) : NULL))
+    const crab_tree *tree = is_top(b) ? l : NULL;
+    if (tree && (self->root = tree->root_level > 0 ? live_node(tree->root) : NULL))
         enter(self->root, mode);
     if (watch_is_leaf(b))
         events_note_leaf(b, mode);
@@ -159,7 +191,7 @@ void watch_drop(const void *l, int mode)
     if (is_top(b) && self->root)
         handover_drop(self->root, mode);
     if (mode == LATCH_WRITE && is_top(b))
-        events_note_new_root(((crab_tree *)chunk_shadow(b))->root);
+        events_note_new_root(chunk_shadow(b), l);
     else if (mode == LATCH_WRITE && watch_is_leaf(b))
         events_note_rewrite(chunk_shadow(b), chunk_bytes(b));
 }
@@ -168,7 +200,7 @@ void watch_drop(const void *l, int mode)
 
 static bool is_value(const chunk *b, const void *address)
 {
-    return b && b->is_node && !is_top(b) &&
+    return b && b->latched && b->role == NODE &&
            (const unsigned char *)address >= ((node *)chunk_bytes(b))->body;
 }
 
@@ -203,17 +235,17 @@ void watch_check_idle(void)
 {
     const uint64_t busy = LATCH_READERS | LATCH_WRITER | LATCH_RESERVED | LATCH_SLEEPERS;
     for (const chunk *b = chunks, *end = b + chunks_count(); b < end; b++) {
-        if (!b->is_node || b->freed)
+        if (!b->latched || b->freed)
             continue;
         latch *l = chunk_bytes(b);
         uint32_t tickets = l->next_ticket - (uint32_t)l->serving;
-        uint32_t pins = is_top(b) ? 0 : ((node *)l)->pins;
+        uint32_t pins = b->role == NODE ? ((node *)l)->pins : 0;
         if ((l->word & busy) || tickets || pins)
             fail("latch not idle", "node %td: word %#" PRIx64 ", %u tickets out, pins %#x",
                  b - chunks, (uint64_t)l->word, tickets, pins);
+        if (is_top(b) && ((crab_tree *)l)->menders != 0)
+            fail("latch not idle", "a call still counts as mending tree %td", b - chunks);
     }
-    if (watched->menders != 0)
-        fail("latch not idle", "a call still counts as mending the tree");
 }
 
 /* ---- Reports ---- */
@@ -226,7 +258,13 @@ const char *watch_name(const void *address)
         return "the slots";
     if (b < chunks + 2)
         return is_top(b) ? "the top" : "the seed";
-    const char *kind = b->freed ? "freed node" : watch_is_leaf(b) ? "leaf" : "inner node";
+    if (b->role == SNAPSHOT_LIST)
+        return "the list of snapshots";
+    const char *kind = b->freed           ? "freed node"
+                       : is_top(b)        ? "private top"
+                       : !b->latched      ? "block"
+                       : watch_is_leaf(b) ? "leaf"
+                                          : "inner node";
     snprintf(name, sizeof name, "%s %td", kind, b - chunks);
     return name;
 }

@@ -2,7 +2,8 @@
  *   - two hold it in modes that may not share it;
  *   - it changes while nobody holds it to write, other than by a swap's step on one value;
  *   - it is freed while held, or touched once freed.
- * A hold of the top latch is also a hold of the root, if that is an inner node. The hooks that
+ * A hold of a top latch is also a hold of the root, if that is an inner node. The snapshots'
+ * private trees are watched as the user's is, and the list of snapshots as a node. The hooks that
  * feed it are declared in explore_hooks.h. */
 #ifndef EXPLORE_WATCH_H
 #define EXPLORE_WATCH_H
@@ -11,7 +12,7 @@
 
 #include <crabtree.h>
 
-/* The tree's allocator. */
+/* The tree's allocator, which the private trees' memory comes through as well. */
 void *watch_allocate(void *context, size_t size, size_t alignment);
 void watch_deallocate(void *context, void *address, size_t size);
 /* Entry: the tree has just been created, as the first chunk. */
@@ -19,6 +20,8 @@ void watch_tree(crab_tree *tree);
 
 /* The running thread takes a step on this address now. */
 void watch_step(const void *address, const char *site);
+/* It is about to sleep on this word. One that shuts several leaves has not said for which. */
+void watch_sleep(const void *word);
 /* That step has written to it. */
 void watch_write(const void *address, size_t size);
 /* Entry: no call is running. Fails unless every latch is as if it had never been taken. */

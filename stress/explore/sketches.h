@@ -1,0 +1,54 @@
+/* Scenarios that are written out one by one, each in a row of a table, on trees with few nodes. */
+#ifndef EXPLORE_SKETCHES_H
+#define EXPLORE_SKETCHES_H
+
+#include "climates.h"
+
+#include <crabtree.h>
+
+typedef struct sketch {
+    const char *name;
+    const stage *stage;
+    const climate *climate;
+    unsigned preemptions, deep_preemptions;
+    const char *programs[MAX_THREADS];
+    const char *reaches;
+} sketch;
+
+/* Each is named FAMILY/NAME, and runs on weak memory with this many misses. */
+void visit_sketches(scenario_visitor *visit, const char *family, const sketch *rows, size_t count,
+                    unsigned misses);
+
+// clang-format off
+#define ON(build) (&(const stage){"", build, 2, 3, 0})
+#define ON_DUPLICATES(build) (&(const stage){"", build, 2, 3, CRAB_DUPLICATES})
+
+/* [10 20] */
+#define LONE_LEAF "load 10 20"
+/* [10 20] [30 40] */
+#define TWO_LEAVES "load 10 40"
+/* [10 20] [30 40] [50 60] */
+#define THREE_LEAVES "load 10 60"
+/* [10] [30] [50] */
+#define THIN "load 10 60; remove 20; remove 40; remove 60"
+/* [10] [30] */
+#define SPARSE "load 10 40; remove 20; remove 40"
+/* [10] [30 40] [60], with the separator 50 */
+#define LENDER "load 10 60; remove 20; remove 50"
+/* ([10] [30]) ([60] [80]), with the separators 30, 50 and 70 */
+#define TALL "load 10 80; remove 20; remove 40; remove 50; remove 70"
+
+#define NO_BIAS .run_per_thread = OUT_OF_REACH, .sweep_after = OUT_OF_REACH
+#define ALL_LISTED .standings = ALL_THREADS(STARTS_LISTED)
+#define SLOTLESS .standings = ALL_THREADS(HAS_NO_SLOTS)
+
+#define COUNTS (&climates[COUNTED])
+#define SLOTS (&climates[BIASED])
+#define SWAPS (&climates[SWAPPING])
+#define SWEEPS (&climates[HARSH])
+
+/* Each waiter makes sure of being next, and each stall insists. */
+static const climate impatient = {.name = "impatient", .tuning = {.stalls = 1, NO_BIAS}, SLOTLESS};
+// clang-format on
+
+#endif
