@@ -7,14 +7,14 @@
 static const climate stubborn = {.name = "stubborn", .tuning = {.patience = 4, NO_BIAS}, SLOTLESS};
 static const climate stubborn_swaps = {.name = "stubborn", .tuning = {.patience = 4, NO_BIAS}, .bias = FOR_SWAPS, ALL_LISTED};
 /* There is memory for one more leaf. */
-static const climate cramped = {.name = "cramped", .tuning = CALM, SLOTLESS, .headroom = 300};
+static const climate cramped = {.name = "cramped", .tuning = CALM, SLOTLESS, .headroom = 500};
 
 /* [10.0 10.2] [10.4 20.0] [20.2 20.4], as key.tag */
 #define STRADDLING "load 10 20 3"
 
 static const sketch batches[] = {
     /* Against each other. */
-    {"opposite-orders", ON(THIN), COUNTS, 2, 3, {"apply put 10, put 50", "apply put 50, put 10"},
+    {"opposite-orders", ON(THIN), COUNTS, 2, 3, {"apply put 10, put 50", "apply put 50, put 30; apply put 50, put 10"},
      "rows-apart retry"},
     {"opposite-orders-insist", ON(THIN), &impatient, 2, 3,
      {"apply put 10, put 50", "apply put 50, put 30; apply put 50, put 10"}, "rows-apart insist"},
@@ -23,12 +23,12 @@ static const sketch batches[] = {
     {"ring", ON(THIN), &impatient, 1, 2,
      {"apply put 10, put 30", "apply put 30, put 50", "apply put 50, put 10"}, "rows-apart insist"},
     {"one-wins", ON(THIN), COUNTS, 2, 3,
-     {"apply expect 10, expect 50, put 10", "apply expect 50, expect 10, put 50"}, "mismatch retry"},
+     {"apply expect 10, expect 50, put 10", "apply expect 50, expect 10, put 50"}, "mismatch wait"},
     {"one-claims", ON(THIN), &stubborn, 2, 3,
      {"apply absent 55, insert 15", "apply absent 15, insert 55"}, "mismatch rows-apart ticket"},
     /* More steps than fit on the stack. */
     {"many-steps", ON(THIN), &impatient, 1, 2,
-     {"apply get 50, put 10, remove 10, insert 10, put 35, get 35, put 55, remove 30, absent 30", "apply get 10, put 50"},
+     {"apply get 50, put 10, remove 10, insert 10, put 35, get 35, put 55, remove 30, absent 30", "apply get 30, put 50"},
      "insist"},
 
     /* Against readers, who must see all of it or none. */
@@ -36,15 +36,15 @@ static const sketch batches[] = {
     {"scan", ON(THIN), COUNTS, 2, 3, {"apply remove 10, insert 55", "scan"}, "rows-apart retry"},
     {"rscan", ON(THIN), COUNTS, 2, 3, {"apply remove 10, insert 55", "rscan"}, "rows-apart retry left-step"},
     {"insists-on-scan", ON(THIN), &stubborn, 2, 3, {"apply put 10, put 50", "scan"}, "rows-apart row-reopens"},
-    {"insists-on-rscan", ON(THIN), &impatient, 2, 3, {"apply put 10, put 50", "rscan; rscan"},
-     "insist rows-apart row-reopens"},
+    {"insists-on-rscan", ON(THIN), &stubborn, 2, 3, {"apply put 10, put 50", "rscan"},
+     "rows-apart row-reopens"},
     {"insists-on-both", ON(THIN), &stubborn, 1, 2, {"apply put 10, put 50", "scan", "rscan"}, "row-reopens pass"},
     /* A swap may get in while the haul has only the turn. */
     {"insists-on-swap", ON(THIN), &stubborn_swaps, 2, 3, {"apply get 10, put 50", "put 10; put 50"}, "swap nap"},
 
     /* It has the turn of the first leaf for as long as the visitor stays, and lookups go on. */
-    {"insists-on-visitor", ON(THIN), &impatient, 1, 2,
-     {"put 50; paused scan 50 50", "apply put 10, put 50", "get 10"}, "insist wait-for-pause row-reopens"},
+    {"insists-on-visitor", ON(THIN), &stubborn, 1, 2,
+     {"paused scan 50 50", "apply put 10, put 50", "get 10"}, "wait-for-pause row-reopens"},
 
     /* Against leaves that change or go. */
     {"stalls-on-split", ON(TWO_LEAVES), &impatient, 2, 3, {"apply put 10, put 40", "insert 35"},
@@ -74,6 +74,9 @@ static const sketch batches[] = {
     {"duplicates-rscan", ON_DUPLICATES(STRADDLING), &stubborn, 1, 2,
      {"apply remove 10, remove 10, remove 10, absent 10, insert 10 3", "rscan"}, "row-reopens"},
 
+    /* Under a comparator, an entry that is removed and inserted again leaves its leaf meanwhile. */
+    {"renewed", ON(TWO_LEAVES OPEN), &comparing, 1, 2, {"apply remove 10, insert 10, insert 15", "get 10; in 1 get 10"},
+     "leaf-split read-saved"},
     /* The second split fails, and nobody may have seen the first insert. */
     {"taken-back", ON(TWO_LEAVES), &cramped, 2, 3, {"try apply insert 15, insert 35", "get 15; count"},
      "leaf-split no-memory"},

@@ -24,6 +24,8 @@ typedef struct standstill {
 #define THIN {"thin", "load 10 60; remove 20; remove 40; remove 60", 2, 3, 0}
 /* [10 20] [30 40], with a snapshot */
 #define OPENED {"opened", "load 10 40; open 1", 2, 3, 0}
+/* [10 ... 200] [210 ... 400], of byte keys */
+#define FULL_TUNED {"full-tuned", "load 10 400", 0, 0, 0}
 /* [10 ... 80] [90 ... 120] [170 ... 240] */
 #define ROOMY {"roomy", "load 10 240; remove_range 130 160", 8, 3, 0}
 /* ([10] [30]) ([60] [70]), with the separator 50 */
@@ -60,6 +62,9 @@ static const standstill standstills[] = {
      {{"put", "put 10", "save"}, {"open", "open 2; close 2", ""}, {"get", "in 1 get 10", ""}}},
     {OPENED, AT_ANY_TIME, "visitor", "paused scan 30 30", "remove 30",
      {{"cursor", "in 1 cursor", ""}, {"close", "close 1", ""}}},
+    /* The updater's split comes before its pause, and gives the bystander's keys away. */
+    {FULL_TUNED, AT_ANY_TIME, "updater", "paused update_store 215", "put 210",
+     {{"get", "get 400", "lapse"}, {"put", "put 400", "lapse"}, {"batch", "apply put 10, put 400", "lapse"}}},
     {ROOMY, AT_ANY_TIME, "visitor", "paused scan 90 100", "remove 90",
      {{"no-spill-right", "insert 15", "leaf-split"}, {"no-spill-left", "insert 235", "leaf-split"}}},
     {TALL, AT_ANY_TIME, "visitor", "paused scan 10 30 1", "insert 15",
@@ -84,6 +89,7 @@ void visit_pauses(scenario_visitor *visit)
                               .reaches = reaches,
                               .preemptions = p->pauses == FIRST ? 2 : 1,
                               .deep_preemptions = p->pauses == FIRST || weather == COUNTED ? 2 : 1};
+                s.climate.byte_keys |= p->stage.fanout == 0;
                 snprintf(s.name, sizeof s.name, "pause/%s/%s/%s/%s", s.stage.name, p->name,
                          p->bystanders[i].name, s.climate.name);
                 snprintf(s.programs[0], PROGRAM_SIZE, "%s", p->paused);

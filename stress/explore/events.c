@@ -35,6 +35,7 @@ enum {
     UNLISTING,
     PAUSE,
     WAIT_FOR_PAUSE,
+    LAPSE,
     ROWS_APART,
     MISMATCH,
     NO_MEMORY,
@@ -44,8 +45,7 @@ enum {
     SAVE,
     READ_SAVED,
     PRIVATE_RACE,
-    PRIVATE_GROWS,
-    PRIVATE_SHRINKS,
+    PRIVATE_ROOT,
     SHED,
     EXPIRED,
     ALL_EVENTS
@@ -105,6 +105,7 @@ static const struct {
     [UNLISTING] = {"unlisting", false},
     [PAUSE] = {"pause", false},
     [WAIT_FOR_PAUSE] = {"wait-for-pause", false},
+    [LAPSE] = {"lapse", false},           /* a sleeper found that its leaf had given keys away */
     [ROWS_APART] = {"rows-apart", false}, /* a writer held leaves with others between them */
     [MISMATCH] = {"mismatch", false},     /* this, the next and `expired` are results of calls */
     [NO_MEMORY] = {"no-memory", false},
@@ -113,10 +114,9 @@ static const struct {
     [LIST_WAIT] = {"list-wait", false},             /* a sleep on the snapshot latch */
     [SAVE] = {"save", false},                       /* a write changed a private tree */
     [READ_SAVED] = {"read-saved", false},
-    [PRIVATE_RACE] = {"private-race", false},   /* two writers made the same private tree */
-    [PRIVATE_GROWS] = {"private-grows", false}, /* by a level */
-    [PRIVATE_SHRINKS] = {"private-shrinks", false},
-    [SHED] = {"shed", false}, /* a close or a write freed a private tree */
+    [PRIVATE_RACE] = {"private-race", false}, /* two writers made the same private tree */
+    [PRIVATE_ROOT] = {"private-root", false}, /* a private tree gained or lost a level */
+    [SHED] = {"shed", false},                 /* a close or a write freed a private tree */
     [EXPIRED] = {"expired", false},
 };
 
@@ -265,6 +265,11 @@ void events_note_nap(void)
     note_if(true, NAP);
 }
 
+void events_note_lapse(void)
+{
+    note_if(true, LAPSE);
+}
+
 void events_note_pause(bool someone_waits)
 {
     note_if(true, PAUSE);
@@ -365,8 +370,7 @@ void events_note_new_root(const crab_tree *was, const crab_tree *tree)
         note_if(was->root == tree_seed(tree), LEAVES_SEED);
         note_if(tree->root == tree_seed(tree), RETURNS_TO_SEED);
     } else {
-        note_if(tree->root_level > was->root_level, PRIVATE_GROWS);
-        note_if(tree->root_level < was->root_level, PRIVATE_SHRINKS);
+        note_if(tree->root_level != was->root_level, PRIVATE_ROOT);
     }
 }
 

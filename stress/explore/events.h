@@ -21,6 +21,7 @@ void events_note_load(const void *address, uint64_t value);
 void events_note_write(const void *address, uint64_t was, uint64_t value);
 void events_note_sleep(const void *word, uint32_t channel);
 void events_note_nap(void);
+void events_note_lapse(void);
 void events_note_pause(bool someone_waits);
 /* It has entered a leaf; is leaving one that it held to write; or is so leaving a top. */
 void events_note_leaf(const chunk *b, int mode);

@@ -1,6 +1,9 @@
 /* The latch's rare paths, which need three or four threads, on trees with few nodes to latch. */
 #include "sketches.h"
 
+/* [10 ... 200], of byte keys. An update of an absent key splits it before the updater runs. */
+static const stage full_tuned = {"", "load 10 200", 0, 0, 0};
+
 // clang-format off
 /* A waiter spins, sleeps, is woken for nothing, and only then makes sure. */
 static const climate restless =
@@ -14,6 +17,8 @@ static const climate fickle =
 static const climate sweeping =
     {.name = "sweeping", .tuning = {.patience = 4, .stalls = 4, .run_per_thread = OUT_OF_REACH},
      .bias = FOR_READS, ALL_LISTED};
+/* As impatient, with byte keys. */
+static const climate packed = {.name = "packed", .tuning = {.stalls = 1, NO_BIAS}, .byte_keys = true, SLOTLESS};
 /* Nobody may swap, and a hurried get has a callback to run. */
 static const climate retaining = {.name = "retaining", .tuning = CALM, .bias = FOR_READS, .retains = true, ALL_LISTED};
 
@@ -101,6 +106,14 @@ static const sketch paths[] = {
     {"left-of-merge", ON(THIN), COUNTS, 2, 3, {"remove 30", "rscan"}, "stale-link retired-pinned"},
     {"row-left-of-split", ON(LENDER), COUNTS, 2, 3, {"insert 35", "pop_last 0 55"}, "stale-link"},
     {"two-step-left", ON(TWO_LEAVES), COUNTS, 1, 2, {"insert 15", "rscan", "last 0 35"}, "left-step nap"},
+
+    /* The updater splits its leaf and then pauses. Those who were asleep by then leave. */
+    {"lapse-in-count", &full_tuned, &packed, 1, 2, {"paused update_store 5", "get 200", "scan 200 200"},
+     "lapse reservation"},
+    {"lapse-first-in-line", &full_tuned, &packed, 1, 2, {"paused update_store 5", "put 200", "put 10"},
+     "lapse reservation ticket-sleeps"},
+    {"lapse-in-long-line", &full_tuned, &packed, 1, 1, {"paused update_keep 5", "put 200", "put 190", "put 10"},
+     "lapse ticket-sleeps"},
 
     /* Stalls. */
     {"row-stalls", ON(THIN), COUNTS, 1, 2, {"remove 10", "put 30", "scan"}, "retry leaf-merge"},

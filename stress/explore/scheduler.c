@@ -18,8 +18,9 @@ typedef struct thread {
     bool napped;          /* its next step only looks again */
     bool has_news;        /* its last two steps found different values at one address */
     uint32_t channel;
-    proviso *terms;      /* of its sleep */
-    const void *address; /* of its last step, or of the word that it polls or sleeps on */
+    proviso *terms;       /* of its sleep */
+    const void *address;  /* of its last step, or of the word that it polls or sleeps on */
+    const void *outdated; /* where another has written since this one's last step there */
     uint64_t found;
     uint64_t *call_time;
 } thread;
@@ -74,6 +75,8 @@ static void let_sleeps_lapse(void)
             run.ready |= 1U << i;
     }
     run.sleeping &= ~run.ready;
+    if (run.ready)
+        events_note_lapse();
 }
 
 static void end_pauses(void)
@@ -181,7 +184,7 @@ static void wait_among(thread_set *waiting, const void *address, uint32_t channe
 void scheduler_step(const void *address, const char *site)
 {
     /* A thread that naps between looks would see nothing new until another writes there. */
-    if (threads[running].napped)
+    if (threads[running].napped && threads[running].outdated != address)
         wait_among(&run.polling, address, UINT32_MAX);
     threads[running].napped = false;
     take_turn(address, site);
@@ -194,8 +197,15 @@ void scheduler_stepped(const void *address, uint64_t found, bool wrote)
     self->has_news = address == self->address && found != self->found;
     self->address = address;
     self->found = found;
-    if (wrote)
-        rouse(&run.polling, address, UINT32_MAX);
+    if (self->outdated == address)
+        self->outdated = NULL;
+    if (!wrote)
+        return;
+    /* A look may take two steps, and this may have come between them. */
+    for (thread *other = threads; other < threads + MAX_THREADS; other++)
+        if (other != self && other->address == address)
+            other->outdated = address;
+    rouse(&run.polling, address, UINT32_MAX);
 }
 
 /* ---- The park. A wake orders nothing, and never touches its word, which may be freed. ---- */
@@ -255,7 +265,7 @@ static void enrol(thread *t, standing start)
     if (start == STARTS_DOUBTED)
         atomic_store_explicit(&this_thread.slots->listing, DOUBTED, memory_order_relaxed);
     t->library = this_thread;
-    t->address = NULL;
+    t->address = t->outdated = NULL;
 }
 
 void scheduler_clear(void)

@@ -37,6 +37,7 @@ void visit_sketches(scenario_visitor *visit, const char *family, const sketch *r
 #define LENDER "load 10 60; remove 20; remove 50"
 /* ([10] [30]) ([60] [80]), with the separators 30, 50 and 70 */
 #define TALL "load 10 80; remove 20; remove 40; remove 50; remove 70"
+#define OPEN "; open 1"
 
 #define NO_BIAS .run_per_thread = OUT_OF_REACH, .sweep_after = OUT_OF_REACH
 #define ALL_LISTED .standings = ALL_THREADS(STARTS_LISTED)
@@ -49,6 +50,7 @@ void visit_sketches(scenario_visitor *visit, const char *family, const sketch *r
 
 /* Each waiter makes sure of being next, and each stall insists. */
 static const climate impatient = {.name = "impatient", .tuning = {.stalls = 1, NO_BIAS}, SLOTLESS};
+static const climate comparing = {.name = "comparing", .tuning = CALM, .byte_keys = true, .compares = true, .retains = true, SLOTLESS};
 // clang-format on
 
 #endif

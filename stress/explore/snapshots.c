@@ -11,14 +11,14 @@ static const climate starved = {.name = "starved", .tuning = CALM, .bias = FOR_S
 static const climate cramped = {.name = "cramped", .tuning = CALM, SLOTLESS, .headroom = PRIVATE_TREE + 100};
 /* The build's private tree must go before there is memory for anything. */
 static const climate full = {.name = "full", .tuning = CALM, SLOTLESS, .headroom = 1};
-/* Only the insert of a number is hurried. */
+/* As the biased climate, whose byte keys have no hurried insert and larger private leaves. */
 static const climate numbers = {.name = "numbers", .tuning = CALM, .bias = FOR_READS, ALL_LISTED};
-static const climate comparing = {.name = "comparing", .tuning = CALM, .byte_keys = true, .compares = true, .retains = true, SLOTLESS};
 
-#define OPEN "; open 1"
 /* The private tree's leaves hold eight entries. */
 #define EIGHT_ADDED "open 1; load 10 80"
 #define NINE_ADDED EIGHT_ADDED "; insert 90"
+/* Both leaves can split without the root. */
+static const stage wide = {"", TWO_LEAVES OPEN "; put 10", 2, 4, 0};
 
 static const sketch snapshots[] = {
     /* An open against each kind of write. A plain read after it pins down which came first. */
@@ -29,7 +29,7 @@ static const sketch snapshots[] = {
     {"open-and-cas", ON(LONE_LEAF), SWAPS, 2, 3, {"cas 10 0", "open 1; get 10"},
      "open-meets-swap swap-meets-open save"},
     {"open-and-two-swaps", ON(LONE_LEAF), SWAPS, 1, 2, {"put 10", "put 20", "open 1; get 10"},
-     "open-meets-swap swap-meets-open private-race"},
+     "open-meets-swap swap-meets-open save"},
     {"open-and-sweep", ON(LONE_LEAF), SWEEPS, 1, 2, {"put 10; put 10; put 10", "open 1; get 10"},
      "open-meets-swap unlisting"},
     {"open-and-hurried-insert", ON(SPARSE), &numbers, 1, 2, {"remove 5; insert 15", "open 1; get 15"},
@@ -52,9 +52,9 @@ static const sketch snapshots[] = {
     {"get-beside-first-save", ON(TWO_LEAVES OPEN), SLOTS, 2, 3, {"put 30", "in 1 get 10"}, "read-saved"},
     {"get-duplicates", ON_DUPLICATES("insert 10 8" OPEN "; insert 10 2; insert 10 4; insert 10 6"), COUNTS, 1, 2,
      {"remove 10; remove_pair 10 8", "in 1 get 10"}, "read-saved save"},
-    {"cursor", ON(SPARSE OPEN), SLOTS, 1, 2, {"apply remove 10, insert 35", "in 1 cursor"}, "read-saved leaf-merge"},
+    {"cursor", ON(SPARSE OPEN), SLOTS, 1, 2, {"apply remove 10, insert 35", "in 1 cursor"}, "read-saved leaf-borrow-right"},
     {"rcursor", ON(SPARSE OPEN), &comparing, 1, 2, {"apply remove 30, insert 15", "in 1 rcursor"},
-     "read-saved leaf-merge"},
+     "read-saved leaf-borrow-left"},
     {"cursor-moves", ON(TWO_LEAVES OPEN), COUNTS, 1, 2, {"remove 30; insert 15", "in 1 reset after 10 0 cursor 0 35"},
      "read-saved leaf-split"},
     {"cursor-insists", ON(THIN OPEN "; put 30"), &impatient, 1, 2, {"put 30; put 50", "in 1 cursor 15 25; in 1 get 50"},
@@ -62,10 +62,10 @@ static const sketch snapshots[] = {
 
     /* The private trees are as concurrent as any. */
     {"first-saves-race", ON(TWO_LEAVES OPEN), COUNTS, 2, 3, {"put 10", "put 30"}, "private-race"},
-    {"private-split", ON(EIGHT_ADDED), SLOTS, 1, 2, {"insert 5", "in 1 get 80"}, "private-grows read-saved"},
-    {"private-split-and-save", ON(EIGHT_ADDED), COUNTS, 1, 2, {"insert 5", "remove 80"}, "private-grows"},
+    {"private-split", ON(EIGHT_ADDED), &numbers, 1, 2, {"insert 5", "in 1 get 80"}, "private-root read-saved"},
+    {"private-split-and-save", ON(EIGHT_ADDED), COUNTS, 1, 2, {"insert 5", "remove 80"}, "private-root"},
     {"private-merge", ON(NINE_ADDED "; remove_range 20 70"), COUNTS, 1, 2, {"remove 10", "in 1 rcursor 75 99"},
-     "private-shrinks read-saved"},
+     "private-root read-saved"},
 
     /* Two snapshots. */
     {"two-opens", ON(LONE_LEAF), SWAPS, 1, 2, {"put 10; put 20", "open 1", "open 2"},
@@ -85,14 +85,14 @@ static const sketch snapshots[] = {
 
     /* Memory runs out. No write may fail for it, and no read may give what the snapshot never had. */
     {"expires", ON(LONE_LEAF OPEN), &starved, 2, 3, {"put 10", "in 1 get 10"}, "expired"},
-    {"expires-under-reader", ON(TWO_LEAVES OPEN), &starved, 2, 3, {"put 30; put 10", "in 1 get 10"}, "expired swap"},
-    {"expires-for-another", ON(TWO_LEAVES OPEN), &starved, 1, 2, {"put 30", "put 10", "in 1 get 10"}, "expired swap"},
+    {"expires-under-reader", ON(TWO_LEAVES OPEN), &starved, 2, 3, {"put 30; put 10", "in 1 get 10"}, "expired"},
+    {"expires-for-another", ON(TWO_LEAVES OPEN), &starved, 1, 2, {"put 30", "put 10", "in 1 get 10"}, "expired"},
     {"reclaim", ON(TWO_LEAVES OPEN), &cramped, 1, 2, {"put 10; insert 35", "in 1 get 10"},
      "read-saved shed expired leaf-split"},
     {"reclaim-and-save", ON(TWO_LEAVES OPEN), &cramped, 2, 3, {"put 10", "insert 35"}, "shed leaf-split"},
     {"reclaim-and-close", ON(TWO_LEAVES OPEN "; put 10"), &full, 2, 3, {"apply insert 35, put 10", "close 1"},
      "shed ticket leaf-split"},
-    {"two-reclaim", ON(TWO_LEAVES OPEN "; put 10"), &full, 1, 2, {"insert 35", "update_keep 5"},
+    {"two-reclaim", &wide, &full, 1, 2, {"insert 35", "update_keep 5"},
      "shed ticket leaf-split"},
 };
 // clang-format on

@@ -136,6 +136,73 @@ bug swap-beside-scan 'explore latch/swap-and-scan' "$unguarded" \
 bug swaps-opened-on-waiting-scan 'explore latch/flavours' "$unguarded" \
     lib/latch/latch.c '(LATCH_BIASED | LATCH_SCANNERS)' 'LATCH_BIASED'
 
+# ---- Batches ----
+
+bug haul-does-not-check-version 'explore batch/insists-on-split' 'FAILED, (lin|invariant)' \
+    lib/crab/haul.c '== next.version' '== next.version || true'
+
+bug haul-not-reopened 'explore batch/insists-on-rscan' 'FAILED, deadlock' \
+    lib/crab/row.c 'reopen_until(rows, count, scanned);' 'reopen_until(rows, count == 1, scanned);'
+
+bug haul-waits-holding-leaves 'explore pause/thin/visitor-and-batch/*' 'FAILED, held up' \
+    "${unasserted[@]}" lib/crab/haul.c 'haul_drop(h);
+    if (wait_while' 'if (wait_while' lib/crab/haul.c 'h->stalls++;' 'haul_drop(h), h->stalls++;'
+
+bug batch-reads-beside-swap 'explore batch/insists-on-swap' "$wrong" \
+    lib/ops/batch.c 'haul_close(&b->leaves);' '' \
+    lib/ops/batch.c 'return CRAB_OK;' 'haul_close(&b->leaves);
+    return CRAB_OK;'
+
+# ---- Snapshots ----
+
+bug open-does-not-drain-swaps 'explore snapshot/open-and-swap' "$wrong" \
+    lib/ops/snapshot.c 'if (tree->swaps)' 'if (false)'
+
+bug swap-does-not-name-its-tree 'explore snapshot/open-and-swap' "$wrong" \
+    lib/ops/write.c 'slots_will_swap_in(c->user.slots, c->tree);' '(void)0;'
+
+bug swap-does-not-look-again 'explore snapshot/open-and-swap' "$wrong" \
+    lib/ops/write.c '? !snapshots_are_open(c->tree)' '? true'
+
+bug pop-narrows-before-saving 'explore snapshot/open-and-pop' "$wrong" \
+    lib/ops/ends.c 'undo_entries(c,' 'row_narrow(&end->leaves, c, end->leaf, end->leaf);
+    undo_entries(c,'
+
+# It takes one entry, and hides the rest of the leaf.
+bug view-drops-leaf-first 'explore snapshot/get-forgotten' "$wrong" \
+    lib/ops/view.c 'bool view_open(' 'ALWAYS_INLINE bool strand_peek(strand *s);
+bool view_open(' \
+    lib/ops/view.c 'v->hold = snapshot ?' 'walk *w = &v->strands[0].walk;
+    if (snapshot) {
+        w->finished &= walk_size(w) <= 1;
+        w->to = w->from + strand_peek(v->strands);
+        walk_close(w);
+    }
+    v->hold = snapshot ?' \
+    lib/ops/view.c 'walk_close(&v->strands[0].walk);' 'else
+        walk_close(&v->strands[0].walk);'
+
+bug expiry-lets-swaps-in 'explore snapshot/expires-under-reader' "$wrong" \
+    lib/ops/undo.c 'snapshot_expire(snapshot);' \
+    'snapshot_expire(snapshot), step_sub(&c->tree->snapshots, 1, SEQ_CST);' \
+    lib/ops/snapshot.c 'step_sub(&snapshot->tree->snapshots, 1, SEQ_CST);' \
+    'step_store(&snapshot->tree->snapshots, 0, SEQ_CST);'
+
+bug private-tree-made-twice 'explore snapshot/first-saves-race' 'FAILED, (lin|leak)' \
+    lib/ops/undo.c '!step_cas(&snapshot->records[which], &saved, fresh, RELEASE)' \
+    '(step_store(&snapshot->records[which], fresh, RELEASE), false)'
+
+bug write-fails-for-snapshot 'explore snapshot/reclaim-and-close' 'FAILED, wrong answer.*memory' \
+    lib/ops/snapshot.c 'for (leavings left; reclaim_leaf(tree, before, &left);)
+        leavings_release(tree, &left);' 'before = reclaim_mark(tree);
+    for (leavings left; reclaim_leaf(tree, before, &left);)
+        leavings_release(tree, &left);'
+
+bug estimate-does-not-latch 'explore change/tall/collapse/estimate/*' "$freed" \
+    lib/ops/estimate.c 'drop_shared(&c, &tree->top, LATCH_LOOK, TOP_LEVEL, hold);' '' \
+    lib/ops/estimate.c 'size_t estimate = ' 'drop_shared(&c, &tree->top, LATCH_LOOK, TOP_LEVEL, hold);
+    size_t estimate = '
+
 # ---- Lost wake-ups ----
 
 bug writer-forgets-waiters 'explore latch/readers-sleep' "$lost" \
@@ -158,6 +225,17 @@ bug row-reopens-silently 'explore latch/row-insists' "$lost" \
 
 bug drain-gives-up-silently 'explore latch/revoke' "$lost" \
     lib/latch/latch.c 'wake(l, word, LATCH_WAITERS);' ''
+
+bug leaver-forgets-line 'explore latch/lapse-first-in-line' "$lost" \
+    lib/latch/latch.c 'park_wake(&l->serving, UINT32_MAX);' ''
+
+bug leaver-keeps-ticket 'explore latch/lapse-first-in-line' 'FAILED, (deadlock|latch not idle)' \
+    lib/latch/latch.c 'call_ticket(l, ticket + 1);
+    step_and' 'step_and'
+
+bug leaver-stays-in-count 'explore latch/lapse-in-count' 'FAILED, (deadlock|latch not idle)' \
+    lib/latch/latch.c 'latch_release_counted(l, hold);
+    return NOT_HELD;' 'return NOT_HELD;'
 
 # ---- Memory orders ----
 
@@ -184,6 +262,19 @@ bug order-ticket-look-acquire 'explore latch/writers-sleep' "$lost" \
 bug order-list-look-acquire 'explore latch/sweep' "$unguarded" \
     lib/latch/slots.c 'step_load(&block->listed, SEQ_CST)' 'step_load(&block->listed, ACQUIRE)'
 
+# And between a swap's slot and the count of snapshots.
+bug order-open-acq-rel 'explore snapshot/open-and-unseen-swap' "$wrong" \
+    lib/ops/snapshot.c 'step_add(&tree->snapshots, 1, SEQ_CST)' 'step_add(&tree->snapshots, 1, ACQ_REL)'
+bug order-snapshots-look-acquire 'explore snapshot/open-and-unseen-swap' "$wrong" \
+    lib/ops/undo.h '&tree->snapshots, SEQ_CST' '&tree->snapshots, ACQUIRE'
+
+# The slot is what publishes `swaps_in`.
+bug order-swaps-in-after-slot 'explore snapshot/open-and-swap' "$wrong" \
+    lib/ops/write.c 'if (shares)
+        slots_will_swap_in(c->user.slots, c->tree);' '' \
+    lib/ops/write.c 'likely(where.spot.found ? !snapshots_are_open(c->tree) : !adds))' \
+    '(where.spot.found ? !snapshots_are_open(c->tree) && (slots_will_swap_in(c->user.slots, c->tree), true) : !adds))'
+
 # A release and an acquire, which hand a node from one thread to the next.
 bug order-writer-release-relaxed 'explore latch/readers-sleep' "$unordered" \
     lib/latch/latch.c 'RELEASE));
@@ -199,3 +290,7 @@ bug order-unpin-relaxed 'explore latch/stale-after-merge' "$unordered" \
     lib/crab/pin.c 'by, ACQ_REL' 'by, RELAXED'
 bug order-link-relaxed 'explore latch/left-of-split' "$unordered" \
     lib/crab/pin.c 'set, ACQ_REL' 'set, RELAXED'
+bug order-private-tree-release-relaxed 'explore snapshot/first-saves-race' "$unordered" \
+    lib/ops/undo.c 'fresh, RELEASE)' 'fresh, RELAXED)'
+bug order-private-tree-look-relaxed 'explore snapshot/get-beside-first-save' "$unordered" \
+    lib/ops/undo.h '[which], ACQUIRE)' '[which], RELAXED)'
