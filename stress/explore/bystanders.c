@@ -64,7 +64,8 @@ static const standstill standstills[] = {
      {{"cursor", "in 1 cursor", ""}, {"close", "close 1", ""}}},
     /* The updater's split comes before its pause, and gives the bystander's keys away. */
     {FULL_TUNED, AT_ANY_TIME, "updater", "paused update_store 215", "put 210",
-     {{"get", "get 400", "lapse"}, {"put", "put 400", "lapse"}, {"batch", "apply put 10, put 400", "lapse"}}},
+     {{"get", "get 400", "lapse"}, {"put", "put 400", "lapse"},
+      {"scan", "scan 400 400", "lapse"}, {"batch", "apply put 10, put 400", "lapse"}}},
     {ROOMY, AT_ANY_TIME, "visitor", "paused scan 90 100", "remove 90",
      {{"no-spill-right", "insert 15", "leaf-split"}, {"no-spill-left", "insert 235", "leaf-split"}}},
     {TALL, AT_ANY_TIME, "visitor", "paused scan 10 30 1", "insert 15",

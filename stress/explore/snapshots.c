@@ -75,7 +75,7 @@ static const sketch snapshots[] = {
 
     /* Closing. */
     {"close-and-save", ON(LONE_LEAF OPEN), COUNTS, 2, 3, {"put 10; insert 15", "close 1"}, "list-wait shed"},
-    {"close-and-swap", ON(LONE_LEAF OPEN "; put 20"), SWAPS, 2, 3, {"put 10", "close 1; open 2; get 10"},
+    {"close-and-swap", ON(LONE_LEAF OPEN "; put 20"), SWAPS, 2, 2, {"put 10", "close 1; open 2; get 10"},
      "shed open-meets-swap"},
     {"close-and-reader", ON(LONE_LEAF OPEN "; open 2; put 10"), SLOTS, 2, 3, {"in 1 get 10", "close 2"},
      "shed read-saved nap"},

@@ -138,7 +138,7 @@ bug swaps-opened-on-waiting-scan 'explore latch/flavours' "$unguarded" \
 
 # ---- Batches ----
 
-bug haul-does-not-check-version 'explore batch/insists-on-split' 'FAILED, (lin|invariant)' \
+bug haul-does-not-check-version 'explore batch/insists-on-split' 'FAILED, wrong answer' \
     lib/crab/haul.c '== next.version' '== next.version || true'
 
 bug haul-not-reopened 'explore batch/insists-on-rscan' 'FAILED, deadlock' \
@@ -188,7 +188,7 @@ bug expiry-lets-swaps-in 'explore snapshot/expires-under-reader' "$wrong" \
     lib/ops/snapshot.c 'step_sub(&snapshot->tree->snapshots, 1, SEQ_CST);' \
     'step_store(&snapshot->tree->snapshots, 0, SEQ_CST);'
 
-bug private-tree-made-twice 'explore snapshot/first-saves-race' 'FAILED, (lin|leak)' \
+bug private-tree-made-twice 'explore snapshot/first-saves-race' "$wrong" \
     lib/ops/undo.c '!step_cas(&snapshot->records[which], &saved, fresh, RELEASE)' \
     '(step_store(&snapshot->records[which], fresh, RELEASE), false)'
 
