@@ -183,7 +183,9 @@ static void stage_misfits(plan *p, generator *g)
     p->key_style = KEYS_RAGGED;
     p->key_count = MAX_KEYS;
     p->skew = RANDOM_ITEM(g, SKEW_ASCENDING, SKEW_DESCENDING);
+    p->adds_in_order = true;
     p->weights[CALL_VERIFY] = 2;
+    p->weights[CALL_APPLY_ADDING] = p->weights[CALL_APPLY_MIXED] = 0; /* their keys are scattered */
     p->weights[CALL_REMOVE_RANGE] = 0;
 }
 

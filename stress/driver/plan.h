@@ -91,6 +91,7 @@ typedef struct plan {
     unsigned out_of_memory_odds; /* one allocation in so many fails; 0 for none */
 
     skew skew;
+    bool adds_in_order; /* each call that adds takes the next key, whichever thread makes it */
     unsigned hot_key;
     unsigned nap_odds; /* a thread sleeps before one latch step in so many; 0 for none */
     bool hogs;    /* a writer sleeps in each leaf that it takes, and a waiter is slow to wake */

@@ -55,11 +55,13 @@ static call_kind choose_call(worker *w, const phase *now)
 }
 
 /* step is how many calls of the phase this worker has made. */
-static unsigned choose_key(worker *w, unsigned step)
+static unsigned choose_key(worker *w, call_kind kind, unsigned step)
 {
     const plan *p = &w->stage->plan;
     generator *g = &w->random;
     unsigned count = p->key_count, near = random_below(g, 4) + step * count / p->calls;
+    if (p->adds_in_order && kind < FIRST_REMOVING_CALL)
+        near = atomic_fetch_add_explicit(&w->stage->keys_taken, 1, memory_order_relaxed);
     switch (p->skew) {
     case SKEW_HOT_SPOT:
         return (p->hot_key + random_below(g, (count >> random_below(g, 8)) + 1)) % count;
@@ -190,7 +192,7 @@ void *worker_run(void *self)
             worker_call(w, CALL_LOAD, random_below(&w->random, p->key_count), p->key_count - 1);
         for (unsigned step = 0; step < (now->drains ? p->calls / 4 : p->calls); step++) {
             call_kind kind = choose_call(w, now);
-            call_and_survey(w, kind, choose_key(w, step));
+            call_and_survey(w, kind, choose_key(w, kind, step));
         }
         if (now->drains)
             empty_own_keys(w, now);

@@ -10,7 +10,7 @@
 
 enum { LARGEST_LOAD = 40 };
 
-/* Workers only read it, apart from the ledger's counts, the shelves and what lies behind the
+/* Workers only read it, apart from the counts, the shelves and what lies behind the
  * pointers. */
 typedef struct stage {
     shelf shelves[MOST_SHELVES];
@@ -19,6 +19,7 @@ typedef struct stage {
     ledger ledger;
     crab_tree *tree;
     uint64_t empty_bytes;
+    _Atomic unsigned keys_taken; /* in order; relaxed */
     pthread_barrier_t barrier;
     struct worker *workers;
 } stage;
