@@ -88,7 +88,11 @@ static void choose_steps(batch *b)
     for (size_t i = 0; i < r->op.step_count; i++) {
         crab_step_kind kind = choose_kind(r);
         history_pair pair = choose_pair(b, i, kind);
-        b->steps[i] = (crab_step){kind, keys->at[pair.key], pair.value, CRAB_CORRUPT, UNSET};
+        b->steps[i] = (crab_step){.kind = kind,
+                                  .key = keys->at[pair.key],
+                                  .value = pair.value,
+                                  .status = CRAB_CORRUPT,
+                                  .old = UNSET};
         r->steps[i] =
             (history_op){.kind = kinds[kind].recorded_as, .key = pair.key, .value = pair.value};
     }

@@ -3,6 +3,7 @@
 
 #include "failure.h"
 #include "snapshot.h"
+#include "watch.h"
 
 enum { MOST_MOVES = 3 };
 
@@ -22,6 +23,8 @@ static bool walk(request *r, tour *t, crab_status status)
         t->is_lending = status == CRAB_OK;
         if (t->is_lending)
             add_entry(r, t->lent, value);
+        if (r->snapshot && r->w->stage->plan.out_of_memory_odds && r->w->pair_count == 1)
+            watch_nap(); /* so that the snapshot expires while the cursor has entries in hand */
     }
     said(r, status, CRAB_OK, CRAB_NOT_FOUND);
     return record_pairs(r);

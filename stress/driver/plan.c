@@ -189,6 +189,15 @@ static void stage_misfits(plan *p, generator *g)
     p->weights[CALL_REMOVE_RANGE] = 0;
 }
 
+/* Snapshots come often, and soon lack memory. */
+static void stage_expiries(plan *p)
+{
+    p->has_allocator = true;
+    p->out_of_memory_odds = 8;
+    p->snapshots = MOST_SHELVES;
+    p->weights[CALL_SNAPSHOT_OPEN] = p->weights[CALL_SNAPSHOT_CLOSE] = 128;
+}
+
 enum { CYCLE = 12 };
 
 static void stage(plan *p, generator *g)
@@ -199,6 +208,9 @@ static void stage(plan *p, generator *g)
         break;
     case 2:
         stage_swaps(p, RANDOM_ITEM(g, KEYS_U64, KEYS_I64, KEYS_F64));
+        break;
+    case 3:
+        stage_expiries(p);
         break;
     case 4:
         stage_crowd(p);

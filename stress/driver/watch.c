@@ -113,13 +113,18 @@ moment watch_moment(void)
 
 /* ---- Steps ---- */
 
-/* A waiter that napped at the full rate while it spins would never get as far as sleeping. A nap
- * is a sleep because a yield, on a busy machine, gives away a whole time slice. */
+/* A sleep, because on a busy machine a yield gives away a whole time slice. */
+void watch_nap(void)
+{
+    nanosleep(&(struct timespec){.tv_nsec = 1000}, NULL);
+}
+
+/* A waiter that napped at the full rate while it spins would never get as far as sleeping. */
 void watch_step(void)
 {
     unsigned odds = ++self.idle_steps > SPINNING ? self.nap_odds * 256 : self.nap_odds;
     if ((self.nap_due > 0 && --self.nap_due == 0) || one_in(&self.naps, odds))
-        nanosleep(&(struct timespec){.tv_nsec = 1000}, NULL);
+        watch_nap();
     if (self.is_swapping && !self.took_effect.from)
         self.took_effect.from = journal_tick();
 }

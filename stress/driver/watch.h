@@ -13,6 +13,7 @@ enum { MAIN_THREAD = MAX_THREADS };
 
 /* Each thread that calls the library says first which it is, and whose plan says how it naps. */
 void watch_enter(unsigned thread, const plan *p, uint64_t seed);
+void watch_nap(void);
 /* Names the call that this thread is about to make. */
 void watch_begin_call(crab_tree *tree, const char *name);
 /* When the call took effect, if it has stored or removed an entry, or opened a snapshot. */

@@ -36,8 +36,8 @@ bug batch-lets-go-after-one-step 'stress 5' 'not linearizable' \
     }
     RETURN_RECLAIMING(tree, apply_once(tree, steps, n));'
 
-bug updater-saves-nothing-by-threads 'stress 5' 'not linearizable' \
-    lib/ops/update.c 'undo_entries(c, where.leaf, where.spot.at, 1, OVERWRITES);' 'HOOK_UNDO();'
+bug remove-saves-nothing-by-threads 'stress 5' 'not linearizable' \
+    lib/ops/write.c 'undo_entries(c, where.leaf, where.spot.at, 1, REMOVES);' 'HOOK_UNDO();'
 
 bug open-leaves-a-swap-by-threads 'stress 5' 'not linearizable' \
     lib/ops/snapshot.c 'if (tree->swaps)' 'if (false)'
