@@ -5,7 +5,6 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   message(STATUS "crabtree: crab-bench needs Linux, and is left out")
   return()
 endif()
-include(GNUInstallDirs)
 
 # Everything but main, so that the tests can link it too.
 add_library(crab_bench_core STATIC
@@ -20,8 +19,6 @@ target_link_libraries(crab_bench_core PUBLIC crabtree_static Threads::Threads m 
 
 add_executable(crab-bench main.c)
 target_link_libraries(crab-bench PRIVATE crab_bench_core crab_jemalloc)
-install(TARGETS crab-bench DESTINATION ${CMAKE_INSTALL_BINDIR})
-install(FILES plugin.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} RENAME crab-bench.h)
 
 # crab_bench_add_plugin(NAME DIRECTORY SOURCE...) builds DIRECTORY/NAME.so as crab_bench_NAME.
 function(crab_bench_add_plugin name directory)

@@ -2,15 +2,29 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-install(FILES ${PROJECT_SOURCE_DIR}/include/crabtree.h ${PROJECT_SOURCE_DIR}/include/crabtree.hpp
-        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(TARGETS crabtree crabtree_static crabtree_jemalloc EXPORT crabtree
+# The components are runtime, programs and, for all the rest, development.
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME development)
+
+get_property(headers GLOBAL PROPERTY CRAB_HEADERS)
+install(FILES ${headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS crabtree EXPORT crabtree LIBRARY COMPONENT runtime NAMELINK_COMPONENT development
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-foreach(program crab-check crab-stress) # bench/ installs crab-bench, with its plugin header
+install(TARGETS crabtree_jemalloc EXPORT crabtree)
+if(NOT CRAB_SHARED_ONLY)
+  install(TARGETS crabtree_static EXPORT crabtree INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endif()
+
+set(programs "")
+foreach(program crab-bench crab-check crab-stress)
   if(CRAB_PROGRAMS AND TARGET ${program})
-    install(TARGETS ${program})
+    install(TARGETS ${program} COMPONENT programs)
+    list(APPEND programs ${program})
   endif()
 endforeach()
+if(crab-bench IN_LIST programs)
+  install(FILES ${PROJECT_SOURCE_DIR}/bench/plugin.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}
+          RENAME crab-bench.h COMPONENT programs)
+endif()
 
 # ---- find_package ----
 
@@ -41,22 +55,6 @@ foreach(name crabtree crabtree-jemalloc)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endforeach()
 
-# ---- cpack ----
-
 if(CRAB_TOP_LEVEL)
-  set(CPACK_GENERATOR DEB)
-  set(CPACK_SOURCE_GENERATOR TGZ)
-  set(CPACK_SOURCE_IGNORE_FILES /\\.git/ ${PROJECT_SOURCE_DIR}/build/)
-  set(CPACK_VERBATIM_VARIABLES ON)
-  set(CPACK_STRIP_FILES ON)
-  set(CPACK_PACKAGE_CONTACT "The crabtree project" CACHE STRING "The Maintainer field of the .deb")
-  set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-      "The shared and static libraries, the header, and the benchmark and checking programs.")
-  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
-  set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS libjemalloc-dev)
-  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON) # which also runs ldconfig on installation
-  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
-  include(CPack)
+  include(debian.cmake)
 endif()
