@@ -55,6 +55,20 @@
 #define CRAB_API
 #endif
 
+/* Define CRAB_WARN_UNUSED_RESULT (added in 1.2) to be warned when you ignore a marked result. */
+#if defined(CRAB_WARN_UNUSED_RESULT) && defined(__GNUC__)
+#define CRAB_MUST_USE __attribute__((warn_unused_result))
+#else
+#define CRAB_MUST_USE
+#endif
+
+/* Under gnu89's rules, plain inline would define each function in every file. */
+#if defined(__GNUC_GNU_INLINE__) && !defined(__cplusplus)
+#define CRAB_INLINE static __inline__
+#else
+#define CRAB_INLINE CRAB_API inline
+#endif
+
 #ifdef __cplusplus
 #define CRAB_NULL nullptr
 extern "C" {
@@ -84,9 +98,9 @@ typedef enum crab_status {
 } crab_status;
 
 /* A short description in static storage; never NULL. */
-CRAB_API const char *crab_status_text(crab_status status);
+CRAB_API CRAB_MUST_USE const char *crab_status_text(crab_status status);
 /* The CRAB_VERSION of the library in use. */
-CRAB_API const char *crab_version(void);
+CRAB_API CRAB_MUST_USE const char *crab_version(void);
 
 /* ---- Keys ----
  * The tree copies what it keeps. Bytes sort as memcmp does, a prefix first. The key and range
@@ -114,7 +128,7 @@ typedef struct crab_key { /* passed by value, in two registers */
 /* Far from every real size, and from the -1 of a failed read. */
 #define CRAB_NUMBER_TAG(kind) (SIZE_MAX / 4 * 3 + (kind))
 
-CRAB_API inline crab_key crab_bytes(const void *data, size_t size)
+CRAB_INLINE crab_key crab_bytes(const void *data, size_t size)
 {
     crab_key key;
     key.u64 = 0;
@@ -124,12 +138,12 @@ CRAB_API inline crab_key crab_bytes(const void *data, size_t size)
 }
 
 /* The text without its NUL. NULL makes a key that every call rejects as CRAB_INVALID. */
-CRAB_API inline crab_key crab_str(const char *text)
+CRAB_INLINE crab_key crab_str(const char *text)
 {
     return crab_bytes(text, text ? strlen(text) : 1);
 }
 
-CRAB_API inline crab_key crab_u64(uint64_t number)
+CRAB_INLINE crab_key crab_u64(uint64_t number)
 {
     crab_key key;
     key.u64 = number;
@@ -137,7 +151,7 @@ CRAB_API inline crab_key crab_u64(uint64_t number)
     return key;
 }
 
-CRAB_API inline crab_key crab_i64(int64_t number)
+CRAB_INLINE crab_key crab_i64(int64_t number)
 {
     crab_key key;
     key.i64 = number;
@@ -146,7 +160,7 @@ CRAB_API inline crab_key crab_i64(int64_t number)
 }
 
 /* -0.0 and 0.0 are one key, which comes back as 0.0. Infinities are keys; NaN is not. */
-CRAB_API inline crab_key crab_f64(double number)
+CRAB_INLINE crab_key crab_f64(double number)
 {
     crab_key key;
     key.f64 = number;
@@ -166,7 +180,7 @@ typedef struct crab_range {
     crab_edge low_edge, high_edge;
 } crab_range;
 
-CRAB_API inline crab_range crab_all(void)
+CRAB_INLINE crab_range crab_all(void)
 {
     crab_range range;
     range.low = range.high = crab_bytes(CRAB_NULL, 0);
@@ -175,38 +189,38 @@ CRAB_API inline crab_range crab_all(void)
 }
 
 /* Both ends are included. */
-CRAB_API inline crab_range crab_between(crab_key low, crab_key high)
+CRAB_INLINE crab_range crab_between(crab_key low, crab_key high)
 {
     crab_range range = {low, high, CRAB_INCLUSIVE, CRAB_INCLUSIVE};
     return range;
 }
 
-CRAB_API inline crab_range crab_at_least(crab_key low)
+CRAB_INLINE crab_range crab_at_least(crab_key low)
 {
     crab_range range = {low, low, CRAB_INCLUSIVE, CRAB_UNBOUNDED};
     return range;
 }
 
-CRAB_API inline crab_range crab_above(crab_key low)
+CRAB_INLINE crab_range crab_above(crab_key low)
 {
     crab_range range = {low, low, CRAB_EXCLUSIVE, CRAB_UNBOUNDED};
     return range;
 }
 
-CRAB_API inline crab_range crab_at_most(crab_key high)
+CRAB_INLINE crab_range crab_at_most(crab_key high)
 {
     crab_range range = {high, high, CRAB_UNBOUNDED, CRAB_INCLUSIVE};
     return range;
 }
 
-CRAB_API inline crab_range crab_below(crab_key high)
+CRAB_INLINE crab_range crab_below(crab_key high)
 {
     crab_range range = {high, high, CRAB_UNBOUNDED, CRAB_EXCLUSIVE};
     return range;
 }
 
 /* Every key that starts with prefix. For byte keys in the default order only. */
-CRAB_API inline crab_range crab_prefix(crab_key prefix)
+CRAB_INLINE crab_range crab_prefix(crab_key prefix)
 {
     crab_range range = {prefix, prefix, CRAB_INCLUSIVE, CRAB_PREFIX};
     return range;
@@ -258,7 +272,7 @@ typedef struct crab_options {
     }
 
 /* OK, NO_MEMORY. NULL options mean all defaults: byte keys, one value a key. */
-CRAB_API crab_status crab_create(const crab_options *options, crab_tree **tree);
+CRAB_API CRAB_MUST_USE crab_status crab_create(const crab_options *options, crab_tree **tree);
 /* Releases every value and frees the tree. No call may be running on it, and its cursors and
  * snapshots must be closed. So none of its callbacks may call this, not even release. Accepts
  * NULL. */
@@ -302,7 +316,11 @@ typedef struct crab_entry {
     size_t capacity;  /* in: too small gives CRAB_BUFFER_TOO_SMALL, with key.size the size needed */
 } crab_entry;
 
-/* OK, NOT_FOUND, BUFFER_TOO_SMALL. The pops also remove the entry, but only with OK. */
+/* OK, NOT_FOUND, BUFFER_TOO_SMALL. The pops also remove the entry, but only with OK. A pop with no
+ * buffer, as in crab_entry entry = {0}, loses a byte key for good. To get the key:
+ *
+ *     char key[256];
+ *     crab_entry entry = {.buffer = key, .capacity = sizeof key}; */
 CRAB_API crab_status crab_first(crab_tree *tree, crab_range range, crab_entry *entry);
 CRAB_API crab_status crab_last(crab_tree *tree, crab_range range, crab_entry *entry);
 CRAB_API crab_status crab_pop_first(crab_tree *tree, crab_range range, crab_entry *entry);
@@ -337,8 +355,8 @@ CRAB_API crab_status crab_estimate(crab_tree *tree, crab_range range, size_t *co
  * present. One thread at a time uses a cursor. */
 
 /* OK, NO_MEMORY. The range's keys are copied. */
-CRAB_API crab_status crab_cursor_open(crab_tree *tree, crab_range range, crab_direction direction,
-                                      crab_cursor **cursor);
+CRAB_API CRAB_MUST_USE crab_status crab_cursor_open(crab_tree *tree, crab_range range,
+                                                    crab_direction direction, crab_cursor **cursor);
 /* OK, or NOT_FOUND from the end on; on a snapshot, EXPIRED. Key and value are lent until the next
  * call on this cursor; either pointer may be NULL. A key of more than 2,048 bytes may need memory:
  * after NO_MEMORY the cursor is where it was. */
@@ -369,12 +387,13 @@ CRAB_API crab_status crab_cursor_resume(crab_cursor *cursor, crab_key key, crab_
  * EXPIRED from then on. Close its cursors before it, and it before its tree. */
 
 /* OK, NO_MEMORY. */
-CRAB_API crab_status crab_snapshot_open(crab_tree *tree, crab_snapshot **snapshot);
+CRAB_API CRAB_MUST_USE crab_status crab_snapshot_open(crab_tree *tree, crab_snapshot **snapshot);
 /* As crab_get. OK, NOT_FOUND, EXPIRED. */
 CRAB_API crab_status crab_snapshot_get(crab_snapshot *snapshot, crab_key key, crab_value *value);
 /* An ordinary cursor that reads the snapshot. OK, NO_MEMORY, EXPIRED. */
-CRAB_API crab_status crab_snapshot_cursor(crab_snapshot *snapshot, crab_range range,
-                                          crab_direction direction, crab_cursor **cursor);
+CRAB_API CRAB_MUST_USE crab_status crab_snapshot_cursor(crab_snapshot *snapshot, crab_range range,
+                                                        crab_direction direction,
+                                                        crab_cursor **cursor);
 /* Frees what was saved and releases its values. No other call may be running on the snapshot. From
  * a callback of its tree, other than release, it does nothing. Accepts NULL. */
 CRAB_API void crab_snapshot_close(crab_snapshot *snapshot);
@@ -407,7 +426,7 @@ typedef struct crab_step {
  * removals. INVALID for more than CRAB_MAX_STEPS. Unless it is OK, nothing has changed and no old
  * is set. If a step is to blame, the first such has the result as its status, and the rest have OK.
  */
-CRAB_API crab_status crab_apply(crab_tree *tree, crab_step *steps, size_t n);
+CRAB_API CRAB_MUST_USE crab_status crab_apply(crab_tree *tree, crab_step *steps, size_t n);
 
 /* ---- Many keys ---- */
 
@@ -417,8 +436,8 @@ CRAB_API crab_status crab_get_many(crab_tree *tree, const crab_key *keys, size_t
                                    crab_value *values, bool *found);
 /* Fills an empty tree from strictly ascending entries in linear time, all or nothing. OK,
  * NO_MEMORY, or INVALID if the tree is not empty or the entries are out of order. */
-CRAB_API crab_status crab_load(crab_tree *tree, const crab_key *keys, const crab_value *values,
-                               size_t n);
+CRAB_API CRAB_MUST_USE crab_status crab_load(crab_tree *tree, const crab_key *keys,
+                                             const crab_value *values, size_t n);
 /* Works a leaf at a time: each entry goes atomically, the range as a whole need not. An entry that
  * is in the range from start to return is removed. OK. It runs release between leaves, and the
  * range's keys must outlive that. */
@@ -438,21 +457,21 @@ typedef struct crab_part {
 
 /* Sets key to the tuple, in buffer. OK, BUFFER_TOO_SMALL with key->size the size needed,
  * KEY_TOO_LONG past CRAB_MAX_KEY_SIZE, or INVALID if it would overwrite a part's bytes. */
-CRAB_API crab_status crab_tuple_pack(const crab_part *parts, size_t n, void *buffer,
-                                     size_t capacity, crab_key *key);
+CRAB_API CRAB_MUST_USE crab_status crab_tuple_pack(const crab_part *parts, size_t n, void *buffer,
+                                                   size_t capacity, crab_key *key);
 /* The reverse. *n is the room in parts, then their number. Byte parts point into buffer, for which
  * key.size bytes always suffice. It may be key.data itself; to overwrite the key from elsewhere is
  * INVALID. OK, BUFFER_TOO_SMALL if either room is short, which sets only *n, or INVALID for what
  * pack could not have made. */
-CRAB_API crab_status crab_tuple_unpack(crab_key key, crab_part *parts, size_t *n, void *buffer,
-                                       size_t capacity);
+CRAB_API CRAB_MUST_USE crab_status crab_tuple_unpack(crab_key key, crab_part *parts, size_t *n,
+                                                     void *buffer, size_t capacity);
 
 /* ---- Looking inside ----
  * All are safe beside writers; figures are exact when none is running. */
 
 /* The number of entries; 0 for NULL. Beside writers it is within 1,024 of a number that was true
  * during the call. It takes no latch, so callbacks may call it. */
-CRAB_API size_t crab_size(crab_tree *tree);
+CRAB_API CRAB_MUST_USE size_t crab_size(crab_tree *tree);
 
 typedef struct crab_stats {
     size_t size; /* set by CRAB_STATS_INIT; fields are only ever appended */
@@ -474,7 +493,7 @@ CRAB_API crab_status crab_get_stats(crab_tree *tree, crab_stats *stats);
 
 /* Checks every invariant, holding up writers meanwhile. OK, or CORRUPT with the node and the broken
  * rule in why, which may be NULL. */
-CRAB_API crab_status crab_verify(crab_tree *tree, char *why, size_t why_size);
+CRAB_API CRAB_MUST_USE crab_status crab_verify(crab_tree *tree, char *why, size_t why_size);
 
 /* TEXT has a line for each level, root first, and each node as [key|key|...]:
  *
@@ -485,7 +504,8 @@ CRAB_API crab_status crab_verify(crab_tree *tree, char *why, size_t why_size);
  * CRAB_DUPLICATES each key is followed by =value. DOT is for Graphviz, and shows the first 40
  * bytes of a longer key. */
 typedef enum crab_format { CRAB_FORMAT_TEXT, CRAB_FORMAT_DOT } crab_format;
-/* Writes the tree as it is at one instant, holding up writers meanwhile. OK, IO_ERROR. */
+/* Writes the tree as it is at one instant, holding up writers for as long as the writing takes, but
+ * not while another thread has locked the stream. OK, IO_ERROR, also for a wide stream. */
 CRAB_API crab_status crab_dump(crab_tree *tree, crab_format format, FILE *out);
 
 #ifdef __cplusplus

@@ -7,7 +7,6 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The crabtree project" CACHE STRING "The Maintainer field of the .deb")
 set(CPACK_DEB_COMPONENT_INSTALL ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "concurrent in-memory B+ tree index")
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS # whatever the umask
@@ -36,6 +35,7 @@ set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SUGGESTS libjemalloc-dev)
 if(programs)
   add_package(programs crabtree devel "This package has the benchmark and the checking programs.")
   set(CPACK_DEBIAN_PROGRAMS_PACKAGE_DEPENDS "libcrabtree-dev (= ${PROJECT_VERSION})")
+  set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SHLIBDEPS ON)
 endif()
 foreach(program ${programs})
   install(CODE "write_manual_page(\"$<TARGET_FILE:${program}>\" ${PROJECT_VERSION})"
@@ -48,7 +48,12 @@ foreach(component RUNTIME DEVELOPMENT)
   set(CPACK_DEBIAN_${component}_PACKAGE_REPLACES "crabtree (<< 1.2)")
 endforeach()
 
-# CPack's own way runs ldconfig from scripts, where Debian wants a trigger.
+# If CPack looks at a shared library it runs ldconfig from scripts, where Debian wants a trigger. So
+# we describe this one ourselves.
+execute_process(COMMAND getconf GNU_LIBC_VERSION OUTPUT_VARIABLE glibc ERROR_QUIET)
+if(glibc MATCHES "[0-9.]+")
+  set(CPACK_DEBIAN_RUNTIME_PACKAGE_DEPENDS "libc6 (>= ${CMAKE_MATCH_0})")
+endif()
 set(control ${CMAKE_CURRENT_BINARY_DIR}/control)
 file(WRITE ${control}/triggers "activate-noawait ldconfig\n")
 file(WRITE ${control}/shlibs

@@ -11,6 +11,9 @@ function(install_compressed directory name text)
 endfunction()
 
 function(write_changelog package version contact)
+  if(NOT contact MATCHES "<")
+    string(APPEND contact " <>")
+  endif()
   string(TIMESTAMP date "%a, %d %b %Y %H:%M:%S +0000" UTC)
   install_compressed(doc/${package} changelog "\
 crabtree (${version}) unstable; urgency=medium

@@ -103,6 +103,7 @@ foreach(name handoff probe race)
   add_executable(host-${name} outside/${name}.c)
   target_link_libraries(host-${name} PRIVATE crabtree)
 endforeach()
+add_library(host_careless OBJECT outside/careless.c)
 add_host_test(handoff host-handoff 4 2000)
 
 if(CMAKE_SIZEOF_VOID_P EQUAL 8)

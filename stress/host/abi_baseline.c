@@ -1,8 +1,8 @@
 /* The binary interface of libcrabtree.so.1, on LP64 systems.
  *
  * This file stops compiling when a layout, a constant or a signature changes, and stops linking
- * when a symbol is gone. An addition passes: add its line here once it is released. No line may
- * change while the SONAME stays. */
+ * when a symbol is gone. An addition passes, but parts/abi.sh asks for each function's line. No
+ * line may change while the SONAME stays. */
 #include <crabtree.h>
 
 #define SAME(expression, number) _Static_assert((expression) == (number), "ABI break: " #expression)
@@ -170,6 +170,37 @@ FIELD(crab_part, 16, direction, crab_direction);
 
 FUNCTION(crab_tuple_pack, crab_status, const crab_part *, size_t, void *, size_t, crab_key *);
 FUNCTION(crab_tuple_unpack, crab_status, crab_key, crab_part *, size_t *, void *, size_t);
+
+/* ---- Added in 1.2 ---- */
+
+SAME(CRAB_EXPIRED, -8);
+SAME(CRAB_MAX_STEPS, 1024);
+
+SAME(sizeof(crab_step_kind), 4);
+SAME(CRAB_STEP_GET, 0);
+SAME(CRAB_STEP_INSERT, 1);
+SAME(CRAB_STEP_PUT, 2);
+SAME(CRAB_STEP_REMOVE, 3);
+SAME(CRAB_STEP_REMOVE_PAIR, 4);
+SAME(CRAB_STEP_EXPECT, 5);
+SAME(CRAB_STEP_EXPECT_ABSENT, 6);
+
+SAME(sizeof(crab_step), 48);
+FIELD(crab_step, 0, kind, crab_step_kind);
+FIELD(crab_step, 8, key, crab_key);
+FIELD(crab_step, 24, value, crab_value);
+FIELD(crab_step, 32, status, crab_status);
+FIELD(crab_step, 40, old, crab_value);
+
+FUNCTION(crab_apply, crab_status, crab_tree *, crab_step *, size_t);
+FUNCTION(crab_estimate, crab_status, crab_tree *, crab_range, size_t *);
+FUNCTION(crab_cursor_reset, crab_status, crab_cursor *, crab_range, crab_direction);
+FUNCTION(crab_cursor_resume, crab_status, crab_cursor *, crab_key, crab_value);
+FUNCTION(crab_snapshot_open, crab_status, crab_tree *, crab_snapshot **);
+FUNCTION(crab_snapshot_get, crab_status, crab_snapshot *, crab_key, crab_value *);
+FUNCTION(crab_snapshot_cursor, crab_status, crab_snapshot *, crab_range, crab_direction,
+         crab_cursor **);
+FUNCTION(crab_snapshot_close, void, crab_snapshot *);
 
 int main(void)
 {

@@ -6,6 +6,8 @@ export LC_ALL=C
 
 prefix=$scratch/prefix
 outside=$host/outside
+vendor=$scratch/vendor
+manual=$root/docs/embedding.md
 examples=$root/docs/examples
 version=$(sed -n 's/^#define CRAB_VERSION "\(.*\)"/\1/p' "$root/include/crabtree.h")
 
@@ -21,8 +23,29 @@ expect() {
     sh "$host/expect.sh" "$@"
 }
 
+# block_with TEXT FILE: the first block of code in a Markdown file that has the text.
+block_with() {
+    awk -v text="$1" '
+        /^```/ { if (inside && index(block, text)) { printf "%s", block; exit } }
+        /^```/ { inside = !inside; block = ""; next }
+        inside { block = block $0 "\n" }' "$2"
+}
+
+declared_functions() {
+    sed -n 's/^CRAB_\(API\|INLINE\) [^(]*\(crab_[a-z0-9_]*\)(.*/\2/p' "$root/include/crabtree.h" |
+        sort
+}
+
+# defines_only_the_header NM_OPTION FILE: it has the header's functions, and no other global name.
+defines_only_the_header() {
+    declared_functions >declared
+    grep -x crab_create declared
+    nm --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort | diff declared -
+}
+
+# use_installation PREFIX [LIBRARY_DIRECTORY]
 use_installation() {
-    export PKG_CONFIG_PATH="$1/lib/pkgconfig" LD_LIBRARY_PATH="$1/lib"
+    export PKG_CONFIG_PATH="$1/${2:-lib}/pkgconfig" LD_LIBRARY_PATH="$1/${2:-lib}"
 }
 
 # compile MODULE COMMAND...: a compiler's command, with pkg-config's flags. --as-needed is Ubuntu's
@@ -56,14 +79,14 @@ try_cmake_project() {
     readelf -d project-build/probe-static | fails grep libcrabtree
 }
 
-# Uses the files under a prefix in each documented way.
+# try_prefix PREFIX LIBRARY_DIRECTORY: uses the files under a prefix in each documented way.
 try_prefix() {
     try_cmake_project -DCMAKE_PREFIX_PATH="$1"
-    grep -xF "crabtree_DIR:PATH=$1/lib/cmake/crabtree" project-build/CMakeCache.txt
+    grep -xF "crabtree_DIR:PATH=$1/$2/cmake/crabtree" project-build/CMakeCache.txt
 
-    use_installation "$1"
+    use_installation "$1" "$2"
     [ "$(pkg-config --modversion crabtree)" = "$version" ]
-    awk '/^```$/ { inside = 0 } inside; /^```c$/ { inside = 1 }' "$root/README.md" >legs.c
+    block_with 'int main' "$root/README.md" >legs.c
     compile crabtree cc legs.c -o legs
     expect "$examples/readme.expected" ./legs
     compile crabtree-jemalloc cc "$outside/probe.c" -o probe
@@ -80,12 +103,20 @@ unrandomised() {
     if setarch -R true; then setarch -R "$@"; else "$@"; fi
 }
 
-# run_suite NAME PATTERN ARGUMENT...: builds with these arguments, and runs the tests that do not
-# match the pattern.
-run_suite() {
-    suite=$build/$1 left_out=$2
-    shift 2
-    cmake -S "$root" -B "$suite" -DCRAB_WERROR=ON -DCRAB_BENCH_PEERS=OFF "$@"
-    cmake --build "$suite" --parallel 2
-    (cd "$suite" && ctest --parallel 2 --output-on-failure --no-tests=error -E "$left_out")
+# configure NAME OPTIMISED LEVEL ARGUMENT...: sets suite to a release build, in which the targets
+# that OPTIMISED lists are compiled as shipped, and the rest at LEVEL.
+configure() {
+    suite=$build/$1 optimised=$2 level=$3
+    shift 3
+    cmake -G Ninja -S "$root" -B "$suite" -DCRAB_WERROR=ON -DCRAB_BENCH_PEERS=OFF \
+        -DCMAKE_PROJECT_INCLUDE="$host/thrifty.cmake" -DOPTIMISED="$optimised" -DLEVEL="$level" "$@"
+}
+
+make_targets() {
+    cmake --build "$suite" --parallel 2 --target "$@"
+}
+
+# run_tests CTEST_ARGUMENT...
+run_tests() {
+    (cd "$suite" && ctest --parallel 2 --output-on-failure --no-tests=error "$@")
 }

@@ -5,7 +5,10 @@
 . "${host:?}/common.sh"
 
 # Left out: the benchmark, whose tests take long under emulation.
-run_suite aarch64 '^bench' -DCRAB_PROGRAMS=OFF -DCMAKE_TOOLCHAIN_FILE="$host/aarch64.cmake"
+configure aarch64 'crabtree_unit;crabtree_static;crabtree_tunable' -O1 -DCRAB_PROGRAMS=OFF \
+    -DCMAKE_TOOLCHAIN_FILE="$host/aarch64.cmake"
+make_targets all
+run_tests -E '^bench'
 readelf --file-header "$suite/lib/libcrabtree.so" | grep AArch64
 (cd "$suite" && ctest --show-only) >tests
 grep 'unit\.kernels' tests

@@ -17,15 +17,18 @@ edit_header() {
 library=$prefix/lib/libcrabtree.so
 check "$prefix/include" "$library" || { cat errors && false; }
 LD_LIBRARY_PATH=$prefix/lib ./abi
+declared_functions >declared
+sed -n 's/^FUNCTION(\([a-z0-9_]*\),.*/\1/p' "$host/abi_baseline.c" | sort | diff declared -
 
 for addition in 's/^} crab_options;/int more; &/' 's/^} crab_stats;/uint64_t more; &/' \
-    's/CRAB_IO_ERROR = -7/&, CRAB_MORE = -99/' 's/^CRAB_API size_t crab_size/void crab_more(void); &/'; do
+    's/CRAB_IO_ERROR = -7/&, CRAB_MORE = -99/' 's/^CRAB_API void crab_destroy/void crab_more(void); &/'; do
     edit_header "$addition"
     check . "$library"
 done
 
 for break in 's/unsigned flags;/& unsigned more;/' 's/^} crab_entry;/int more; &/' \
-    's/splits, merges/merges, splits/' 's/size_t memory_limit/double memory_limit/' \
+    's/^} crab_step;/int more; &/' 's/splits, merges/merges, splits/' \
+    's/size_t memory_limit/double memory_limit/' \
     's/CRAB_EXISTS = 2/CRAB_EXISTS = 9/' 's/{ CRAB_KEEP,/& CRAB_MORE,/' \
     's/SIZE_MAX \/ 4/SIZE_MAX \/ 8/' 's/size_t crab_size(/int crab_size(/' \
     's/(\*crab_visitor)(void \*context, /(*crab_visitor)(/'; do

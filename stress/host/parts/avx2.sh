@@ -5,13 +5,12 @@
 . "${host:?}/common.sh"
 
 # The white-box tests try each instruction set in any build.
-suite=$build/avx2
-cmake -S "$root" -B "$suite" -DCRAB_WERROR=ON -DCRAB_PROGRAMS=OFF -DCRAB_BENCH_PEERS=OFF \
-    -DCMAKE_C_FLAGS=-DTUNE_WIDEST_ISA=ISA_AVX2
-cmake --build "$suite" --parallel 2 --target crab-unit-tests host-probe
+configure avx2 crabtree_static -O1 -DCRAB_PROGRAMS=OFF -DCMAKE_C_FLAGS=-DTUNE_WIDEST_ISA=ISA_AVX2
+make_targets crab-unit-tests
+cc -I"$root/include" "$outside/probe.c" "$suite/lib/libcrabtree.a" -pthread -o probe
 if grep -qw avx2 /proc/cpuinfo; then
-    probe_shows 'libc avx2' "$suite/bin/host-probe"
+    probe_shows 'libc avx2' ./probe
 else
-    probe_shows 'libc \(portable\|neon\)' "$suite/bin/host-probe"
+    probe_shows 'libc \(portable\|neon\)' ./probe
 fi
 "$suite/bin/crab-unit-tests" --jobs 2

@@ -3,10 +3,8 @@
 # shellcheck source=stress/host/common.sh
 . "${host:?}/common.sh"
 
-mkdir nothing
-cmake -S "$root" -B plain -DCMAKE_FIND_ROOT_PATH="$PWD/nothing" \
-    -DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY -DCMAKE_FIND_ROOT_PATH_MODE_LIBRARY=ONLY \
-    -DCMAKE_FIND_ROOT_PATH_MODE_PACKAGE=ONLY >said
+cmake -S "$root" -B plain -C "$host/finding_nothing.cmake" -DCMAKE_C_FLAGS_RELEASE=-O0 \
+    -DCRAB_PORTABLE_SEARCH=ON >said
 for missing in Criterion jemalloc LMDB Abseil oneTBB; do
     grep "crabtree: .*$missing" said
 done

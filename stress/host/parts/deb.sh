@@ -1,13 +1,24 @@
 #!/bin/sh
-# the .deb that CPack makes, unpacked and used
-# Needs: INSTALLATION dpkg-dev file
+# the Debian packages that CPack makes: linted, unpacked and used
+# Needs: INSTALLATION dpkg-dev file lintian
 # shellcheck source=stress/host/common.sh
 . "${host:?}/common.sh"
 
-cpack --config "$build/release/CPackConfig.cmake" -B "$PWD"
-[ "$(dpkg-deb --field crabtree_*.deb Version)" = "$version" ]
-dpkg-deb --field crabtree_*.deb Depends | grep 'libc6.*libjemalloc2'
-dpkg-deb --control crabtree_*.deb control
-grep ldconfig control/postinst control/triggers --quiet
-dpkg-deb --extract crabtree_*.deb unpacked
-try_prefix "$PWD/unpacked/usr"
+# This prefix moves the libraries to Debian's directory for them. Nothing is compiled again.
+cmake "$build/installation" -DCMAKE_INSTALL_PREFIX=/usr -UCMAKE_INSTALL_LIBDIR
+cpack --config "$build/installation/CPackConfig.cmake" -B "$PWD"
+
+# The project has no licence and no address yet.
+lintian --fail-on none ./*.deb >findings
+grep no-copyright-file findings
+fails grep -v -e no-copyright-file -e malformed-contact -e bogus-mail-host findings
+
+[ "$(dpkg-deb --field libcrabtree1_*.deb Version)" = "$version" ]
+dpkg-deb --field libcrabtree1_*.deb Depends | grep -x 'libc6 ([^)]*)'
+dpkg-deb --field libcrabtree-dev_*.deb Depends | grep -x "libcrabtree1 (= $version)"
+dpkg-deb --field crabtree_*.deb Depends | grep 'libcrabtree-dev.*libjemalloc2'
+dpkg-deb --info libcrabtree1_*.deb triggers | grep ldconfig
+for package in ./*.deb; do
+    dpkg-deb --extract "$package" unpacked
+done
+try_prefix "$PWD/unpacked/usr" "lib/$(cc -print-multiarch)"

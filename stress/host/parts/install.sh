@@ -8,16 +8,27 @@ readelf -d "$prefix/lib/libcrabtree.so" >dynamic
 grep -F "soname: [libcrabtree.so.${version%%.*}]" dynamic
 grep NEEDED dynamic | fails grep -v -e 'libc\.so' -e libpthread -e ld-linux
 
-# Each library defines the header's functions and no other global name.
-sed -n 's/^CRAB_API [^(]*\(crab_[a-z0-9_]*\)(.*/\1/p' "$prefix/include/crabtree.h" | sort >declared
-grep -x crab_create declared
-nm --dynamic --defined-only "$prefix/lib/libcrabtree.so" >shared
-nm --extern-only --defined-only "$prefix/lib/libcrabtree.a" >static
-for symbols in shared static; do
-    awk 'NF == 3 { print $3 }' $symbols | sort | diff declared -
-done
+defines_only_the_header --dynamic "$prefix/lib/libcrabtree.so"
+defines_only_the_header --extern-only "$prefix/lib/libcrabtree.a"
 
-try_prefix "$prefix"
+try_prefix "$prefix" lib
+
+cat >pop.c <<END
+#include <crabtree.h>
+int main(void)
+{
+    crab_tree *tree;
+    if (crab_create(NULL, &tree) || crab_insert(tree, crab_str("octopus"), 8) ||
+        crab_insert(tree, crab_str("crab"), 10))
+        return 1;
+$(block_with crab_pop_first "$manual")
+    return crab_size(tree) != 0;
+}
+END
+compile crabtree cc pop.c -o pop
+./pop >popped
+printf 'crab\noctopus\n' | diff - popped
+
 compile crabtree-jemalloc cc -O2 -D_GNU_SOURCE "$outside/huge_pages.c" -o huge_pages -ldl
 ./huge_pages advised
 MALLOC_CONF=thp:never ./huge_pages refused

@@ -1,10 +1,11 @@
 #!/bin/sh
-# Makes the installation that other parts use, and moves it, as a packager would.
+# Makes the installation and the crabtree.c that other parts use, and moves them, as a packager would.
 # shellcheck source=stress/host/common.sh
 . "${host:?}/common.sh"
 
-cmake -S "$root" -B "$build/release" -DCRAB_TESTS=OFF -DCRAB_BENCH_PEERS=OFF \
-    -DCMAKE_INSTALL_LIBDIR=lib
-cmake --build "$build/release" --parallel "$(nproc)"
-cmake --install "$build/release" --prefix "$PWD/staged"
+configure installation 'crabtree_unit;crabtree_static' -O0 -DCRAB_TESTS=OFF -DCRAB_WERROR=OFF \
+    -DCMAKE_INSTALL_PREFIX=/usr/local -DCMAKE_INSTALL_LIBDIR=lib
+make_targets all crabtree_vendor
+cmake --install "$suite" --prefix "$PWD/staged"
 mv staged "$prefix"
+cp -R "$suite/vendor" "$vendor"

@@ -12,10 +12,11 @@ reports_a_race() {
     grep 'ThreadSanitizer: data race' report
 }
 
-# The same library without its annotations, to show that handoff would notice their absence.
+# The same library, blind to the sanitizer, to show that handoff would notice its silence.
 mkdir silent
-cc -O1 -shared -fPIC -D_GNU_SOURCE -DCRAB_INSTRUMENTED -I"$root/include" -I"$root/lib" \
-    "$build/release/lib/crabtree_unit.c" -o "silent/libcrabtree.so.${version%%.*}"
+objcopy --redefine-sym __tsan_mutex_create=absent "$prefix/lib/libcrabtree.a" silent.a
+cc -shared -Wl,--whole-archive silent.a -Wl,--no-whole-archive \
+    -o "silent/libcrabtree.so.${version%%.*}"
 
 for compiler in gcc clang; do
     set -- "$compiler" -O1 -g -fsanitize=thread
