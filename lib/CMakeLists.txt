@@ -58,7 +58,8 @@ elseif(CRAB_SHARED_ONLY)
 endif()
 
 # The same unit as one file, beside the headers, for projects that keep a copy in their own tree.
-file(GLOB public_headers ${PROJECT_SOURCE_DIR}/include/crabtree.h*)
+set(public_headers
+  ${PROJECT_SOURCE_DIR}/include/crabtree.h ${PROJECT_SOURCE_DIR}/include/crabtree.hpp)
 set_property(GLOBAL PROPERTY CRAB_HEADERS ${public_headers})
 set(vendor ${PROJECT_BINARY_DIR}/vendor)
 add_custom_target(crabtree_vendor VERBATIM

@@ -6,7 +6,7 @@ export LC_ALL=C
 
 prefix=$scratch/prefix
 outside=$host/outside
-vendor=$scratch/vendor
+vendor=$scratch/one-file
 manual=$root/docs/embedding.md
 examples=$root/docs/examples
 version=$(sed -n 's/^#define CRAB_VERSION "\(.*\)"/\1/p' "$root/include/crabtree.h")

@@ -21,4 +21,5 @@ dpkg-deb --info libcrabtree1_*.deb triggers | grep ldconfig
 for package in ./*.deb; do
     dpkg-deb --extract "$package" unpacked
 done
+cmp unpacked/usr/include/crabtree.hpp "$root/include/crabtree.hpp"
 try_prefix "$PWD/unpacked/usr" "lib/$(cc -print-multiarch)"

@@ -5,7 +5,7 @@
 . "${host:?}/common.sh"
 
 use_installation "$prefix"
-export GOCACHE="$build/go-cache" GOPATH="$PWD/go" GOPROXY=off GOFLAGS= CGO_ENABLED=1
+export GOCACHE="$build/go-cache" GOPATH="$PWD/go" GOPROXY=off GOFLAGS='' CGO_ENABLED=1
 cp "$outside"/go/* .
 cp "$prefix/include/crabtree.h" . # Go's cache notices a change only in the package's own files
 

@@ -1,5 +1,5 @@
 #!/bin/sh
-# the header, alone and in use, as C11, gnu89 and C++17 with GCC and Clang
+# the headers, alone and in use, as C11, gnu89 and C++17 with GCC and Clang
 # Needs: INSTALLATION g++ clang
 # shellcheck source=stress/host/common.sh
 . "${host:?}/common.sh"
@@ -33,3 +33,7 @@ for compiler in gcc clang; do
     sed -n 's/.*careless\.c:\([0-9]*\):.*unused-result.*/\1/p' warnings >warned
     grep -n '/\* warns \*/' "$outside/careless.c" | cut -d : -f 1 | diff - warned
 done
+
+compile crabtree g++ -std=c++17 -Wall -Wextra -Werror -DCRAB_WARN_UNUSED_RESULT \
+    "$examples/league.cc" -o league
+expect "$examples/league.expected" ./league

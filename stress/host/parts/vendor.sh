@@ -5,6 +5,7 @@
 . "${host:?}/common.sh"
 
 cp "$vendor"/* .
+cmp crabtree.hpp "$root/include/crabtree.hpp"
 cc -I"$prefix/include" "$outside/probe.c" "$prefix/lib/libcrabtree.a" -pthread -o installed
 search=$(./installed | cut -d ' ' -f 3)
 
