@@ -31,7 +31,8 @@
  *   - An updater holds its key's leaf, and every call on that leaf waits.
  *   - A call needs the leaves of its keys; the next leaf, if its range ends in the gap before that;
  *     and either sibling, for a removal that leaves its leaf under an eighth full, or under half if
- *     fanout or leaf_capacity was given. If its key moves while it waits, it follows within 50 ms.
+ *     fanout or leaf_capacity was given. If its key moves while it waits, it follows in about 50
+ * ms.
  *   - Some calls keep their leaves while they wait for another: crab_scan, verify, dump, and any
  *     call that needs several and has already lost four races for them. They pass the delay on to
  *     calls on those leaves, but never a visitor's delay to a lookup.
@@ -384,7 +385,10 @@ CRAB_API crab_status crab_cursor_resume(crab_cursor *cursor, crab_key key, crab_
  * changed, and counts toward memory_limit. The values that a snapshot shows stay retained.
  *
  * No write fails for the sake of that memory. A snapshot expires instead, and its reads return
- * EXPIRED from then on. Close its cursors before it, and it before its tree. */
+ * EXPIRED from then on. So a write that returns NO_MEMORY has first expired every snapshot that had
+ * saved anything. (It stops trying after 32 races for the freed memory, or four deep inside the
+ * release callbacks that the freeing runs.) Close a snapshot's cursors before it, and it before its
+ * tree. */
 
 /* OK, NO_MEMORY. */
 CRAB_API CRAB_MUST_USE crab_status crab_snapshot_open(crab_tree *tree, crab_snapshot **snapshot);

@@ -56,6 +56,15 @@ static inline latch_hold rwlock_wait(latch *l, latch_mode mode)
     return EXCLUSIVE;
 }
 
+static inline bool rwlock_take_turn(latch *l, const proviso *terms)
+{
+    pthread_mutex_lock(&l->turn);
+    if (!terms || !is_broken(terms))
+        return true;
+    pthread_mutex_unlock(&l->turn);
+    return false;
+}
+
 static inline void rwlock_await_readers(latch *l)
 {
     pthread_rwlock_wrlock(&l->lock);
@@ -73,7 +82,7 @@ static inline void rwlock_release_exclusive(latch *l)
 #define latch_try_awhile(l, user, mode, above) ((void)(above), rwlock_try(l, mode))
 #define latch_wait(l, user, mode) rwlock_wait(l, mode)
 
-#define latch_take_turn(l, user) pthread_mutex_lock(&(l)->turn)
+#define latch_take_turn(l, user) rwlock_take_turn(l, (user)->terms)
 #define latch_shut(l, user) ((void)(user), pthread_rwlock_trywrlock(&(l)->lock) == 0)
 #define latch_await_scans(l, user) rwlock_await_readers(l)
 #define latch_reopen(l) pthread_rwlock_unlock(&(l)->lock)

@@ -26,11 +26,15 @@ void drop_inner_exclusive(call *c, held_inner at)
     latch_release_exclusive(at.latch, CHANGED_RARELY);
 }
 
-void take_turn(call *c, node *leaf)
+bool take_turn(call *c, node *leaf, proviso *terms)
 {
     note_wait(c, &leaf->latch, LATCH_WRITE, 0);
-    latch_take_turn(&leaf->latch, &c->user);
-    latch_tell_acquired(&leaf->latch, LATCH_LOOK);
+    c->user.terms = terms;
+    bool taken = latch_take_turn(&leaf->latch, &c->user);
+    c->user.terms = NULL;
+    if (taken)
+        latch_tell_acquired(&leaf->latch, LATCH_LOOK);
+    return taken;
 }
 
 /* The seed is only set aside. */
@@ -67,7 +71,7 @@ latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode)
 
 latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode)
 {
-    proviso unchanged = {&busy.leaf->version, busy.version, false};
+    proviso unchanged = while_unchanged(busy);
     c->user.terms = &unchanged;
     latch_hold hold = wait_for_leaf(c, busy.leaf, mode);
     c->user.terms = NULL;
@@ -88,7 +92,7 @@ void give_way(call *c, bool pays)
         return;
     if (pays) {
         /* A new version shows that the writer has been in. */
-        proviso unchanged = {&leaf->version, c->creditor.version, false};
+        proviso unchanged = while_unchanged(c->creditor);
         note_wait(c, &leaf->latch, LATCH_LOOK, 0);
         c->user.terms = &unchanged;
         latch_give_way(&leaf->latch, &c->user);

@@ -140,15 +140,8 @@ ALWAYS_INLINE void drop_leaf(call *c, node *leaf)
 
 /* A leaf whose turn we have has no other writer, so its keys and links can be read.
  * Entry: has only the turns of leaves to its left, and something keeps it from being freed.
- * Return: has its turn as well. */
-INTERNAL void take_turn(call *c, node *leaf);
-
-/* Entry: has the leaf's turn. Return: does not. */
-static inline void drop_turn(node *leaf)
-{
-    latch_tell_releasing(&leaf->latch, LATCH_LOOK);
-    latch_release_exclusive(&leaf->latch, CHANGED_KEYS);
-}
+ * Return: has its turn as well, unless there are terms and they are broken. */
+INTERNAL bool take_turn(call *c, node *leaf, proviso *terms);
 
 /* Entry: holds exclusively a leaf that has left the tree. Return: it is freed, or will be. */
 INTERNAL void retire_leaf(call *c, node *leaf);
@@ -159,7 +152,8 @@ INTERNAL latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch 
  * Entry: has pinned the leaf, or holds the one before. Return: holds the leaf as well. */
 INTERNAL latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode);
 /* The same, unless the leaf's range has shrunk. The call may not need it then, and must not stay
- * behind a callback there. Entry: holds nothing. Return: holds the leaf, unless it is NOT_HELD. */
+ * behind a callback there. Entry: holds nothing, or leaves to scan. Return: holds this one too,
+ * unless it is NOT_HELD. */
 INTERNAL latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode);
 /* Waits for the call's creditor, or if it does not pay, only forgets it.
  * Entry and return: if it pays, holds no latch. */

@@ -100,14 +100,9 @@ static node *take_turn_in_order(haul *h, const probe *p)
         probe_set(&anchor, c->tree, h->anchor_key, h->anchor_value, variant_of(c->tree));
     for (pinned next; (next = pin_in_order(h, p, h->count > 0 ? &anchor : p)).leaf;) {
         bool taken = h->count > 0 && row_has(last_row(h), next.leaf);
-        if (!taken) {
-            take_turn(c, next.leaf);
-            taken = leaf_version(next.leaf) == next.version;
-            if (taken)
-                h->rows[h->count++] = row_of(next.leaf);
-            else
-                drop_turn(next.leaf);
-        }
+        proviso unchanged = while_unchanged(next);
+        if (!taken && (taken = take_turn(c, next.leaf, &unchanged)))
+            h->rows[h->count++] = row_of(next.leaf);
         leaf_unpin(c->tree, next.leaf);
         if (taken)
             return next.leaf;
@@ -139,7 +134,7 @@ node *haul_step(haul *h, node *from)
     row *r = last_row(h);
     if (!insists(h) || from != r->last)
         return row_step(r, h->call, from, true);
-    take_turn(h->call, from->next);
+    take_turn(h->call, from->next, NULL);
     return r->last = from->next;
 }
 

@@ -20,7 +20,8 @@ INTERNAL void leaf_unpin(crab_tree *tree, node *leaf);
 /* Has the last pin free the leaf. Entry: it is `retired`, and no longer held. */
 INTERNAL void leaf_abandon(crab_tree *tree, node *leaf);
 
-/* It is settled only for one who holds the leaf or its parent. */
+/* It is settled only for one who holds the leaf. Anyone else may later see a change that does
+ * not concern them. */
 static inline uint32_t leaf_version(node *leaf)
 {
     return step_load(&leaf->version, RELAXED);
@@ -37,6 +38,11 @@ static inline pinned as_pinned(node *leaf)
     return (pinned){leaf, leaf_version(leaf)};
 }
 
+static inline proviso while_unchanged(pinned p)
+{
+    return (proviso){.word = &p.leaf->version, .value = p.version};
+}
+
 /* Entry and return: as leaf_pin. */
 static inline pinned pin_now(node *leaf)
 {
@@ -44,7 +50,7 @@ static inline pinned pin_now(node *leaf)
     return as_pinned(leaf);
 }
 
-/* Entry and return: holds both the leaf and its parent exclusively. */
+/* Entry and return: holds the leaf exclusively, and has changed its parent or holds it too. */
 static inline void leaf_reshaped(node *leaf)
 {
     step_add(&leaf->version, 1, RELAXED);

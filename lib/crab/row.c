@@ -116,7 +116,7 @@ node *row_step(row *r, call *c, node *from, bool rightward)
 static void take_turns(row *r, call *c, size_t count)
 {
     for (node *leaf = r->first; leaf && count > 0; leaf = leaf->next, count--)
-        take_turn(c, r->last = leaf);
+        take_turn(c, r->last = leaf, NULL);
 }
 
 #define FOR_EACH_LEAF(rows, count, leaf)                                                           \

@@ -9,12 +9,10 @@ void walk_open(walk *w, call *c, const interval *edges, crab_direction direction
 
 /* Entry and return: holds the walk's leaves, and something that keeps this one from being freed.
  * Return: holds it as well, unless it returns NOT_HELD. */
-static latch_hold enter_leaf(walk *w, node *leaf)
+static latch_hold try_leaf(walk *w, node *leaf)
 {
     latch_hold hold = try_latch(w->call, &leaf->latch, w->mode, 0, walk_slot(w));
-    if (unlikely(hold == NOT_HELD))
-        hold = try_leaf_awhile(w->call, leaf, w->mode, NULL);
-    return hold == NOT_HELD && w->insists ? wait_for_leaf(w->call, leaf, w->mode) : hold;
+    return likely(hold != NOT_HELD) ? hold : try_leaf_awhile(w->call, leaf, w->mode, NULL);
 }
 
 /* In both: entry, holds the walk's leaves; return, holds *leaf too, or with NOT_HELD has pinned
@@ -23,7 +21,9 @@ static latch_hold enter_leaf(walk *w, node *leaf)
 static latch_hold step_right(walk *w, node **leaf)
 {
     *leaf = w->leaf->next;
-    latch_hold hold = enter_leaf(w, *leaf);
+    latch_hold hold = try_leaf(w, *leaf);
+    if (unlikely(hold == NOT_HELD) && w->insists)
+        return wait_for_leaf(w->call, *leaf, w->mode);
     if (unlikely(hold == NOT_HELD))
         leaf_pin(*leaf);
     return hold;
@@ -33,11 +33,15 @@ static latch_hold step_left(walk *w, node **leaf)
 {
     for (;;) {
         node *prev = *leaf = leaf_pin_prev(w->leaf);
-        latch_hold hold = enter_leaf(w, prev);
-        if (hold == NOT_HELD)
+        pinned needed = as_pinned(prev);
+        latch_hold hold = try_leaf(w, prev);
+        if (hold == NOT_HELD && !w->insists)
             return hold;
-        bool still = prev->next == w->leaf;
-        if (!still)
+        /* A split that we were too late to see in its version has changed our link. */
+        if (hold == NOT_HELD && leaf_prev(w->leaf) == prev)
+            hold = wait_while_needed(w->call, needed, w->mode);
+        bool still = hold != NOT_HELD && prev->next == w->leaf;
+        if (!still && hold != NOT_HELD)
             drop_shared(w->call, &prev->latch, w->mode, 0, hold);
         leaf_unpin(w->call->tree, prev);
         if (still)

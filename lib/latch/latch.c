@@ -227,11 +227,14 @@ static void leave_line(latch *l, uint32_t ticket)
 }
 
 /* A newcomer may pass the first in line, which keeps a busy latch from running at the pace of the
- * scheduler, until that one reserves the next turn. False if the wait has lapsed. */
-static bool take_turn_as_first(latch *l, const latch_user *user)
+ * scheduler, until that one reserves the next turn. False if the wait has lapsed, or if the line
+ * has gone on without us. */
+static bool take_turn_as_first(latch *l, const latch_user *user, uint32_t ticket)
 {
     for (unsigned passed = 0; !has_lapsed(user); passed++) {
         if (passed >= TUNE_PATIENCE) {
+            if (step_load(&l->serving, RELAXED) != ticket)
+                break;
             note(user, COUNT_RESERVATIONS);
             HOOK_SHARED_WRITE(l);
             step_or(&l->word, LATCH_RESERVED, SEQ_CST);
@@ -246,12 +249,17 @@ static bool take_turn_as_first(latch *l, const latch_user *user)
 /* Writers sleep in line, and only the first watches the latch. False if the wait has lapsed. */
 static bool take_turn_in_line(latch *l, const latch_user *user)
 {
-    note(user, COUNT_QUEUED);
-    HOOK_SHARED_WRITE(&l->next_ticket);
-    uint32_t ticket = step_add(&l->next_ticket, 1, SEQ_CST);
-    if (!await_ticket(l, user, ticket) || !take_turn_as_first(l, user)) {
-        leave_line(l, ticket);
-        return false;
+    uint32_t ticket;
+    for (;;) {
+        note(user, COUNT_QUEUED);
+        HOOK_SHARED_WRITE(&l->next_ticket);
+        ticket = step_add(&l->next_ticket, 1, SEQ_CST);
+        if (await_ticket(l, user, ticket) && take_turn_as_first(l, user, ticket))
+            break;
+        if (has_lapsed(user)) {
+            leave_line(l, ticket);
+            return false;
+        }
     }
     /* The next in line is woken when our turn ends: sooner, it could only take our core. */
     call_ticket(l, ticket + 1);
@@ -265,7 +273,7 @@ bool latch_take_turn(latch *l, const latch_user *user)
     if (!try_turn(l) && !take_turn_in_line(l, user))
         return false;
     step_store(&l->passes, 0, RELAXED);
-    if (!user->terms || !is_broken(user->terms))
+    if (!user->terms || step_load(user->terms->word, RELAXED) == user->terms->value)
         return true;
     latch_release_exclusive(l, CHANGED_KEYS);
     return false;

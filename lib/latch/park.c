@@ -11,13 +11,22 @@ static struct timespec nap_length(unsigned round)
     return (struct timespec){.tv_nsec = 16000L << smaller(round, 8)};
 }
 
-static struct timespec time_to_look_again(clockid_t clock)
+/* A wake in between does not put it off. */
+static struct timespec next_look(proviso *terms, clockid_t clock)
 {
-    const long second = 1000000000;
-    struct timespec now;
-    clock_gettime(clock, &now);
-    long later = now.tv_nsec + second / 20;
-    return (struct timespec){now.tv_sec + later / second, later % second};
+    const uint64_t second = 1000000000;
+    if (terms->due == 0) {
+        struct timespec now;
+        clock_gettime(clock, &now);
+        terms->due = (uint64_t)now.tv_sec * second + (uint64_t)now.tv_nsec + second / 20;
+    }
+    return (struct timespec){(time_t)(terms->due / second), (long)(terms->due % second)};
+}
+
+static void look_at_terms(proviso *terms)
+{
+    terms->lapsed = is_broken(terms);
+    terms->due = 0;
 }
 
 #if defined(__linux__) && !defined(CRAB_NO_FUTEX)
@@ -43,11 +52,10 @@ static int futex(_Atomic uint64_t *word, int operation, uint32_t value,
 
 bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel, proviso *terms)
 {
-    struct timespec until = terms ? time_to_look_again(CLOCK_MONOTONIC) : (struct timespec){0};
+    struct timespec until = terms ? next_look(terms, CLOCK_MONOTONIC) : (struct timespec){0};
     int error = futex(word, FUTEX_SLEEP_ON_CHANNEL, (uint32_t)seen, terms ? &until : NULL, channel);
-    /* A stream of signals must not keep us from ever looking. */
-    if (terms && (error == ETIMEDOUT || error == EINTR))
-        terms->lapsed = is_broken(terms);
+    if (terms && error == ETIMEDOUT)
+        look_at_terms(terms);
     return error == 0;
 }
 
@@ -115,11 +123,11 @@ static bool sit(bench *place, const void *word, uint32_t channel, proviso *terms
     pthread_cond_init(&self.woken, NULL);
     place->first = &self;
     while (self.word && !(terms && terms->lapsed)) {
-        struct timespec until = time_to_look_again(CLOCK_REALTIME);
+        struct timespec until = terms ? next_look(terms, CLOCK_REALTIME) : (struct timespec){0};
         if (!terms)
             pthread_cond_wait(&self.woken, &place->mutex);
         else if (pthread_cond_timedwait(&self.woken, &place->mutex, &until) == ETIMEDOUT)
-            terms->lapsed = is_broken(terms);
+            look_at_terms(terms);
     }
     parked **link = &place->first;
     while (*link && *link != &self)

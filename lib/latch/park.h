@@ -15,7 +15,8 @@
 typedef struct proviso {
     _Atomic uint32_t *word;
     uint32_t value;
-    bool lapsed; /* a sleep has run its length, and found it broken */
+    uint64_t due; /* of the next look, in nanoseconds; at first 0 */
+    bool lapsed;  /* a sleep has run its length, and found it broken */
 } proviso;
 
 static inline bool is_broken(const proviso *terms)

@@ -53,6 +53,7 @@ static void slots_forget_others(void)
                 continue;
             for (int i = 0; i < ALL_SLOTS; i++)
                 atomic_store(&slots->slot[i], 0);
+            atomic_store(&slots->nesting, 0);
             atomic_fetch_and(&block->taken, ~bit_of(block, slots));
         }
     }

@@ -27,6 +27,7 @@ typedef struct thread_slots {
     _Atomic bool wide; /* slots past NEAR_SLOTS may be in use */
     _Atomic uintptr_t slot[ALL_SLOTS];
     _Atomic(const void *) swaps_in; /* the tree of its latest swap */
+    _Atomic unsigned nesting; /* for ops/snapshot.c, which needs a word that outlives the thread */
 } thread_slots;
 
 typedef struct thread_state {

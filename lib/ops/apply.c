@@ -117,6 +117,7 @@ static crab_status apply_once(crab_tree *tree, crab_step *steps, size_t n)
     b.tree = tree;
     b.steps = steps;
     b.n = n;
+    b.targets = b.few.targets;
     b.count = 0;
     b.block = NULL;
     crab_status status = apply(&b);

@@ -175,7 +175,8 @@ static bool take_targets(batch *b)
             step_plan *plan = plan_ranked(b, rank);
             plan->first = first;
             plan->end = b->targets + b->count;
-            plan->own = b->tree->duplicates ? plan->own : first;
+            if (!b->tree->duplicates)
+                plan->own = first;
         }
     }
     return true;
@@ -185,7 +186,7 @@ crab_status batch_plan(batch *b, call *c)
 {
     b->leaves = (haul){.call = c};
     b->inserted = b->removed = 0;
-    b->lightened = NULL;
+    b->last_light = NULL;
     b->mends = false;
     if (!provide(b))
         return CRAB_NO_MEMORY;

@@ -48,7 +48,7 @@ typedef struct batch {
     target *targets;
     size_t count;
     size_t inserted, removed; /* entries, so far */
-    const node *lightened;    /* the latest leaf that a removal has left to be mended */
+    const node *last_light;   /* the latest leaf that a removal has left to be mended */
     bool mends;
     /* What those point into, unless there are few. */
     void *block;

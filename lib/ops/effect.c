@@ -23,7 +23,8 @@ static bool needs_insert(const batch *b, const target *t)
 ALWAYS_INLINE place locate(const batch *b, const target *t, crab_value value)
 {
     place where = {t->leaf, EXCLUSIVE, {.at = t->at, .found = t->was_there}};
-    if (b->inserted + b->removed > 0) {
+    bool may_have_moved = b->inserted + b->removed > 0;
+    if (may_have_moved) {
         probe p;
         probe_at(&p, b, t->key, value);
         where = haul_find(&b->leaves, t->row, &p);
@@ -37,8 +38,8 @@ static void erase(batch *b, target *t, place where)
     node_drop_blocks(b->tree, where.leaf, where.spot.at, 1);
     node_erase(b->tree, where.leaf, where.spot.at, 1);
     b->removed++;
-    if (where.leaf != b->lightened && leaf_needs_mending(b->tree, where.leaf)) {
-        b->lightened = where.leaf;
+    if (where.leaf != b->last_light && leaf_needs_mending(b->tree, where.leaf)) {
+        b->last_light = where.leaf;
         t->lightened = b->mends = true;
     }
 }
@@ -72,7 +73,7 @@ static crab_status insert_target(batch *b, const target *t)
         return status == CRAB_EXISTS ? CRAB_INVALID : status;
     leaf_insert(b->tree, where.leaf, where.spot, &entry);
     b->inserted++;
-    b->lightened = NULL; /* it may have split */
+    b->last_light = NULL; /* it may have split */
     return CRAB_OK;
 }
 

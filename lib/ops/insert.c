@@ -145,7 +145,6 @@ static crab_status split(insertion *job)
     take_new_leaf(c, right);
     key_share(separator.block);
     add_separator(job, &way, separator);
-    leaf_reshaped(leaf);
     path_drop(&way, c);
 
     bool in_right = entry_leads || goes_right(job, cut, &separator);
@@ -153,6 +152,7 @@ static crab_status split(insertion *job)
     leaf->excused = false;
     leaf_link(right, leaf->next);
     leaf_link(leaf, right);
+    leaf_reshaped(leaf); /* last, for those who came by a link */
     tree_census(tree, 0, 1);
     tree_count(tree, COUNT_LEAF_SPLITS, 1);
     keep_one(job, leaf, right, in_right);

@@ -53,7 +53,14 @@ crab_status crab_snapshot_open(crab_tree *tree, crab_snapshot **snapshot)
  * A leaf at a time, and by whoever needs it. So nobody waits for another thread's release, and no
  * memory is ever out of a failing writer's reach. */
 
-/* In these four, entry and return: holds the snapshot latch exclusively. */
+/* At first a write makes do with what others have freed; later each attempt expires a snapshot.
+ * Without a last attempt, one that can never fit would go on for as long as others came and went.
+ */
+enum { GENTLE_ATTEMPTS = 16, SPARE_ATTEMPTS = 32 };
+/* A release that writes may lack memory in its turn, and would nest once for each leaf. */
+enum { DEEPEST_RECLAIM = 4 };
+
+/* In these five, entry and return: holds the snapshot latch exclusively. */
 
 static bool has_saved(crab_snapshot *snapshot)
 {
@@ -68,16 +75,21 @@ static void shed_leaf(crab_snapshot *snapshot, leavings *left)
     atomic_fetch_add_explicit(&snapshot->tree->sheddings, 1, memory_order_release);
 }
 
-static crab_snapshot *choose_victim(const crab_tree *tree, bool may_expire)
+static crab_snapshot *oldest_that_saved(const crab_tree *tree, bool expired)
 {
     crab_snapshot *oldest = NULL;
-    for (crab_snapshot *snapshot = tree->newest; snapshot; snapshot = snapshot->older) {
-        if (has_saved(snapshot) && snapshot_has_expired(snapshot))
-            return snapshot;
-        if (has_saved(snapshot) && may_expire)
+    for (crab_snapshot *snapshot = tree->newest; snapshot; snapshot = snapshot->older)
+        if (has_saved(snapshot) && snapshot_has_expired(snapshot) == expired)
             oldest = snapshot;
-    }
     return oldest;
+}
+
+static void expire_if_needed(crab_tree *tree, const attempts *so_far)
+{
+    bool others_free = sheddings_of(tree) != so_far->sheddings || oldest_that_saved(tree, true);
+    crab_snapshot *victim = oldest_that_saved(tree, false);
+    if (victim && (!others_free || so_far->made >= GENTLE_ATTEMPTS))
+        snapshot_expire(victim);
 }
 
 static void delist(crab_snapshot *snapshot)
@@ -91,17 +103,17 @@ static void delist(crab_snapshot *snapshot)
 /* These two are calls of their own, since release runs in between: it may call the tree, or resume
  * on another thread. False if there was nothing to shed. Entry and return: holds nothing. */
 
-NEVER_INLINE static bool reclaim_leaf(crab_tree *tree, unsigned mark, leavings *left)
+NEVER_INLINE static bool reclaim_leaf(crab_tree *tree, const attempts *first, leavings *left)
 {
     call c;
     if (call_begin(&c, tree) != CRAB_OK)
         return false;
     take_snapshots(&c);
-    crab_snapshot *victim = choose_victim(tree, reclaim_mark(tree) == mark);
-    if (victim) {
-        snapshot_expire(victim);
+    if (first)
+        expire_if_needed(tree, first);
+    crab_snapshot *victim = oldest_that_saved(tree, true);
+    if (victim)
         shed_leaf(victim, left);
-    }
     drop_snapshots(&c);
     call_end(&c);
     return victim;
@@ -126,13 +138,20 @@ NEVER_INLINE static bool close_leaf(crab_tree *tree, crab_snapshot *snapshot, le
     return sheds;
 }
 
-NEVER_INLINE bool reclaim(crab_tree *tree, unsigned *mark)
+NEVER_INLINE bool reclaim(crab_tree *tree, attempts *so_far)
 {
-    unsigned before = *mark;
-    for (leavings left; reclaim_leaf(tree, before, &left);)
+    static _Atomic unsigned without_slots;
+    _Atomic unsigned *nesting = this_thread.slots ? &this_thread.slots->nesting : &without_slots;
+    if (so_far->made == 0)
+        so_far->most = SPARE_ATTEMPTS + atomic_load(&tree->snapshots);
+    bool may_nest = atomic_fetch_add_explicit(nesting, 1, memory_order_relaxed) < DEEPEST_RECLAIM;
+    leavings left;
+    for (const attempts *first = so_far; may_nest && reclaim_leaf(tree, first, &left); first = NULL)
         leavings_release(tree, &left);
-    *mark = reclaim_mark(tree);
-    return *mark != before;
+    atomic_fetch_sub_explicit(nesting, 1, memory_order_relaxed);
+    unsigned before = so_far->sheddings;
+    so_far->sheddings = sheddings_of(tree);
+    return so_far->sheddings != before && ++so_far->made < so_far->most;
 }
 
 void crab_snapshot_close(crab_snapshot *snapshot)

@@ -84,8 +84,8 @@ static bool record_keep(call *c, const probe *p)
 }
 
 /* False for a tree that does not exist. */
-ALWAYS_INLINE bool on_record(call *outer, crab_tree *saved, record_call *act, crab_key key,
-                             crab_value value)
+ALWAYS_INLINE bool ask_record(call *outer, crab_tree *saved, record_call *act, crab_key key,
+                              crab_value value)
 {
     if (!saved)
         return false;
@@ -104,8 +104,8 @@ static bool save_in(call *c, crab_snapshot *snapshot, crab_key key, crab_value v
 {
     record own = what == ADDS ? ADDED : WAS;
     crab_tree *other = snapshot_record(snapshot, what == ADDS ? WAS : ADDED);
-    return on_record(c, other, what == REMOVES ? record_forget : record_has, key, value) ||
-           on_record(c, record_made(snapshot, own), record_keep, key, value);
+    return ask_record(c, other, what == REMOVES ? record_forget : record_has, key, value) ||
+           ask_record(c, record_made(snapshot, own), record_keep, key, value);
 }
 
 void undo_save(call *c, crab_key key, crab_value value, change what)

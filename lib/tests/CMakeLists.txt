@@ -49,7 +49,8 @@ endfunction()
 # These use the library as it ships, through its header alone.
 crab_add_unit_tests(crab-unit-tests crabtree_static
   arguments.c batch.c bulk.c comparator.c cursor.c dump.c duplicates.c estimate.c fill.c footprint.c
-  keys.c model.c out_of_memory.c ownership.c paging.c ranges.c reentry.c released_shapes.c
+  keys.c model.c out_of_memory.c ownership.c paging.c ranges.c reclaim.c reentry.c
+  released_shapes.c
   snapshot.c snapshot_memory.c tuple.c worked_example.c)
 # Binding a function at its first call takes kilobytes of stack, which are not the library's.
 target_link_options(crab-unit-tests PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-z,now>)

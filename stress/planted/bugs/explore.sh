@@ -59,7 +59,7 @@ bug sidestep-drops-leaf-behind 'explore latch/sidestep-over-empty' "$wrong" \
 
 bug version-not-checked 'explore latch/stale-after-split' "$wrong" \
     lib/crab/crab.c '== busy.version' '== busy.version || true' \
-    lib/latch/latch.c '!is_broken(user->terms)' 'true'
+    lib/latch/latch.c '== user->terms->value' '== user->terms->value || true'
 
 bug spill-keeps-version 'explore change/roomy/spill-right/get/*' "$wrong" \
     lib/ops/spill.c 'leaf_reshaped(job->leaf);' ''
@@ -139,7 +139,7 @@ bug swaps-opened-on-waiting-scan 'explore latch/flavours' "$unguarded" \
 # ---- Batches ----
 
 bug haul-does-not-check-version 'explore batch/insists-on-split' 'FAILED, wrong answer' \
-    lib/crab/haul.c '== next.version' '== next.version || true'
+    lib/crab/haul.c 'next.leaf, &unchanged)' 'next.leaf, NULL)'
 
 bug haul-not-reopened 'explore batch/insists-on-rscan' 'FAILED, deadlock' \
     lib/crab/row.c 'reopen_until(rows, count, scanned);' 'reopen_until(rows, count == 1, scanned);'
@@ -193,10 +193,8 @@ bug private-tree-made-twice 'explore snapshot/first-saves-race' "$wrong" \
     '(step_store(&snapshot->records[which], fresh, RELEASE), false)'
 
 bug write-fails-for-snapshot 'explore snapshot/reclaim-and-close' 'FAILED, wrong answer.*memory' \
-    lib/ops/snapshot.c 'for (leavings left; reclaim_leaf(tree, before, &left);)
-        leavings_release(tree, &left);' 'before = reclaim_mark(tree);
-    for (leavings left; reclaim_leaf(tree, before, &left);)
-        leavings_release(tree, &left);'
+    lib/ops/snapshot.c 'if (so_far->made == 0)' 'so_far->sheddings = sheddings_of(tree);
+    if (so_far->made == 0)'
 
 bug estimate-does-not-latch 'explore change/tall/collapse/estimate/*' "$freed" \
     lib/ops/estimate.c 'drop_shared(&c, &tree->top, LATCH_LOOK, TOP_LEVEL, hold);' '' \
