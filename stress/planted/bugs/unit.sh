@@ -44,3 +44,19 @@ bug purge-takes-a-live-page 'white_box pools' 'mark_of' \
 
 bug textbook-leaves-spill-late 'suite asan crab-unit-tests unit.released_shapes' 'has the digest' \
     lib/ops/spill.c 'TO_SPILL = 8' 'TO_SPILL = 9'
+
+# ---- Batches, snapshots, paging and estimates ----
+
+bug failed-batch-keeps-its-inserts 'white_box tiny_trees' 'crab_size\(m->tree\) is' \
+    lib/ops/effect.c $'        erase(b, t, where);\n    else\n        value_retain' \
+    $'        ;\n    else\n        value_retain'
+
+bug resume-leaves-its-range 'white_box tiny_trees' '(view|model)\.c:[0-9]+' \
+    lib/ops/cursor.c 'if (lies_before(tree, key,' 'if (false && lies_before(tree, key,'
+
+bug estimate-skips-a-leaf 'white_box tiny_trees' 'count is [0-9]+, not' \
+    lib/ops/estimate.c 'last + 1 - first' 'last + 1 - first - (last >= first)'
+
+bug load-saves-all-but-its-first 'suite asan crab-unit-tests unit.snapshot' '(view|model)\.c:[0-9]+' \
+    lib/ops/load.c $'i = 0; i < job->entries; i++)\n        undo_save' \
+    $'i = 1; i < job->entries; i++)\n        undo_save'
