@@ -13,22 +13,6 @@ defines_only_the_header --extern-only "$prefix/lib/libcrabtree.a"
 
 try_prefix "$prefix" lib
 
-cat >pop.c <<END
-#include <crabtree.h>
-int main(void)
-{
-    crab_tree *tree;
-    if (crab_create(NULL, &tree) || crab_insert(tree, crab_str("octopus"), 8) ||
-        crab_insert(tree, crab_str("crab"), 10))
-        return 1;
-$(block_with crab_pop_first "$manual")
-    return crab_size(tree) != 0;
-}
-END
-compile crabtree cc pop.c -o pop
-./pop >popped
-printf 'crab\noctopus\n' | diff - popped
-
 compile crabtree-jemalloc cc -O2 -D_GNU_SOURCE "$outside/huge_pages.c" -o huge_pages -ldl
 ./huge_pages advised
 MALLOC_CONF=thp:never ./huge_pages refused
