@@ -11,14 +11,15 @@ static struct timespec nap_length(unsigned round)
     return (struct timespec){.tv_nsec = 16000L << smaller(round, 8)};
 }
 
-/* A wake in between does not put it off. */
+/* Each look doubles the time waited, up to hours. A wake in between does not put it off. */
 static struct timespec next_look(proviso *terms, clockid_t clock)
 {
     const uint64_t second = 1000000000;
     if (terms->due == 0) {
         struct timespec now;
         clock_gettime(clock, &now);
-        terms->due = (uint64_t)now.tv_sec * second + (uint64_t)now.tv_nsec + second / 20;
+        uint64_t wait = second / 20 << smaller(larger(terms->looks, 1) - 1, 18);
+        terms->due = (uint64_t)now.tv_sec * second + (uint64_t)now.tv_nsec + wait;
     }
     return (struct timespec){(time_t)(terms->due / second), (long)(terms->due % second)};
 }
@@ -27,6 +28,7 @@ static void look_at_terms(proviso *terms)
 {
     terms->lapsed = is_broken(terms);
     terms->due = 0;
+    terms->looks++;
 }
 
 #if defined(__linux__) && !defined(CRAB_NO_FUTEX)

@@ -11,12 +11,13 @@
 #include "platform/platform.h"
 
 /* A wait that is worth making only while a word keeps its value. Nobody wakes the sleeper when that
- * changes, for it seldom matters: it looks for itself, twenty times a second. */
+ * changes, for it seldom matters: it looks for itself after 50 ms, and then ever more seldom. */
 typedef struct proviso {
     _Atomic uint32_t *word;
     uint32_t value;
-    uint64_t due; /* of the next look, in nanoseconds; at first 0 */
-    bool lapsed;  /* a sleep has run its length, and found it broken */
+    uint64_t due;   /* of the next look, in nanoseconds; at first 0 */
+    unsigned looks; /* so far */
+    bool lapsed;    /* a sleep has run its length, and found it broken */
 } proviso;
 
 static inline bool is_broken(const proviso *terms)
