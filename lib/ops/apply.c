@@ -18,16 +18,18 @@ static target *lowest_of(const step_plan *plan)
 static crab_status run_step(const crab_step *step, step_plan *plan)
 {
     target *t = names_value(step) ? plan->own : lowest_of(plan);
-    bool found = t && t->is_there, matches = found && t->now == step->value;
-    plan->old = found ? t->now : 0;
+    if (!t)
+        return step->kind == CRAB_STEP_EXPECT_ABSENT ? CRAB_OK : CRAB_NOT_FOUND;
+    bool found = t->is_there, matches = found && t->now == step->value;
+    plan->old = t->now;
     switch (step->kind) {
     case CRAB_STEP_INSERT:
     case CRAB_STEP_PUT:
         if (found && step->kind == CRAB_STEP_INSERT)
             return CRAB_EXISTS;
-        plan->own->key = found ? plan->own->key : step->key;
-        plan->own->now = step->value;
-        plan->own->is_there = true;
+        t->key = found ? t->key : step->key;
+        t->now = step->value;
+        t->is_there = true;
         return found ? CRAB_REPLACED : CRAB_OK;
     case CRAB_STEP_REMOVE:
     case CRAB_STEP_REMOVE_PAIR:
