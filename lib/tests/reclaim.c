@@ -4,12 +4,14 @@
 #include <criterion/criterion.h>
 #include <stdlib.h>
 
+enum { MOST_SNAPSHOTS = 200 };
+
 typedef struct host {
     crab_tree *tree;
     size_t largest; /* block that the allocator grants */
     void (*on_release)(struct host *self);
     unsigned depth, deepest, opened;
-    crab_snapshot *snapshots[200];
+    crab_snapshot *snapshots[MOST_SNAPSHOTS];
 } host;
 
 static void *allocate(void *context, size_t size, size_t alignment)
@@ -42,7 +44,7 @@ static void release(void *context, crab_value value)
 /* Opens a snapshot, and has it save so many entries. */
 static void save(host *self, uint64_t entries)
 {
-    REQUIRE(self->opened < COUNT_OF(self->snapshots));
+    REQUIRE(self->opened < MOST_SNAPSHOTS);
     REQUIRE_OK(crab_snapshot_open(self->tree, &self->snapshots[self->opened++]));
     for (crab_value key = 0, old; key < entries; key++)
         REQUIRE_STATUS(crab_put(self->tree, crab_u64(key), 1, &old), CRAB_REPLACED);

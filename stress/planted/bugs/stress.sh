@@ -14,8 +14,10 @@ bug hand-over-hand-scan-by-threads 'stress 5' 'not linearizable' \
 bug batch-goes-left-by-threads 'stress 5' 'not linearizable' \
     lib/ops/get_many.c 'search_child(tree, l->at.n, p, v)' 'search_child(tree, l->at.n, p, v) / 2'
 
+# But not one that has left the tree, whose links may lead to freed memory and so to any failure.
 bug waiting-lookup-trusts-its-leaf 'stress 5' 'not linearizable' \
-    lib/crab/crab.c '== busy.version)' '== busy.version || mode == LATCH_LOOK)'
+    lib/crab/crab.c '== busy.version)' \
+    '== busy.version || (mode == LATCH_LOOK && !busy.leaf->retired))'
 
 # Two swaps of one key can then both succeed, which a pin must not hide.
 bug swap-in-two-steps 'stress 5' 'not linearizable' \
