@@ -68,7 +68,7 @@ struct crab_tree {
     node *root;
     unsigned root_level;
 
-    /* Set by crab_create, except `large` and `snapshots`. */
+    /* Set by crab_create, except `large`, `snapshots` and `newest`. */
     _Alignas(CACHE_LINE) size_t tag; /* the size of a number key of this tree's kind */
     uint64_t flip;                   /* turns an integer into its head */
     void (*retain)(void *context, crab_value value);
@@ -85,6 +85,7 @@ struct crab_tree {
     void *context;
     int (*compare)(void *context, crab_key a, crab_key b);
     void (*release)(void *context, crab_value value);
+    crab_snapshot *newest; /* guarded by the snapshot latch */
 
     _Alignas(CACHE_LINE) counters counters;
     _Atomic unsigned first_writer; /* a thread's number plus one; the next one brings the stripes */
@@ -92,8 +93,7 @@ struct crab_tree {
     _Atomic size_t leaves, inner_nodes;
     heap heap;
 
-    latch snapshot_latch; /* see ops/undo.h */
-    crab_snapshot *newest;
+    latch snapshot_latch;       /* see ops/undo.h */
     _Atomic unsigned sheddings; /* times that a snapshot has given memory back */
 };
 

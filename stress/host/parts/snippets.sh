@@ -41,7 +41,7 @@ int main(void)
     if (crab_create(NULL, &tree) || crab_insert(tree, crab_str("octopus"), 8) ||
         crab_insert(tree, crab_str("crab"), 10))
         return 1;
-$(block_with "$1" "$2")
+$(block_with "$1" "$2" | sed 's/^/    /')
     printf("%zu left\n", crab_size(tree));
 }
 END
