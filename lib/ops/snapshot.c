@@ -54,8 +54,7 @@ crab_status crab_snapshot_open(crab_tree *tree, crab_snapshot **snapshot)
  * memory is ever out of a failing writer's reach. */
 
 /* At first a write makes do with what others have freed; later each attempt expires a snapshot.
- * Without a last attempt, one that can never fit would go on for as long as others came and went.
- */
+ * There is a last attempt, or one that can never fit would go on while others came and went. */
 enum { GENTLE_ATTEMPTS = 16, SPARE_ATTEMPTS = 32 };
 /* A release that writes may lack memory in its turn, and would nest once for each leaf. */
 enum { DEEPEST_RECLAIM = 4 };
