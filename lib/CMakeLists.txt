@@ -4,7 +4,8 @@ set(sources
   memory/source.c memory/pool.c memory/heap.c
   node/key.c node/numbers.c node/packed.c node/guide.c node/node.c node/shape.c
   node/search.c node/siblings.c
-  crab/latch_order.c crab/pin.c crab/crab.c crab/descent.c crab/row.c crab/walk.c crab/haul.c
+  crab/latch_order.c crab/call.c crab/pin.c crab/crab.c crab/descent.c
+  crab/row.c crab/walk.c crab/haul.c
   ops/tuple.c ops/life.c ops/get.c ops/get_many.c ops/spill.c ops/insert.c ops/remove.c
   ops/undo.c ops/snapshot.c ops/ends.c ops/write.c ops/update.c ops/batch.c ops/effect.c ops/apply.c
   ops/scan.c ops/view.c ops/cursor.c ops/estimate.c ops/load.c ops/remove_range.c ops/names.c

@@ -45,17 +45,6 @@ static inline latch_hold rwlock_try(latch *l, latch_mode mode)
     return NOT_HELD;
 }
 
-static inline latch_hold rwlock_wait(latch *l, latch_mode mode)
-{
-    if (mode != LATCH_WRITE) {
-        pthread_rwlock_rdlock(&l->lock);
-        return COUNTED_LOOK;
-    }
-    pthread_mutex_lock(&l->turn);
-    pthread_rwlock_wrlock(&l->lock);
-    return EXCLUSIVE;
-}
-
 static inline bool rwlock_take_turn(latch *l, const proviso *terms)
 {
     pthread_mutex_lock(&l->turn);
@@ -63,6 +52,18 @@ static inline bool rwlock_take_turn(latch *l, const proviso *terms)
         return true;
     pthread_mutex_unlock(&l->turn);
     return false;
+}
+
+static inline latch_hold rwlock_wait(latch *l, latch_mode mode, const proviso *terms)
+{
+    if (mode != LATCH_WRITE) {
+        pthread_rwlock_rdlock(&l->lock);
+        return COUNTED_LOOK;
+    }
+    if (!rwlock_take_turn(l, terms))
+        return NOT_HELD;
+    pthread_rwlock_wrlock(&l->lock);
+    return EXCLUSIVE;
 }
 
 static inline void rwlock_await_readers(latch *l)
@@ -80,7 +81,7 @@ static inline void rwlock_release_exclusive(latch *l)
 #define latch_try_slot(l, own, slot, mode) rwlock_try_without_turn(l, mode)
 #define latch_try(l, user, mode, slot) rwlock_try(l, mode)
 #define latch_try_awhile(l, user, mode, above) ((void)(above), rwlock_try(l, mode))
-#define latch_wait(l, user, mode) rwlock_wait(l, mode)
+#define latch_wait(l, user, mode) rwlock_wait(l, mode, (user)->terms)
 
 #define latch_take_turn(l, user) rwlock_take_turn(l, (user)->terms)
 #define latch_shut(l, user) ((void)(user), pthread_rwlock_trywrlock(&(l)->lock) == 0)
@@ -92,7 +93,7 @@ static inline void rwlock_release_exclusive(latch *l)
 #define latch_is_contested(l) ((void)(l), false)
 #define latch_stay_away() ((void)0)
 #define latch_note_pass(l, user) 0U
-#define latch_give_way(l, user) ((void)0)
+#define latch_give_way(l, user) ((void)(user))
 
 #define latch_release_shared(l, user, hold) pthread_rwlock_unlock(&(l)->lock)
 #define latch_release_exclusive(l, deed) ((void)(deed), rwlock_release_exclusive(l))

@@ -68,6 +68,10 @@ ALWAYS_INLINE void call_end(const call *c)
     this_thread.call = c->outer;
 }
 
+/* Frees a block, if it is not NULL, for code that may be outside any call: release has run since,
+ * and may have resumed on another thread. deallocate must still find a call on record. */
+INTERNAL void free_on_record(crab_tree *tree, void *block, size_t size);
+
 /* Not a result that the hurried calls have otherwise: one gave up, and has changed nothing. */
 #define GAVE_UP CRAB_MISMATCH
 

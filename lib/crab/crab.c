@@ -4,13 +4,24 @@
 #define TUNE_ABSENCES 4 /* times that a writer stays away from a contested leaf before it waits */
 #endif
 
-NEVER_INLINE latch_hold wait_for_latch(call *c, latch *l, latch_mode mode, unsigned level)
+static latch_user on_terms(const call *c, proviso *terms)
+{
+    return (latch_user){c->user.counters, c->user.slots, terms};
+}
+
+/* Entry: as for wait_for_latch. Return: holds l as well, unless the user's terms are broken. */
+static latch_hold wait_as(call *c, latch_user user, latch *l, latch_mode mode, unsigned level)
 {
     note_wait(c, l, mode, level);
-    latch_hold hold = latch_wait(l, &c->user, mode);
+    latch_hold hold = latch_wait(l, &user, mode);
     if (hold != NOT_HELD)
         note_hold(c, l, mode, level);
     return hold;
+}
+
+NEVER_INLINE latch_hold wait_for_latch(call *c, latch *l, latch_mode mode, unsigned level)
+{
+    return wait_as(c, c->user, l, mode, level);
 }
 
 held_inner take_top(call *c)
@@ -29,9 +40,8 @@ void drop_inner_exclusive(call *c, held_inner at)
 bool take_turn(call *c, node *leaf, proviso *terms)
 {
     note_wait(c, &leaf->latch, LATCH_WRITE, 0);
-    c->user.terms = terms;
-    bool taken = latch_take_turn(&leaf->latch, &c->user);
-    c->user.terms = NULL;
+    latch_user user = on_terms(c, terms);
+    bool taken = latch_take_turn(&leaf->latch, &user);
     if (taken)
         latch_tell_acquired(&leaf->latch, LATCH_LOOK);
     return taken;
@@ -55,9 +65,9 @@ latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch *above)
     return hold;
 }
 
-latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode)
+latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode, proviso *terms)
 {
-    latch_hold hold = wait_for_latch(c, &leaf->latch, mode, 0);
+    latch_hold hold = wait_as(c, on_terms(c, terms), &leaf->latch, mode, 0);
     unsigned passes =
         mode == LATCH_SCAN && hold != NOT_HELD ? latch_note_pass(&leaf->latch, &c->user) : 0;
     /* A writer that goes on being passed becomes the one that every such scan waits for. */
@@ -72,17 +82,23 @@ latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode)
 latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode)
 {
     proviso unchanged = while_unchanged(busy);
-    c->user.terms = &unchanged;
-    latch_hold hold = wait_for_leaf(c, busy.leaf, mode);
-    c->user.terms = NULL;
-    if (hold == NOT_HELD || leaf_version(busy.leaf) == busy.version)
+    latch_hold hold = wait_for_leaf(c, busy.leaf, mode, &unchanged);
+    /* A writer has checked its terms already, when it got the turn. */
+    if (hold == NOT_HELD || hold == EXCLUSIVE || leaf_version(busy.leaf) == busy.version)
         return hold;
-    if (hold == EXCLUSIVE)
-        drop_leaf(c, busy.leaf);
-    else
-        drop_shared(c, &busy.leaf->latch, mode, 0, hold);
+    drop_shared(c, &busy.leaf->latch, mode, 0, hold);
     give_way(c, false);
     return NOT_HELD;
+}
+
+void wait_out(call *c, pinned busy, latch_mode mode)
+{
+    latch_hold hold = wait_while_needed(c, busy, mode);
+    if (hold == EXCLUSIVE)
+        drop_leaf(c, busy.leaf);
+    else if (hold != NOT_HELD)
+        drop_shared(c, &busy.leaf->latch, mode, 0, hold);
+    leaf_unpin(c->tree, busy.leaf);
 }
 
 void give_way(call *c, bool pays)
@@ -94,9 +110,8 @@ void give_way(call *c, bool pays)
         /* A new version shows that the writer has been in. */
         proviso unchanged = while_unchanged(c->creditor);
         note_wait(c, &leaf->latch, LATCH_LOOK, 0);
-        c->user.terms = &unchanged;
-        latch_give_way(&leaf->latch, &c->user);
-        c->user.terms = NULL;
+        latch_user user = on_terms(c, &unchanged);
+        latch_give_way(&leaf->latch, &user);
     }
     leaf_unpin(c->tree, leaf);
     c->creditor.leaf = NULL;

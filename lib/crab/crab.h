@@ -149,12 +149,16 @@ INTERNAL void retire_leaf(call *c, node *leaf);
 /* As try_latch, for a few microseconds. */
 INTERNAL latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch *above);
 /* A scan that passes a writer here owes it a wait, which give_way pays.
- * Entry: has pinned the leaf, or holds the one before. Return: holds the leaf as well. */
-INTERNAL latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode);
+ * Entry: has pinned the leaf, or holds the one before. Return: holds the leaf as well, unless there
+ * are terms and they are broken. */
+INTERNAL latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode, proviso *terms);
 /* The same, unless the leaf's range has shrunk. The call may not need it then, and must not stay
  * behind a callback there. Entry: holds nothing, or leaves to scan. Return: holds this one too,
  * unless it is NOT_HELD. */
 INTERNAL latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode);
+/* The same wait, for a call that has stalled and will start again. It unpins the leaf.
+ * Entry and return: holds nothing. */
+INTERNAL void wait_out(call *c, pinned busy, latch_mode mode);
 /* Waits for the call's creditor, or if it does not pay, only forgets it.
  * Entry and return: if it pays, holds no latch. */
 INTERNAL void give_way(call *c, bool pays);

@@ -161,9 +161,7 @@ bool haul_wait(haul *h)
     pinned busy = last_row(h)->busy;
     last_row(h)->busy.leaf = NULL;
     haul_drop(h);
-    if (wait_while_needed(c, busy, LATCH_WRITE) != NOT_HELD)
-        drop_leaf(c, busy.leaf);
-    leaf_unpin(c->tree, busy.leaf);
+    wait_out(c, busy, LATCH_WRITE);
     h->stalls++;
     tree_count(c->tree, insists(h) ? COUNT_INSISTS : COUNT_RETRIES, 1);
     return true;

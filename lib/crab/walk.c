@@ -23,7 +23,7 @@ static latch_hold step_right(walk *w, node **leaf)
     *leaf = w->leaf->next;
     latch_hold hold = try_leaf(w, *leaf);
     if (unlikely(hold == NOT_HELD) && w->insists)
-        return wait_for_leaf(w->call, *leaf, w->mode);
+        return wait_for_leaf(w->call, *leaf, w->mode, NULL);
     if (unlikely(hold == NOT_HELD))
         leaf_pin(*leaf);
     return hold;
@@ -87,10 +87,7 @@ void walk_again(walk *w)
 {
     call *c = w->call;
     walk_close(w);
-    latch_hold hold = wait_while_needed(c, w->busy, w->mode);
-    if (hold != NOT_HELD)
-        drop_shared(c, &w->busy.leaf->latch, w->mode, 0, hold);
-    leaf_unpin(c->tree, w->busy.leaf);
+    wait_out(c, w->busy, w->mode);
     give_way(c, true);
     tree_count(c->tree, ++w->stalls < TUNE_STALLS ? COUNT_RETRIES : COUNT_INSISTS, 1);
     walk_start(w, variant_of(c->tree));

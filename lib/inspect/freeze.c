@@ -112,7 +112,7 @@ static frozen freeze_all(freezer *f)
     frozen ice = {take_first_leaf(f), 0};
     for (node *leaf = ice.first_leaf, *before = NULL; leaf; before = leaf, leaf = leaf->next) {
         if (before && try_with_stream(f, &leaf->latch, LATCH_SCAN, 0) == NOT_HELD)
-            wait_for_leaf(c, leaf, LATCH_SCAN);
+            wait_for_leaf(c, leaf, LATCH_SCAN, NULL);
         ice.leaves++;
         if (leaf_prev(leaf) != before)
             break;

@@ -76,13 +76,6 @@ static void report(const batch *b)
 
 /* ---- The call ---- */
 
-static void free_block(batch *b)
-{
-    if (b->block)
-        heap_free(&b->tree->heap, b->block, b->block_size);
-    b->block = NULL;
-}
-
 /* Entry and return: holds nothing. */
 NEVER_INLINE static crab_status apply(batch *b)
 {
@@ -97,20 +90,8 @@ NEVER_INLINE static crab_status apply(batch *b)
         }
         effect_finish(b);
     }
-    if (!b->tree->release)
-        free_block(b);
     call_end(&c);
     return status;
-}
-
-/* A call of its own, since release may have resumed on another thread. */
-NEVER_INLINE static void free_after_release(batch *b)
-{
-    call c;
-    bool began = call_begin(&c, b->tree) == CRAB_OK;
-    free_block(b);
-    if (began)
-        call_end(&c);
 }
 
 static crab_status apply_once(crab_tree *tree, crab_step *steps, size_t n)
@@ -123,12 +104,12 @@ static crab_status apply_once(crab_tree *tree, crab_step *steps, size_t n)
     b.count = 0;
     b.block = NULL;
     crab_status status = apply(&b);
-    if (tree->release && status != CRAB_REENTERED) {
+    if (tree->release)
         FOR_EACH_TARGET (&b, t)
             if (t->dropped)
                 value_move_out(tree, t->was, NULL);
-        free_after_release(&b);
-    }
+    if (b.block)
+        free_on_record(tree, b.block, b.block_size);
     return status;
 }
 

@@ -32,12 +32,6 @@ struct crab_cursor {
 
 /* ---- Memory ---- */
 
-static void buffer_free(crab_tree *tree, text_buffer *b)
-{
-    if (b->bytes)
-        heap_free(&tree->heap, b->bytes, b->size);
-}
-
 /* Loses the contents if it has to grow. */
 static bool buffer_reserve(crab_tree *tree, text_buffer *b, size_t size)
 {
@@ -47,7 +41,7 @@ static bool buffer_reserve(crab_tree *tree, text_buffer *b, size_t size)
     unsigned char *bytes = heap_allocate(&tree->heap, size, 1);
     if (!bytes)
         return false;
-    buffer_free(tree, b);
+    free_on_record(tree, b->bytes, b->size);
     *b = (text_buffer){bytes, size};
     return true;
 }
@@ -56,8 +50,8 @@ static bool buffer_reserve(crab_tree *tree, text_buffer *b, size_t size)
 static void cursor_free(crab_cursor *cursor)
 {
     for (unsigned i = 0; i < TEXTS; i++)
-        buffer_free(cursor->tree, &cursor->texts[i]);
-    heap_free(&cursor->tree->heap, cursor, sizeof *cursor);
+        free_on_record(cursor->tree, cursor->texts[i].bytes, cursor->texts[i].size);
+    free_on_record(cursor->tree, cursor, sizeof *cursor);
 }
 
 /* ---- Where it stands ---- */
@@ -196,7 +190,7 @@ static void release_page(crab_cursor *cursor)
     cursor->releasing = false;
 }
 
-/* Out of line, as the next is, so that each looks afresh at which thread this is. */
+/* Out of line, so that it looks afresh at which thread this is. */
 NEVER_INLINE static crab_status refill(crab_cursor *cursor)
 {
     call c;
@@ -206,16 +200,6 @@ NEVER_INLINE static crab_status refill(crab_cursor *cursor)
     status = fetch_page(cursor, &c);
     call_end(&c);
     return status;
-}
-
-/* It takes no latch and cannot report an error, so it goes ahead even inside a callback. */
-NEVER_INLINE static void dispose(crab_cursor *cursor)
-{
-    call c;
-    bool began = call_begin(&c, cursor->tree) == CRAB_OK;
-    cursor_free(cursor);
-    if (began)
-        call_end(&c);
 }
 
 /* ---- The calls ---- */
@@ -329,5 +313,5 @@ void crab_cursor_close(crab_cursor *cursor)
         return;
     release_page(cursor);
     cursor->releasing = true; /* deallocate must leave it alone too */
-    dispose(cursor);
+    cursor_free(cursor);
 }

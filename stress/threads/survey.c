@@ -32,7 +32,7 @@ load load_of(crab_tree *tree, node *leaf, crab_key key)
     item entry;
     begin(&c, &p, tree, key, 0);
     REQUIRE(entry_make(&entry, tree, &p, tree->format));
-    latch_hold hold = wait_for_leaf(&c, leaf, LATCH_LOOK);
+    latch_hold hold = wait_for_leaf(&c, leaf, LATCH_LOOK, NULL);
     load found = {.entries = leaf->count,
                   .is_full = !leaf_has_room(tree, leaf, &entry),
                   .can_spare =

@@ -28,7 +28,7 @@ bug leaf-taken-after-parent-goes 'explore change/full-leaves/*/get/*' "$wrong" \
     'drop_inner(c, parent);
     latch_hold hold = try_latch(c, &leaf->latch, mode, 0, slot);
     if (!c->hurried && hold == NOT_HELD && mode != LATCH_SWAP)
-        hold = wait_for_leaf(c, leaf, mode);
+        hold = wait_for_leaf(c, leaf, mode, NULL);
     return hold;'
 
 bug batch-drops-parent-first 'explore change/tall/collapse/get-many/biased' "$freed" \
@@ -103,7 +103,7 @@ bug row-not-reopened 'explore latch/row-insists' 'FAILED, deadlock' \
 
 bug leaf-awaited-under-parent 'explore pause/full-root/visitor/*' 'FAILED, held up' \
     "${unasserted[@]}" lib/crab/crab.c 'if (hold != NOT_HELD) {' \
-    'hold = hold == NOT_HELD ? wait_for_leaf(c, leaf, mode) : hold;
+    'hold = hold == NOT_HELD ? wait_for_leaf(c, leaf, mode, NULL) : hold;
     if (hold != NOT_HELD) {'
 
 bug lookup-waits-for-turn 'explore pause/lone-leaf/*' 'FAILED, held up' \
@@ -146,7 +146,7 @@ bug haul-not-reopened 'explore batch/insists-on-rscan' 'FAILED, deadlock' \
 
 bug haul-waits-holding-leaves 'explore pause/thin/visitor-and-batch/*' 'FAILED, held up' \
     "${unasserted[@]}" lib/crab/haul.c 'haul_drop(h);
-    if (wait_while' 'if (wait_while' lib/crab/haul.c 'h->stalls++;' 'haul_drop(h), h->stalls++;'
+    wait_out' 'wait_out' lib/crab/haul.c 'h->stalls++;' 'haul_drop(h), h->stalls++;'
 
 bug batch-reads-beside-swap 'explore batch/insists-on-swap' "$wrong" \
     lib/ops/batch.c 'haul_close(&b->leaves);' '' \

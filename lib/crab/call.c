@@ -1,0 +1,13 @@
+#include "crab/call.h"
+
+/* It takes no latch and cannot report an error, so it goes ahead even inside a callback. */
+NEVER_INLINE void free_on_record(crab_tree *tree, void *block, size_t size)
+{
+    if (!block)
+        return;
+    call c;
+    bool began = call_begin(&c, tree) == CRAB_OK;
+    heap_free(&tree->heap, block, size);
+    if (began)
+        call_end(&c);
+}
