@@ -6,9 +6,7 @@ enum { FORESIGHT = 4 }; /* keys whose cache misses are started early */
 
 static bool provide(batch *b)
 {
-    b->plans = b->few.plans;
     b->ranks = b->few.ranks;
-    b->targets = b->few.targets;
     b->leaves.rows = b->few.rows;
     if (b->n <= FEW_STEPS)
         return true;

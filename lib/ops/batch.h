@@ -2,6 +2,7 @@
 #ifndef CRAB_BATCH_H
 #define CRAB_BATCH_H
 
+#include "crab/handful.h"
 #include "crab/haul.h"
 
 /* An entry, present or not, that some step may read or change. Each key has one; or under
@@ -36,7 +37,7 @@ typedef struct ranking {
     uint16_t end; /* the rank of the first step with a greater key */
 } ranking;
 
-enum { FEW_STEPS = 8 };
+enum { FEW_STEPS = HANDFUL };
 
 typedef struct batch {
     crab_tree *tree;
@@ -64,7 +65,19 @@ typedef struct batch {
 #define FOR_EACH_TARGET(b, t)                                                                      \
     for (target * (t) = (b)->targets; (t) < (b)->targets + (b)->count; (t)++)
 
-/* The tree and the steps are set, and valid. OK; NO_MEMORY; or INVALID, if a comparator contradicts
+/* The steps are valid. */
+ALWAYS_INLINE void batch_start(batch *b, crab_tree *tree, crab_step *steps, size_t n)
+{
+    b->tree = tree;
+    b->steps = steps;
+    b->n = n;
+    b->plans = b->few.plans;
+    b->targets = b->few.targets;
+    b->count = 0;
+    b->block = NULL;
+}
+
+/* OK; NO_MEMORY; or INVALID, if a comparator contradicts
  * itself. Whichever it is, the caller frees any block.
  * Entry: holds nothing. Return: holds the targets' leaves exclusively; unless OK, nothing. */
 INTERNAL crab_status batch_plan(batch *b, call *c);

@@ -49,6 +49,58 @@ Test(batch, each_step_sees_those_before_it)
     crab_destroy(tree);
 }
 
+/* ---- Those that may be hurried: few steps, no removal, and no reference counts ---- */
+
+static void overwrite_at_random(mirror *m, const key_pool *pool, rng *random)
+{
+    static const crab_step_kind kinds[] = {CRAB_STEP_PUT,    CRAB_STEP_PUT,
+                                           CRAB_STEP_GET,    CRAB_STEP_GET,
+                                           CRAB_STEP_EXPECT, CRAB_STEP_EXPECT_ABSENT};
+    size_t n = rng_below(random, 11);
+    for (size_t i = 0; i < n; i++)
+        steps[i] = (crab_step){.kind = kinds[rng_below(random, COUNT_OF(kinds))],
+                               .key = i > 0 && rng_below(random, 3) == 0
+                                          ? steps[rng_below(random, i)].key
+                                          : pool->keys[rng_below(random, pool->size)],
+                               .value = rng_below(random, 2)};
+    mirror_apply(m, steps, n);
+}
+
+Test(batch, overwrites_agree_with_the_model_and_leave_a_snapshot_alone)
+{
+    for (unsigned i = 0; i < 2 * KEY_SHAPES; i++) {
+        rng random = rng_seeded(i);
+        key_pool pool = pool_make((key_shape)(i / 2), i / 2 < SHAPE_MIXED ? 300 : 30, &random);
+        crab_options options = default_options(pool.kind);
+        options.fanout = options.leaf_capacity = i % 2 * 3;
+        mirror *m = mirror_open_bare(options);
+        for (size_t k = 0; k < pool.size; k++)
+            if (k % 8 > 0)
+                mirror_put(m, pool.keys[k], k % 2);
+        for (size_t round = 0; round < 400; round++)
+            overwrite_at_random(m, &pool, &random);
+        view *v = mirror_open_view(m);
+        for (size_t round = 0; round < 50; round++)
+            overwrite_at_random(m, &pool, &random);
+        REQUIRE(view_audit(v));
+        mirror_close_view(v);
+        mirror_close(m);
+        pool_free(&pool);
+    }
+}
+
+Test(batch, the_two_zeros_are_one_key)
+{
+    mirror *m = mirror_open_bare(default_options(CRAB_KEY_F64));
+    mirror_put(m, crab_f64(0.0), 1);
+    steps[0] = STEP(PUT, crab_f64(-0.0), 2);
+    steps[1] = STEP(EXPECT, crab_f64(0.0), 2);
+    REQUIRE_OK(mirror_apply(m, steps, 2));
+    mirror_close(m);
+}
+
+/* ---- The most steps ---- */
+
 /* The batch fails whole when its last step is made an expectation that fails, and then runs. */
 static void fail_then_apply(mirror *m)
 {

@@ -1,6 +1,7 @@
 #include "batch.h"
 
 #include "failure.h"
+#include "watch.h"
 
 #include <stdlib.h>
 
@@ -43,12 +44,14 @@ static unsigned choose_size(generator *g)
 }
 
 /* However long the batch is, it has about one expectation at most, so that it often runs. */
-static crab_step_kind choose_kind(const request *r)
+static crab_step_kind choose_kind(const request *r, bool only_puts)
 {
     worker *w = r->w;
     generator *g = &w->random;
     if (one_in(g, 2 + 2 * r->op.step_count))
         return RANDOM_ITEM(g, CRAB_STEP_EXPECT, CRAB_STEP_EXPECT_ABSENT);
+    if (only_puts)
+        return w->batch_values_left > 0 && !one_in(g, 3) ? CRAB_STEP_PUT : CRAB_STEP_GET;
     bool adds =
         r->kind == CALL_APPLY_ADDING ? !one_in(g, 4) : r->kind == CALL_APPLY_MIXED && one_in(g, 2);
     if (adds && w->batch_values_left > 0)
@@ -85,8 +88,11 @@ static void choose_steps(batch *b)
         r->op.key = 0;
         r->op.high = keys->count - 1;
     }
+    /* Such a batch is hurried, if it is short and its keys are there. */
+    bool only_puts =
+        r->kind != CALL_APPLY_REMOVING && !r->w->stage->plan.duplicates && one_in(&r->w->random, 3);
     for (size_t i = 0; i < r->op.step_count; i++) {
-        crab_step_kind kind = choose_kind(r);
+        crab_step_kind kind = choose_kind(r, only_puts);
         history_pair pair = choose_pair(b, i, kind);
         b->steps[i] = (crab_step){.kind = kind,
                                   .key = keys->at[pair.key],
@@ -151,6 +157,8 @@ static bool apply(const batch *b)
     request *r = b->r;
     record_call(r);
     crab_status status = crab_apply(r->tree, b->steps, r->op.step_count);
+    r->w->cases[CASE_HURRIED_BATCH] += watch_route() == ROUTE_PLAIN && b->made > 1;
+    r->w->cases[CASE_BATCH_GAVE_UP] += watch_route() == ROUTE_BOTH;
     for (size_t i = 0; status != CRAB_OK && i < r->op.step_count; i++)
         if (b->steps[i].old != UNSET)
             fail("apply returned '%s', but set a step's old value", crab_status_text(status));

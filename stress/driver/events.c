@@ -38,6 +38,8 @@ _Static_assert(COUNT_OF(events) == EVENT_KINDS && EVENT_KINDS == ALL_COUNTERS - 
 static const char *const cases[CASES] = {
     [CASE_MISMATCH] = "failed expectation",
     [CASE_LARGEST_BATCH] = "batch of the most steps",
+    [CASE_HURRIED_BATCH] = "hurried batch",
+    [CASE_BATCH_GAVE_UP] = "batch that gave up its hurry",
     [CASE_SEVERAL_SNAPSHOTS] = "snapshot beside another",
     [CASE_FOREIGN_READ] = "read of another's snapshot",
     [CASE_EXPIRY] = "read of an expired snapshot",

@@ -159,6 +159,7 @@ static void stage_swaps(plan *p, key_style style)
     p->weights[CALL_UPDATE_KEEP] = 0;
     p->weights[CALL_PUT] = p->weights[CALL_OVERWRITE] = p->weights[CALL_GET] = 1024;
     p->weights[CALL_COMPARE_SWAP] = p->weights[CALL_VALUES_UP] = 256;
+    p->weights[CALL_APPLY_MIXED] = 256;
 }
 
 /* A lone snapshot comes and goes, so that opens meet the swaps that they must wait out. */

@@ -55,6 +55,8 @@ typedef enum call_kind {
 typedef enum rare_case {
     CASE_MISMATCH,
     CASE_LARGEST_BATCH,
+    CASE_HURRIED_BATCH,
+    CASE_BATCH_GAVE_UP,
     CASE_SEVERAL_SNAPSHOTS,
     CASE_FOREIGN_READ,
     CASE_EXPIRY,

@@ -6,6 +6,9 @@
 /* Each haul insists from the start, which saves the preemptions that a stall would take. */
 static const climate stubborn = {.name = "stubborn", .tuning = {.patience = 4, NO_BIAS}, SLOTLESS};
 static const climate stubborn_swaps = {.name = "stubborn", .tuning = {.patience = 4, NO_BIAS}, .bias = FOR_SWAPS, ALL_LISTED};
+/* A hurried batch finds each leaf idle. */
+static const climate idle = {.name = "idle", .tuning = CALM, .bias = ABOVE_LEAVES, ALL_LISTED};
+static const climate idle_bytes = {.name = "idle", .tuning = CALM, .bias = ABOVE_LEAVES, .byte_keys = true, ALL_LISTED};
 /* There is memory for one more leaf. */
 static const climate cramped = {.name = "cramped", .tuning = CALM, SLOTLESS, .headroom = 500};
 
@@ -65,6 +68,20 @@ static const sketch batches[] = {
      "rows-apart inner-merge root-collapse"},
     {"pop-first", ON(THIN), &impatient, 2, 3, {"apply insert 20, put 50", "pop_first 15 99"}, "sidestep insist"},
     {"pop-last", ON(LENDER), &impatient, 2, 3, {"apply put 10, insert 55", "pop_last 0 55"}, "sidestep insist"},
+
+    /* Hurried, and so in the order of its steps. */
+    {"hurried-opposite-orders", ON(THIN), &idle, 2, 3, {"apply put 10, put 50", "apply put 50, put 10"},
+     "hurried rows-apart wait"},
+    {"hurried-one-wins", ON(THIN), &idle_bytes, 2, 3,
+     {"apply expect 10, expect 50, put 10", "apply expect 50, expect 10, put 50"}, "hurried mismatch"},
+    {"hurried-gets", ON(THIN), &idle, 2, 3, {"apply put 50, put 10", "get 10; get 50; get 10"}, "hurried rows-apart"},
+    {"hurried-scan", ON(THIN), &idle, 2, 3, {"apply put 50, put 10", "scan"}, "hurried rows-apart"},
+    {"hurried-one-leaf", ON(LONE_LEAF), &idle, 2, 3, {"apply put 20, get 10, put 10", "insert 15"},
+     "hurried root-growth"},
+    {"hurried-split", ON(TWO_LEAVES), &idle_bytes, 2, 3, {"apply put 40, put 10", "insert 35"}, "hurried leaf-split"},
+    {"hurried-merge", ON(THIN), &idle, 2, 3, {"apply put 30, put 10", "remove 50"}, "hurried leaf-merge"},
+    {"hurried-new-key", ON(THIN), &idle, 1, 2, {"apply put 10, put 55", "get 10; get 55"}, "hurried rows-apart"},
+    {"hurried-open", ON(THIN), &idle, 2, 3, {"apply put 10, put 50", "open 1; get 10"}, "hurried save"},
 
     /* A key's values lie in several leaves. */
     {"duplicates", ON_DUPLICATES(STRADDLING), COUNTS, 1, 2,

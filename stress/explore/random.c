@@ -176,7 +176,7 @@ static climate roll_climate(dice *d)
     c.tuning.stalls = 1 + roll(d, 2);
     c.tuning.run_per_thread = roll(d, 4) == 0 ? OUT_OF_REACH : roll(d, 3);
     c.tuning.sweep_after = 4 * roll(d, 3);
-    c.bias = roll(d, FOR_SWAPS + 1);
+    c.bias = roll(d, ABOVE_LEAVES + 1);
     c.stray_wakes = roll(d, 4) == 0;
     c.byte_keys = roll(d, 2);
     c.retains = roll(d, 6) == 0;

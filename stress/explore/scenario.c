@@ -6,7 +6,8 @@
 void scenario_print(const scenario *s, FILE *out)
 {
     static const char *const standings[] = {"unlisted", "listed", "doubted", "no slots"};
-    static const char *const biases[] = {"unbiased", "biased", "open to swaps"};
+    static const char *const biases[] = {"unbiased", "biased", "open to swaps",
+                                         "biased above the leaves"};
     const climate *c = &s->climate;
     fprintf(out, "  tree: %s keys, fanout %u, leaf capacity %u%s%s%s%s, built by: %s\n",
             c->byte_keys ? "byte" : "u64", s->stage.fanout, s->stage.leaf_capacity,

@@ -15,8 +15,8 @@ enum { PROGRAM_SIZE = 512 };
 /* Where each thread stands on the slot list when it starts. */
 typedef enum standing { STARTS_UNLISTED, STARTS_LISTED, STARTS_DOUBTED, HAS_NO_SLOTS } standing;
 
-/* Whom each leaf lets in through a slot at the start. Inner nodes have a bias if leaves do. */
-typedef enum bias { UNBIASED, FOR_READS, FOR_SWAPS } bias;
+/* Whom each leaf lets in through a slot at the start. Inner nodes have a bias unless UNBIASED. */
+typedef enum bias { UNBIASED, FOR_READS, FOR_SWAPS, ABOVE_LEAVES } bias;
 
 /* What decides which paths of the latch a program takes. */
 typedef struct climate {

@@ -34,7 +34,7 @@ static void perform_all(const action *a, const action *end, journal *log)
 
 static void set_bias(const crab_tree *tree, node *n, bias leaves)
 {
-    latch_init(&n->latch, leaves != UNBIASED);
+    latch_init(&n->latch, leaves != UNBIASED && !(is_leaf(n) && leaves == ABOVE_LEAVES));
     if (is_leaf(n) && leaves == FOR_SWAPS && tree == on.tree && tree->swaps)
         n->latch.word |= LATCH_SWAPS;
     for (unsigned i = 0; !is_leaf(n) && i <= n->count; i++)

@@ -118,6 +118,32 @@ TEST(turns, writers_go_in_order_and_one_that_was_passed_goes_before_newcomers)
     rig_close(r);
 }
 
+static void wait_on_broken_terms(worker *self)
+{
+    rig *r = self->shared;
+    _Atomic uint32_t version = 1;
+    proviso terms = {.word = &version, .value = 0};
+    latch_user user = rig_user(r);
+    user.terms = &terms;
+    REQUIRE_EQ(latch_wait(&r->latch, &user, LATCH_WRITE), NOT_HELD);
+}
+
+/* Two that both thought themselves first could reserve the turn, and take it from each other. */
+TEST(turns, a_writer_that_the_line_has_gone_past_takes_a_new_ticket_before_it_reserves)
+{
+    rig *r = rig_open(UNBIASED);
+    visit v = rig_take(r, AS_WRITER);
+    worker *skipped = start_passing(r, AS_WRITER);
+    rig_await(r, LATCH_WAITERS);
+    join_worker(start_worker(wait_on_broken_terms, r, 0));
+    REQUIRE_EQ(rig_counted(r, COUNT_QUEUED), 2);
+    pass_over_until_it_reserves(r);
+    REQUIRE_EQ(rig_counted(r, COUNT_QUEUED), 3);
+    rig_drop(r, v);
+    join_worker(skipped);
+    rig_close(r);
+}
+
 /* A real writer might take its turn before the newcomer came, so this one is only pretended. */
 TEST(turns, a_newcomer_gets_in_line_though_a_reserved_latch_is_free)
 {

@@ -44,6 +44,45 @@ TEST(values, a_key_that_is_overwritten_without_pause_is_never_missed)
     }
 }
 
+/* ---- One call after another, with only the latches to order them. So a race detector reports a
+ * latch that fails to, however the threads are scheduled. ---- */
+
+typedef struct relay {
+    testbed in;
+    size_t reads; /* before the other thread's call: with none, the worker writes */
+    gate gate;
+} relay;
+
+static void go_first(worker *self)
+{
+    relay *r = self->shared;
+    if (r->reads == 0)
+        REQUIRE_OK(crab_remove(r->in.tree, r->in.keys[HOT], NULL));
+    for (size_t i = 0; i < r->reads; i++)
+        REQUIRE_OK(crab_get(r->in.tree, r->in.keys[HOT], NULL));
+    gate_arm(&r->gate, 0); /* since a thread's exit would order it too */
+    pause_point();
+}
+
+TEST(values, a_call_sees_the_last_threads_and_does_not_race_with_it)
+{
+    static const size_t reads[] = {0, 1 /* by the count */, ROUNDS /* by a slot */};
+    for (unsigned i = 0; i < UNIQUE_SETUPS * COUNT_OF(reads); i++) {
+        relay r = {
+            testbed_open(thread_setup(i % UNIQUE_SETUPS), KEYS), reads[i / UNIQUE_SETUPS], {0}};
+        testbed_fill(&r.in, 1);
+        worker *first = start_worker(go_first, &r, 0);
+        REQUIRE(gate_reached(&r.gate, first));
+        REQUIRE_STATUS(crab_remove(r.in.tree, r.in.keys[HOT], NULL),
+                       r.reads > 0 ? CRAB_OK : CRAB_NOT_FOUND);
+        gate_open(&r.gate);
+        join_worker(first);
+        testbed_close(&r.in);
+    }
+}
+
+/* ---- Counters and counted values ---- */
+
 static crab_action add_one(void *context, bool found, crab_value *value)
 {
     (void)found;

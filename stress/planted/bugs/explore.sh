@@ -153,6 +153,12 @@ bug batch-reads-beside-swap 'explore batch/insists-on-swap' "$wrong" \
     lib/ops/batch.c 'return CRAB_OK;' 'haul_close(&b->leaves);
     return CRAB_OK;'
 
+bug handful-skips-a-leaf 'explore batch/hurried-gets' 'FAILED, (lin|exclusion)' \
+    lib/crab/handful.h 'handful_has(h, to.leaf);' 'h->count > 0;'
+
+bug hurried-batch-ignores-a-snapshot 'explore batch/hurried-open' "$wrong" \
+    lib/ops/apply.c 'if (snapshots_are_open(b->tree))' 'if (snapshots_are_open(b->tree) && false)'
+
 # ---- Snapshots ----
 
 bug open-does-not-drain-swaps 'explore snapshot/open-and-swap' "$wrong" \

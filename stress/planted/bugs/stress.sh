@@ -15,7 +15,8 @@ bug batch-goes-left-by-threads 'stress 5' 'not linearizable' \
     lib/ops/get_many.c 'search_child(tree, l->at.n, p, v)' 'search_child(tree, l->at.n, p, v) / 2'
 
 # But not one that has left the tree, whose links may lead to freed memory and so to any failure.
-bug waiting-lookup-trusts-its-leaf 'stress 5' 'not linearizable' \
+# Under duplicates it walks on into a lesser key's values.
+bug waiting-lookup-trusts-its-leaf 'stress 5' "not linearizable|which is another key's" \
     lib/crab/crab.c '== busy.version)' \
     '== busy.version || (mode == LATCH_LOOK && !busy.leaf->retired))'
 
@@ -37,6 +38,23 @@ bug batch-lets-go-after-one-step 'stress 5' 'not linearizable' \
         return CRAB_OK;
     }
     RETURN_RECLAIMING(tree, apply_once(tree, steps, n));'
+
+bug hurried-batch-writes-late 'stress 5' 'not linearizable' \
+    lib/ops/apply.c 'bool done = plan_in_a_hurry(&b, &leaves, &c, v) &&' \
+    'bool done = plan_in_a_hurry(&b, &leaves, &c, v);
+    if (done) {
+        handful_drop(&leaves, &c);
+        leaves.count = 0;
+        for (size_t i = 0; done && i < b.count; i++) {
+            probe p;
+            probe_set(&p, tree, b.targets[i].key, 0, v);
+            place now = handful_take(&leaves, &c, &p, v);
+            done = now.hold != NOT_HELD && now.spot.found == b.targets[i].was_there;
+            b.targets[i].leaf = now.leaf;
+            b.targets[i].at = now.spot.at;
+        }
+    }
+    done = done &&'
 
 bug remove-saves-nothing-by-threads 'stress 5' 'not linearizable' \
     lib/ops/write.c 'undo_entries(c, where.leaf, where.spot.at, 1, REMOVES);' 'HOOK_UNDO();'
@@ -91,6 +109,9 @@ bug row-never-insists 'threads thread progress/a_pop*' "$hangs" \
 bug reservation-is-ignored 'threads latch turns/a_newcomer*' 'admits\(r, AS_WRITER\)' \
     lib/latch/latch.c 'LATCH_TURN | LATCH_RESERVED | LATCH_SCANNERS' 'LATCH_TURN | LATCH_SCANNERS' \
     lib/latch/latch.h 'LATCH_RESERVED | LATCH_BIASED' 'LATCH_BIASED'
+
+bug skipped-writer-reserves 'threads latch turns/a_writer_that_the_line*' 'COUNT_QUEUED' \
+    lib/latch/latch.c 'RELAXED) != ticket)' 'RELAXED) != ticket && false)'
 
 # ---- Swaps ----
 
