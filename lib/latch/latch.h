@@ -75,6 +75,8 @@ typedef enum latch_deed {
 #define LATCH_WRITER (LATCH_TURN | LATCH_SHUT | LATCH_HELD)
 #define LATCH_SLEEPERS (LATCH_WAITERS | LATCH_DRAINER | LATCH_DEBTORS | LATCH_QUEUE)
 
+#define LONGEST_GRACE (32 * MILLISECOND)
+
 typedef struct latch {
     _Atomic uint64_t word;
     _Atomic uint64_t serving; /* the ticket of the first writer in line */
@@ -125,7 +127,8 @@ INTERNAL void latch_reopen(latch *l);
 /* Entry and return: holds l to scan. Counts us as having passed the writer that waits for l, and
  * returns how many have; 0 if none waits. */
 INTERNAL unsigned latch_note_pass(latch *l, const latch_user *user);
-/* Waits until that writer has had its turn. The caller holds nothing that it may need. */
+/* Waits until that writer has had its turn. The caller holds nothing that it may need. A long wait
+ * earns the thread a spell of *grace*, in which this returns at once. */
 INTERNAL void latch_give_way(latch *l, const latch_user *user);
 
 /* ---- Releasing. After the releasing step l is only an address: the next holder may free it.

@@ -5,23 +5,33 @@
 #include <errno.h>
 #include <time.h>
 
+#define SECOND (1000 * MILLISECOND)
+
 /* From 16 microseconds, doubling up to 4 milliseconds. */
 static struct timespec nap_length(unsigned round)
 {
     return (struct timespec){.tv_nsec = 16000L << smaller(round, 8)};
 }
 
+static uint64_t time_by(clockid_t clock)
+{
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * SECOND + (uint64_t)now.tv_nsec;
+}
+
+uint64_t park_clock(void)
+{
+    return time_by(CLOCK_MONOTONIC);
+}
+
 /* Each look doubles the time waited, up to hours. A wake in between does not put it off. */
 static struct timespec next_look(proviso *terms, clockid_t clock)
 {
-    const uint64_t second = 1000000000;
-    if (terms->due == 0) {
-        struct timespec now;
-        clock_gettime(clock, &now);
-        uint64_t wait = second / 20 << smaller(larger(terms->looks, 1) - 1, 18);
-        terms->due = (uint64_t)now.tv_sec * second + (uint64_t)now.tv_nsec + wait;
-    }
-    return (struct timespec){(time_t)(terms->due / second), (long)(terms->due % second)};
+    if (terms->due == 0)
+        terms->due =
+            time_by(clock) + (50 * MILLISECOND << smaller(larger(terms->looks, 1) - 1, 18));
+    return (struct timespec){(time_t)(terms->due / SECOND), (long)(terms->due % SECOND)};
 }
 
 static void look_at_terms(proviso *terms)

@@ -10,6 +10,11 @@
 #include "platform/hooks.h"
 #include "platform/platform.h"
 
+#define MILLISECOND UINT64_C(1000000)
+
+/* Nanoseconds since some fixed time. */
+INTERNAL uint64_t park_clock(void);
+
 /* A wait that is worth making only while a word keeps its value. Nobody wakes the sleeper when that
  * changes, for it seldom matters: it looks for itself after 50 ms, and then ever more seldom. */
 typedef struct proviso {

@@ -210,6 +210,12 @@ void scheduler_stepped(const void *address, uint64_t found, bool wrote)
 
 /* ---- The park. A wake orders nothing, and never touches its word, which may be freed. ---- */
 
+/* Time stands still, so no scan earns grace, and each gives way. */
+uint64_t park_clock(void)
+{
+    return 0;
+}
+
 bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel, proviso *terms)
 {
     scheduler_step(word, __func__);

@@ -219,6 +219,38 @@ TEST(turns, scans_that_pass_a_writer_then_sleep_until_it_has_had_its_turn)
     rig_close(r);
 }
 
+/* Its index says whether it has grace, which it is given outright so that no timing matters. */
+static void pass_with_or_without_grace(worker *self)
+{
+    rig *r = self->shared;
+    bool has_grace = self->index;
+    uint64_t start = park_clock();
+    this_thread.grace_ends = has_grace ? UINT64_MAX : start;
+    REQUIRE(scan_and_give_way(r, 0) > 0);
+    REQUIRE_EQ(PEEK(r->entries), !has_grace);
+    uint64_t end = park_clock();
+    if (!has_grace) {
+        REQUIRE(this_thread.grace_ends >= start + 3 * LONGEST_GRACE);
+        REQUIRE(this_thread.grace_ends <= end + LONGEST_GRACE);
+    }
+}
+
+TEST(turns, a_long_wait_to_give_way_earns_a_bounded_grace_in_which_a_scan_does_not)
+{
+    rig *r = rig_open(UNBIASED);
+    worker *holder = start_holding(r, SCAN_BY_COUNT), *writer = start_passing(r, AS_WRITER);
+    rig_await(r, LATCH_TURN | LATCH_DRAINER);
+    join_worker(start_worker(pass_with_or_without_grace, r, true));
+    worker *debtor = start_worker(pass_with_or_without_grace, r, false);
+    rig_await(r, LATCH_DEBTORS);
+    nap(8 * LONGEST_GRACE / 1000);
+    gate_open(&r->gate);
+    join_worker(holder);
+    join_worker(writer);
+    join_worker(debtor);
+    rig_close(r);
+}
+
 /* ---- Fairness ---- */
 
 static manner hogs;
