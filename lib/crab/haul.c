@@ -62,14 +62,16 @@ static pinned pin_below(call *c, held_inner parent, unsigned child, const probe 
 /* Pins the probe's leaf, having made sure that it does not lie left of the last row. To wait for
  * one that did could deadlock, so we do not take a comparator's word for it: both probes go down
  * together, to the node where they part. NULL if the comparator has contradicted itself.
- * Entry and return: has the haul's turns. */
-static pinned pin_in_order(haul *h, const probe *p, const probe *anchor)
+ * Entry and return: has the turns of a haul that is not empty. */
+static pinned pin_in_order(haul *h, const probe *p)
 {
     call *c = h->call;
+    probe anchor;
+    probe_set(&anchor, c->tree, h->anchor_key, h->anchor_value, variant_of(c->tree));
     held_inner at = descend_any(c, p, MAX_HEIGHT);
     unsigned left = 0, right = 0;
     while (at.level > 0) {
-        left = find_child(c->tree, at.n, anchor);
+        left = find_child(c->tree, at.n, &anchor);
         right = find_child(c->tree, at.n, p);
         if (right > left || at.level == 1)
             break;
@@ -77,13 +79,13 @@ static pinned pin_in_order(haul *h, const probe *p, const probe *anchor)
         drop_inner(c, at);
         at = below;
     }
-    pinned found = pin_below(c, at, left, anchor);
-    if (h->count > 0 && !row_has(last_row(h), found.leaf)) {
+    pinned found = pin_below(c, at, left, &anchor);
+    if (!row_has(last_row(h), found.leaf)) {
         drop_inner(c, at);
         leaf_unpin(c->tree, found.leaf);
         return (pinned){0};
     }
-    if (h->count > 0 && right > left) {
+    if (right > left) {
         leaf_unpin(c->tree, found.leaf);
         found = pin_below(c, at, right, p);
     }
@@ -91,21 +93,30 @@ static pinned pin_in_order(haul *h, const probe *p, const probe *anchor)
     return found;
 }
 
+/* Entry and return: holds nothing. */
+static pinned pin_first(call *c, const probe *p)
+{
+    held_inner parent;
+    pinned found = pin_now(descend_to_parent(c, p, &parent).leaf);
+    drop_inner(c, parent);
+    return found;
+}
+
 /* Entry: has the haul's turns. Return: has the leaf's too, unless it returns NULL. */
 static node *take_turn_in_order(haul *h, const probe *p)
 {
     call *c = h->call;
-    probe anchor;
-    if (h->count > 0)
-        probe_set(&anchor, c->tree, h->anchor_key, h->anchor_value, variant_of(c->tree));
-    for (pinned next; (next = pin_in_order(h, p, h->count > 0 ? &anchor : p)).leaf;) {
+    for (pinned next; (next = h->count > 0 ? pin_in_order(h, p) : pin_first(c, p)).leaf;) {
         bool taken = h->count > 0 && row_has(last_row(h), next.leaf);
         proviso unchanged = while_unchanged(next);
         if (!taken && (taken = take_turn(c, next.leaf, &unchanged)))
             h->rows[h->count++] = row_of(next.leaf);
         leaf_unpin(c->tree, next.leaf);
-        if (taken)
+        if (taken) {
+            h->anchor_key = probe_key(c->tree, p);
+            h->anchor_value = p->value;
             return next.leaf;
+        }
         tree_count(c->tree, COUNT_RETRIES, 1);
     }
     return NULL;
@@ -115,7 +126,6 @@ static node *take_turn_in_order(haul *h, const probe *p)
 
 place haul_take(haul *h, const probe *p)
 {
-    const crab_tree *tree = h->call->tree;
     if (h->count == 0 && !insists(h)) {
         place first = seek_any(h->call, p, LATCH_WRITE, NO_SLOT, TO_FIND, 0);
         h->rows[h->count++] = row_of(first.leaf);
@@ -124,9 +134,7 @@ place haul_take(haul *h, const probe *p)
     landing to = insists(h) ? (landing){take_turn_in_order(h, p), NO_GUESS} : try_to_take(h, p);
     if (!to.leaf)
         return (place){.hold = NOT_HELD};
-    h->anchor_key = probe_key(tree, p);
-    h->anchor_value = p->value;
-    return (place){to.leaf, EXCLUSIVE, find_entry_near(tree, to.leaf, p, to.guess)};
+    return (place){to.leaf, EXCLUSIVE, find_entry_near(h->call->tree, to.leaf, p, to.guess)};
 }
 
 node *haul_step(haul *h, node *from)

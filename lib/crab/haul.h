@@ -14,7 +14,7 @@ typedef struct haul {
     row *rows; /* room for one for each haul_take */
     size_t count;
     unsigned stalls;
-    /* The entry that led to the last row. */
+    /* Once it insists, the entry that led to the last row. */
     crab_key anchor_key;
     crab_value anchor_value;
 } haul;

@@ -2,78 +2,8 @@
  * tree their net effect. */
 #include "ops/effect.h"
 #include "ops/snapshot.h"
+#include "ops/steps.h"
 #include "ops/undo.h"
-
-/* ---- The steps ---- */
-
-/* The entry that a get of the step's key would find, or NULL. */
-static target *lowest_of(const step_plan *plan)
-{
-    target *lowest = NULL;
-    for (target *t = plan->first; t < plan->end; t++)
-        if (t->is_there && (!lowest || t->now < lowest->now))
-            lowest = t;
-    return lowest;
-}
-
-ALWAYS_INLINE crab_status run_step(const crab_step *step, step_plan *plan)
-{
-    target *t = names_value(step) ? plan->own : lowest_of(plan);
-    if (!t)
-        return step->kind == CRAB_STEP_EXPECT_ABSENT ? CRAB_OK : CRAB_NOT_FOUND;
-    bool found = t->is_there, matches = found && t->now == step->value;
-    plan->old = t->now;
-    switch (step->kind) {
-    case CRAB_STEP_INSERT:
-    case CRAB_STEP_PUT:
-        if (found && step->kind == CRAB_STEP_INSERT)
-            return CRAB_EXISTS;
-        t->key = found ? t->key : step->key;
-        t->now = step->value;
-        t->is_there = true;
-        return found ? CRAB_REPLACED : CRAB_OK;
-    case CRAB_STEP_REMOVE:
-    case CRAB_STEP_REMOVE_PAIR:
-        if (!(step->kind == CRAB_STEP_REMOVE ? found : matches))
-            return CRAB_NOT_FOUND;
-        t->is_there = false;
-        t->was_removed = true;
-        return CRAB_OK;
-    case CRAB_STEP_EXPECT:
-        return matches ? CRAB_OK : CRAB_MISMATCH;
-    case CRAB_STEP_EXPECT_ABSENT:
-        return found ? CRAB_MISMATCH : CRAB_OK;
-    default:
-        return found ? CRAB_OK : CRAB_NOT_FOUND;
-    }
-}
-
-static crab_status blame(crab_step *steps, size_t n, size_t culprit, crab_status status)
-{
-    for (size_t i = 0; i < n; i++)
-        steps[i].status = i == culprit ? status : CRAB_OK;
-    return status;
-}
-
-ALWAYS_INLINE crab_status run_steps(batch *b)
-{
-    for (size_t i = 0; i < b->n; i++)
-        if ((b->plans[i].status = run_step(&b->steps[i], &b->plans[i])) == CRAB_MISMATCH)
-            return blame(b->steps, b->n, i, CRAB_MISMATCH);
-    return CRAB_OK;
-}
-
-/* Entry and return: holds the haul, which keeps the values alive until they are retained. */
-ALWAYS_INLINE void report(const batch *b)
-{
-    for (size_t i = 0; i < b->n; i++) {
-        crab_step *step = &b->steps[i];
-        step->status = b->plans[i].status;
-        bool finds = step->kind == CRAB_STEP_GET || step->kind == CRAB_STEP_REMOVE;
-        if (step->status == (finds ? CRAB_OK : CRAB_REPLACED))
-            value_copy_out(b->tree, b->plans[i].old, &step->old);
-    }
-}
 
 /* ---- Patiently ---- */
 
@@ -207,6 +137,7 @@ crab_status crab_apply(crab_tree *tree, crab_step *steps, size_t n)
 {
     if (!tree || (n > 0 && !steps) || n > CRAB_MAX_STEPS)
         return CRAB_INVALID;
+    /* A tree that swaps has no duplicates, and no references to count. */
     bool can_hurry = n <= FEW_STEPS && tree->swaps && !snapshots_seem_open(tree);
     for (size_t i = 0; i < n; i++) {
         crab_status status = check_step(tree, &steps[i]);

@@ -19,7 +19,8 @@ static inline unsigned sheddings_of(crab_tree *tree)
  * Entry and return: no call is running on the tree. */
 INTERNAL bool reclaim(crab_tree *tree, attempts *so_far);
 
-/* reclaim runs release, which may resume on another thread, so the write is a call of its own and
+/* Returns the result of the write, which it repeats while that is NO_MEMORY and reclaim has hope.
+ * reclaim runs release, which may resume on another thread, so the write is a call of its own and
  * out of line. */
 #define RETURN_RECLAIMING(tree, write)                                                             \
     for (attempts so_far = {.sheddings = sheddings_of(tree)};;) {                                  \
