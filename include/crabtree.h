@@ -329,7 +329,8 @@ CRAB_API crab_status crab_pop_last(crab_tree *tree, crab_range range, crab_entry
 
 /* ---- Atomic scans ----
  * What a scan sees is the range at one instant; until it returns, it holds up writers of the leaves
- * that it has read. One that passes a waiting writer lets that go first before it returns.
+ * that it has read. One that passes a waiting writer as a rule lets that go first before it
+ * returns, and no writer is passed for ever.
  * All three return OK also when the range is empty. */
 
 /* Returns false to stop. The key and the value are lent until it returns. */

@@ -93,7 +93,8 @@ static inline void rwlock_release_exclusive(latch *l)
 #define latch_is_contested(l) ((void)(l), false)
 #define latch_stay_away() ((void)0)
 #define latch_note_pass(l, user) 0U
-#define latch_give_way(l, user) ((void)(user))
+#define latch_give_way(l, user) ((void)0)
+#define latch_repay(l, user, passes) ((void)(user))
 
 #define latch_release_shared(l, user, hold) pthread_rwlock_unlock(&(l)->lock)
 #define latch_release_exclusive(l, deed) ((void)(deed), rwlock_release_exclusive(l))

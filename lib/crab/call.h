@@ -13,7 +13,7 @@ typedef struct call {
     /* A hurried call is not on record, so it runs no callback. It makes one try for each latch, and
      * gives up where another call would spin or wait. That leaves so few instructions that the
      * processor starts the next call while this one waits for its leaf. What it gives up on is done
-     * again by the same code, on record. */
+     * again, on record. */
     bool hurried;
     bool watched;      /* by a race detector in the host program */
     unsigned absences; /* times that it has stayed away from a contested leaf */
@@ -72,7 +72,7 @@ ALWAYS_INLINE void call_end(const call *c)
  * and may have resumed on another thread. deallocate must still find a call on record. */
 INTERNAL void free_on_record(crab_tree *tree, void *block, size_t size);
 
-/* Not a result that the hurried calls have otherwise: one gave up, and has changed nothing. */
+/* Not a result that a hurried call on one key has otherwise: it gave up, and changed nothing. */
 #define GAVE_UP CRAB_MISMATCH
 
 /* The thread's slots if it may start a hurried call, which needs no end; otherwise NULL. */

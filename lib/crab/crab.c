@@ -111,7 +111,7 @@ void give_way(call *c, bool pays)
         proviso unchanged = while_unchanged(c->creditor);
         note_wait(c, &leaf->latch, LATCH_LOOK, 0);
         latch_user user = on_terms(c, &unchanged);
-        latch_give_way(&leaf->latch, &user);
+        latch_repay(&leaf->latch, &user, c->passes);
     }
     leaf_unpin(c->tree, leaf);
     c->creditor.leaf = NULL;

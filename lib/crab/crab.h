@@ -159,7 +159,7 @@ INTERNAL latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode);
 /* The same wait, for a call that has stalled and will start again. It unpins the leaf.
  * Entry and return: holds nothing. */
 INTERNAL void wait_out(call *c, pinned busy, latch_mode mode);
-/* Waits for the call's creditor, or if it does not pay, only forgets it.
+/* Repays the call's creditor, or if it does not pay, only forgets it.
  * Entry and return: if it pays, holds no latch. */
 INTERNAL void give_way(call *c, bool pays);
 

@@ -171,7 +171,7 @@ unsigned latch_note_pass(latch *l, const latch_user *user)
 }
 
 /* One wake is enough: the turn that we see after it is another writer's. */
-static void await_turn_end(latch *l, const latch_user *user)
+void latch_give_way(latch *l, const latch_user *user)
 {
     unsigned spun = 0;
     for (uint64_t word; ((word = latch_peek(l)) & LATCH_TURN) && !has_lapsed(user);)
@@ -181,13 +181,13 @@ static void await_turn_end(latch *l, const latch_user *user)
 
 /* With more threads than cores, giving way costs a round of the scheduler, and scans that always
  * did so would hardly run. Grace is shorter than the wait that earned it, or one thread's could
- * earn the next one's for ever. */
-void latch_give_way(latch *l, const latch_user *user)
+ * earn the next one's for ever. And since it is earned anywhere, one writer bears only so much. */
+void latch_repay(latch *l, const latch_user *user, unsigned passes)
 {
     uint64_t start = park_clock();
-    if (start < this_thread.grace_ends)
+    if (start < this_thread.grace_ends && passes <= PASSES_IN_GRACE)
         return;
-    await_turn_end(l, user);
+    latch_give_way(l, user);
     uint64_t end = park_clock(), grace = (end - start) / 4 * 3;
     if (end - start >= MILLISECOND)
         this_thread.grace_ends = end + (grace < LONGEST_GRACE ? grace : LONGEST_GRACE);

@@ -18,7 +18,7 @@
  * So a lookup never waits for a writer that waits for a visitor.
  *
  * A scan cannot always let go in order to wait, so it waits only while the latch is HELD, and
- * passes a writer that is waiting. It makes up for that afterwards, in latch_give_way. */
+ * passes a writer that is waiting. It makes up for that afterwards, in latch_repay. */
 #ifndef CRAB_LATCH_H
 #define CRAB_LATCH_H
 
@@ -76,6 +76,7 @@ typedef enum latch_deed {
 #define LATCH_SLEEPERS (LATCH_WAITERS | LATCH_DRAINER | LATCH_DEBTORS | LATCH_QUEUE)
 
 #define LONGEST_GRACE (32 * MILLISECOND)
+enum { PASSES_IN_GRACE = 1024 };
 
 typedef struct latch {
     _Atomic uint64_t word;
@@ -127,9 +128,11 @@ INTERNAL void latch_reopen(latch *l);
 /* Entry and return: holds l to scan. Counts us as having passed the writer that waits for l, and
  * returns how many have; 0 if none waits. */
 INTERNAL unsigned latch_note_pass(latch *l, const latch_user *user);
-/* Waits until that writer has had its turn. The caller holds nothing that it may need. A long wait
- * earns the thread a spell of *grace*, in which this returns at once. */
+/* Waits until that writer has had its turn. The caller holds nothing that it may need. */
 INTERNAL void latch_give_way(latch *l, const latch_user *user);
+/* The same after a pass, with the count that it gave. A long wait earns the thread a spell of
+ * *grace*, in which this returns at once unless the writer has been passed too often. */
+INTERNAL void latch_repay(latch *l, const latch_user *user, unsigned passes);
 
 /* ---- Releasing. After the releasing step l is only an address: the next holder may free it.
  * ---- */

@@ -34,7 +34,7 @@ typedef struct thread_state {
     thread_slots *slots; /* NULL before the first call, after exit, or with no memory for them */
     struct slot_block *block;
     struct call *call;   /* the innermost call on record for this thread */
-    uint64_t grace_ends; /* by park_clock: see latch_give_way */
+    uint64_t grace_ends; /* by park_clock: see latch_repay */
     unsigned number;     /* small and reused: picks the thread's counter stripe */
     unsigned walked;     /* threads looked at since this one last swept */
     bool enrolled;

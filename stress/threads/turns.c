@@ -186,7 +186,7 @@ static unsigned scan_and_give_way(rig *r, unsigned microseconds)
     nap(microseconds);
     rig_drop(r, v);
     if (passes > 0)
-        latch_give_way(&r->latch, &user);
+        latch_repay(&r->latch, &user, passes);
     return passes;
 }
 
@@ -219,36 +219,51 @@ TEST(turns, scans_that_pass_a_writer_then_sleep_until_it_has_had_its_turn)
     rig_close(r);
 }
 
-/* Its index says whether it has grace, which it is given outright so that no timing matters. */
-static void pass_with_or_without_grace(worker *self)
+static void pass_after_grace(worker *self)
 {
     rig *r = self->shared;
-    bool has_grace = self->index;
-    uint64_t start = park_clock();
-    this_thread.grace_ends = has_grace ? UINT64_MAX : start;
+    uint64_t start = this_thread.grace_ends = park_clock();
     REQUIRE(scan_and_give_way(r, 0) > 0);
-    REQUIRE_EQ(PEEK(r->entries), !has_grace);
-    uint64_t end = park_clock();
-    if (!has_grace) {
-        REQUIRE(this_thread.grace_ends >= start + 3 * LONGEST_GRACE);
-        REQUIRE(this_thread.grace_ends <= end + LONGEST_GRACE);
-    }
+    REQUIRE_EQ(PEEK(r->entries), 1);
+    REQUIRE(this_thread.grace_ends >= start + 3 * LONGEST_GRACE);
+    REQUIRE(this_thread.grace_ends <= park_clock() + LONGEST_GRACE);
 }
 
-TEST(turns, a_long_wait_to_give_way_earns_a_bounded_grace_in_which_a_scan_does_not)
+/* Its grace is given outright, so that no timing matters. */
+static void pass_in_endless_grace(worker *self)
+{
+    rig *r = self->shared;
+    this_thread.grace_ends = UINT64_MAX;
+    while (scan_and_give_way(r, 0) <= PASSES_IN_GRACE)
+        REQUIRE_EQ(PEEK(r->entries), 0);
+    REQUIRE_EQ(PEEK(r->entries), 1);
+}
+
+/* The writer stays behind a paused scan until the debtor has slept for that long. */
+static void keep_a_debtor_waiting(job pass, unsigned microseconds, unsigned passes)
 {
     rig *r = rig_open(UNBIASED);
     worker *holder = start_holding(r, SCAN_BY_COUNT), *writer = start_passing(r, AS_WRITER);
     rig_await(r, LATCH_TURN | LATCH_DRAINER);
-    join_worker(start_worker(pass_with_or_without_grace, r, true));
-    worker *debtor = start_worker(pass_with_or_without_grace, r, false);
+    worker *debtor = start_worker(pass, r, 0);
     rig_await(r, LATCH_DEBTORS);
-    nap(8 * LONGEST_GRACE / 1000);
+    REQUIRE_EQ(PEEK(r->latch.passes), passes);
+    nap(microseconds);
     gate_open(&r->gate);
     join_worker(holder);
     join_worker(writer);
     join_worker(debtor);
     rig_close(r);
+}
+
+TEST(turns, grace_is_earned_by_a_long_wait_and_has_an_end)
+{
+    keep_a_debtor_waiting(pass_after_grace, 8 * LONGEST_GRACE / 1000, 1);
+}
+
+TEST(turns, grace_lets_a_scan_pass_one_writer_only_so_often)
+{
+    keep_a_debtor_waiting(pass_in_endless_grace, 0, PASSES_IN_GRACE + 1);
 }
 
 /* ---- Fairness ---- */

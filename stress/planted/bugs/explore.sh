@@ -153,7 +153,7 @@ bug batch-reads-beside-swap 'explore batch/insists-on-swap' "$wrong" \
     lib/ops/batch.c 'return CRAB_OK;' 'haul_close(&b->leaves);
     return CRAB_OK;'
 
-bug handful-skips-a-leaf 'explore batch/hurried-gets' 'FAILED, (lin|exclusion)' \
+bug handful-skips-a-leaf 'explore batch/hurried-gets' 'FAILED, unlatched write' \
     lib/crab/handful.h 'handful_has(h, to.leaf);' 'h->count > 0;'
 
 bug hurried-batch-ignores-a-snapshot 'explore batch/hurried-open' "$wrong" \

@@ -100,11 +100,14 @@ bug split-allocates-under-its-path 'threads latch paused/an_allocator*' 'holds_a
 bug scan-never-gives-way 'threads thread progress/a_writer*' "$hangs" \
     lib/crab/crab.c 'if (pays)' 'if (pays && false)'
 
-bug grace-has-no-bound 'threads latch turns/a_long_wait*' 'grace_ends <=' \
+bug grace-has-no-bound 'threads latch turns/grace_is*' 'grace_ends <=' \
     lib/latch/latch.c 'grace < LONGEST_GRACE ?' 'true ?'
 
-bug grace-never-ends 'threads latch turns/a_long_wait*' 'PEEK\(r->entries\)' \
+bug grace-never-ends 'threads latch turns/grace_is*' 'PEEK\(r->entries\)' \
     lib/latch/latch.c 'start < this_thread.grace_ends' 'this_thread.grace_ends'
+
+bug grace-starves-a-writer 'threads latch turns/grace_lets*' 'PEEK\(r->entries\)' \
+    lib/latch/latch.c 'passes <= PASSES_IN_GRACE' 'passes > 0'
 
 bug waiter-never-looks-again 'threads thread moved_keys/*' "$hangs" \
     lib/latch/latch.c 'user->terms && user->terms->lapsed' 'user->terms && false'
