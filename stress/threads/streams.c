@@ -88,6 +88,7 @@ static bool take_the_stream(office *o, worker *writer)
     worker *dumper = start_worker(dump, o, 0);
     bool waits = falls_asleep(dumper);
     flockfile(o->log);
+    waits &= ftell(o->log) == 0; /* it may have slept for some other reason, and be done */
     gate_open(&o->gate);
     join_worker(writer);
     falls_asleep(dumper);

@@ -47,36 +47,46 @@ TEST(values, a_key_that_is_overwritten_without_pause_is_never_missed)
 /* ---- One call after another, with only the latches to order them. So a race detector reports a
  * latch that fails to, however the threads are scheduled. ---- */
 
+typedef enum leg { REMOVES, OVERWRITES, READS_BY_COUNT, READS_BY_SLOT, LEGS } leg;
+
 typedef struct relay {
     testbed in;
-    size_t reads; /* before the other thread's call: with none, the worker writes */
     gate gate;
 } relay;
 
 static void go_first(worker *self)
 {
     relay *r = self->shared;
-    if (r->reads == 0)
-        REQUIRE_OK(crab_remove(r->in.tree, r->in.keys[HOT], NULL));
-    for (size_t i = 0; i < r->reads; i++)
-        REQUIRE_OK(crab_get(r->in.tree, r->in.keys[HOT], NULL));
+    leg first = (leg)self->index;
+    crab_key key = r->in.keys[HOT];
+    if (first == REMOVES)
+        REQUIRE_OK(crab_remove(r->in.tree, key, NULL));
+    else if (first == OVERWRITES)
+        REQUIRE_STATUS(crab_put(r->in.tree, key, 0, NULL), CRAB_REPLACED);
+    else
+        for (size_t left = first == READS_BY_SLOT ? ROUNDS : 1; left > 0; left--)
+            REQUIRE_OK(crab_get(r->in.tree, key, NULL));
     gate_arm(&r->gate, 0); /* since a thread's exit would order it too */
     pause_point();
 }
 
 TEST(values, a_call_sees_the_last_threads_and_does_not_race_with_it)
 {
-    static const size_t reads[] = {0, 1 /* by the count */, ROUNDS /* by a slot */};
-    for (unsigned i = 0; i < UNIQUE_SETUPS * COUNT_OF(reads); i++) {
-        relay r = {
-            testbed_open(thread_setup(i % UNIQUE_SETUPS), KEYS), reads[i / UNIQUE_SETUPS], {0}};
+    for (unsigned i = 0; i < LEGS * UNIQUE_SETUPS; i++) {
+        leg first = (leg)(i % LEGS);
+        relay r = {.in = testbed_open(thread_setup(i / LEGS), KEYS)};
+        crab_key key = r.in.keys[HOT];
+        crab_value old = KEYS;
         testbed_fill(&r.in, 1);
-        worker *first = start_worker(go_first, &r, 0);
-        REQUIRE(gate_reached(&r.gate, first));
-        REQUIRE_STATUS(crab_remove(r.in.tree, r.in.keys[HOT], NULL),
-                       r.reads > 0 ? CRAB_OK : CRAB_NOT_FOUND);
+        worker *other = start_worker(go_first, &r, first);
+        REQUIRE(gate_reached(&r.gate, other));
+        if (first == OVERWRITES)
+            REQUIRE_STATUS(crab_put(r.in.tree, key, 1, &old), CRAB_REPLACED);
+        else
+            REQUIRE(crab_remove(r.in.tree, key, &old) >= 0);
+        REQUIRE_EQ(old, first == REMOVES ? KEYS : first == OVERWRITES ? 0 : HOT);
         gate_open(&r.gate);
-        join_worker(first);
+        join_worker(other);
         testbed_close(&r.in);
     }
 }

@@ -73,7 +73,6 @@ bug resume-repeats-by-threads 'stress 5' 'not linearizable' \
 
 # ---- Stalls and starvation, for the tests with threads ----
 
-hangs='still running after'
 visitor='threads latch paused/an_ascending*'
 
 # The assertions on latch order are silenced, so that the test has to meet the stall.
