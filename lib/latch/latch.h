@@ -76,7 +76,7 @@ typedef enum latch_deed {
 #define LATCH_SLEEPERS (LATCH_WAITERS | LATCH_DRAINER | LATCH_DEBTORS | LATCH_QUEUE)
 
 #define LONGEST_GRACE (32 * MILLISECOND)
-enum { PASSES_IN_GRACE = 1024 };
+enum { PASSES_IN_GRACE = 4096 };
 
 typedef struct latch {
     _Atomic uint64_t word;
