@@ -114,6 +114,9 @@ bug waiter-never-looks-again 'threads thread moved_keys/*' "$hangs" \
 bug row-never-insists 'threads thread progress/a_pop*' "$hangs" \
     lib/crab/row.c '>= TUNE_STALLS' '== 0'
 
+bug batch-never-insists 'threads thread progress/a_batch*' "$hangs" \
+    lib/crab/haul.c '>= TUNE_STALLS' '>= TUNE_STALLS && false'
+
 bug reservation-is-ignored 'threads latch turns/a_newcomer*' 'admits\(r, AS_WRITER\)' \
     lib/latch/latch.c 'LATCH_TURN | LATCH_RESERVED | LATCH_SCANNERS' 'LATCH_TURN | LATCH_SCANNERS' \
     lib/latch/latch.h 'LATCH_RESERVED | LATCH_BIASED' 'LATCH_BIASED'

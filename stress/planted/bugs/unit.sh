@@ -55,6 +55,9 @@ bug hurried-batch-adds-no-key 'suite asan crab-unit-tests unit.batch' 'crab_size
     lib/ops/apply.c 'unlikely(t->is_there != t->was_there)' 'false' \
     lib/ops/apply.c 'if (t->now != t->was)' 'if (t->was_there)'
 
+bug snapshot-remembers-a-queue 'suite asan crab-unit-tests unit.snapshot_memory' 'peak_bytes <=' \
+    lib/ops/undo.c 'what == REMOVES ? record_forget' 'false ? record_forget'
+
 bug resume-leaves-its-range 'white_box tiny_trees/*' '(view|model)\.c:[0-9]+' \
     lib/ops/cursor.c 'if (lies_before(tree, key,' 'if (false && lies_before(tree, key,'
 
