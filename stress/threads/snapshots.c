@@ -121,7 +121,8 @@ TEST(snapshots, a_writer_does_not_wait_for_a_slow_walk)
 
 /* ---- At the memory limit ---- */
 
-enum { KEYS = 600, MOST_OPEN = 24, HEADROOM = 96 << 10 };
+enum { KEYS = 600, MOST_OPEN = 32, HEADROOM = 96 << 10 };
+enum { LEAST_SAVED = 12 }; /* the bytes that a snapshot needs for one changed entry */
 
 /* On its own keys, which all keep their values. The tree alone never comes near its limit. */
 static void rewrite_an_entry(worker *self)
@@ -146,25 +147,27 @@ static bool has_expired(const testbed *in, crab_snapshot *snapshot, rng *random)
     return status == CRAB_EXPIRED;
 }
 
-/* Replaces the oldest whenever it expires, until as many have as are kept open. */
+/* One that has saved every key grows no more, and may outlive all the rest, so this waits for none
+ * in particular. They cannot all do so within the limit: in time one expires, or cannot open. */
 static void keep_many_open(worker *self)
 {
     const testbed *in = self->shared;
-    crab_snapshot *ring[MOST_OPEN];
-    for (size_t opened = 0, closed = 0; closed < opened || opened < 2 * MOST_OPEN;) {
-        if (opened < 2 * MOST_OPEN && opened < closed + MOST_OPEN) {
-            crab_status status = crab_snapshot_open(in->tree, &ring[opened % MOST_OPEN]);
-            REQUIRE(status == CRAB_OK || status == CRAB_NO_MEMORY);
-            opened += status == CRAB_OK;
-            if (status == CRAB_OK)
-                continue;
+    crab_snapshot *open[MOST_OPEN] = {0};
+    for (size_t expired = 0, refused = 0; expired + refused < MOST_OPEN; let_the_others_in()) {
+        for (crab_snapshot **each = open; each < open + MOST_OPEN; each++) {
+            if (!*each) {
+                crab_status status = crab_snapshot_open(in->tree, each);
+                REQUIRE(status == CRAB_OK || status == CRAB_NO_MEMORY);
+                refused += status == CRAB_NO_MEMORY;
+            } else if (has_expired(in, *each, &self->random)) {
+                crab_snapshot_close(*each);
+                *each = NULL;
+                expired++;
+            }
         }
-        if (closed < opened &&
-            (opened == 2 * MOST_OPEN || has_expired(in, ring[closed % MOST_OPEN], &self->random)))
-            crab_snapshot_close(ring[closed++ % MOST_OPEN]);
-        else
-            let_the_others_in();
     }
+    for (size_t i = 0; i < MOST_OPEN; i++)
+        crab_snapshot_close(open[i]);
 }
 
 TEST(snapshots, at_the_memory_limit_no_writer_fails_for_their_sake)
@@ -174,7 +177,9 @@ TEST(snapshots, at_the_memory_limit_no_writer_fails_for_their_sake)
         crab_options options = thread_setup(setups[i]);
         testbed in = testbed_open(options, KEYS);
         testbed_fill(&in, 1);
-        options.memory_limit = stats_of(in.tree).bytes * 3 / 2 + HEADROOM;
+        size_t bytes = stats_of(in.tree).bytes, spare = bytes / 2 + HEADROOM;
+        REQUIRE(spare < (size_t)MOST_OPEN * KEYS * LEAST_SAVED);
+        options.memory_limit = bytes + spare;
         testbed_close(&in);
         in = testbed_open(options, KEYS);
         testbed_fill(&in, 1);
