@@ -134,8 +134,8 @@ INTERNAL void latch_give_way(latch *l, const latch_user *user);
  * *grace*, in which this returns at once unless the writer has been passed too often. */
 INTERNAL void latch_repay(latch *l, const latch_user *user, unsigned passes);
 
-/* ---- Releasing. After the releasing step l is only an address: the next holder may free it.
- * ---- */
+/* ---- Releasing ----
+ * After the releasing step l is only an address: the next holder may free it. */
 
 INTERNAL void latch_release_counted(latch *l, latch_hold hold);
 /* Entry: holds l exclusively, or has the turn. */

@@ -71,8 +71,8 @@ static void sort_steps(batch *b)
     }
 }
 
-/* ---- Finding the targets. Entry and return: holds the haul. NULL or false: it has stalled. ----
- */
+/* ---- Finding the targets ----
+ * Entry and return: holds the haul. NULL or false means that it has stalled. */
 
 static target *add_target(batch *b, crab_key key, crab_value value, node *leaf, spot where)
 {

@@ -77,8 +77,7 @@ ALWAYS_INLINE void batch_start(batch *b, crab_tree *tree, crab_step *steps, size
     b->block = NULL;
 }
 
-/* OK; NO_MEMORY; or INVALID, if a comparator contradicts
- * itself. Whichever it is, the caller frees any block.
+/* OK; NO_MEMORY; or INVALID, if a comparator contradicts itself. The caller frees any block.
  * Entry: holds nothing. Return: holds the targets' leaves exclusively; unless OK, nothing. */
 INTERNAL crab_status batch_plan(batch *b, call *c);
 
