@@ -62,8 +62,8 @@ static inline int64_t *numbers_heads(const node *n)
     return is_leaf(n) ? leaf_heads(n) + n->first : inner_heads(n);
 }
 
-/* ---- Searching: choose a window of 16 heads, then count in it. No branch depends on a head.
- * ---- */
+/* ---- Searching ----
+ * Choose a window of 16 heads, then count in it. No branch depends on a head. */
 
 /* How many separators are less than the head. */
 ALWAYS_INLINE size_t inner_rank(const crab_tree *tree, const node *n, int64_t head, isa set)

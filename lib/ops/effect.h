@@ -7,8 +7,8 @@
 
 #include "ops/batch.h"
 
-/* OK; NO_MEMORY; or INVALID, if a comparator contradicts itself. Entry and return: holds the haul.
- */
+/* OK; NO_MEMORY; or INVALID, if a comparator contradicts itself.
+ * Entry and return: holds the haul. */
 INTERNAL crab_status effect_prepare(batch *b);
 /* Leaves the values of the `dropped` targets to be released. Entry and return: holds the haul. */
 INTERNAL void effect_commit(batch *b);
