@@ -73,7 +73,7 @@ bug resume-repeats-by-threads 'stress 5' 'not linearizable' \
 
 # ---- Stalls and starvation, for the tests with threads ----
 
-visitor='threads latch paused/an_ascending*'
+visitor='hang latch paused/an_ascending*'
 
 # The assertions on latch order are silenced, so that the test has to meet the stall.
 bug waiter-keeps-its-parent "$visitor" "$hangs" \
@@ -96,7 +96,7 @@ bug split-allocates-under-its-path 'threads latch paused/an_allocator*' 'holds_a
     lib/ops/insert.c 'path_drop(way, job->call);' 'node_free(job->call->tree, node_create(job->call->tree, 1));
         path_drop(way, job->call);'
 
-bug scan-never-gives-way 'threads thread progress/a_writer*' "$hangs" \
+bug scan-never-gives-way 'hang thread progress/a_writer*' "$hangs" \
     lib/crab/crab.c 'if (pays)' 'if (pays && false)'
 
 bug grace-has-no-bound 'threads latch turns/grace_is*' 'grace_ends <=' \
@@ -108,13 +108,13 @@ bug grace-never-ends 'threads latch turns/grace_is*' 'PEEK\(r->entries\)' \
 bug grace-starves-a-writer 'threads latch turns/grace_lets*' 'PEEK\(r->entries\)' \
     lib/latch/latch.c 'passes <= PASSES_IN_GRACE' 'passes > 0'
 
-bug waiter-never-looks-again 'threads thread moved_keys/*' "$hangs" \
+bug waiter-never-looks-again 'hang thread moved_keys/*' "$hangs" \
     lib/latch/latch.c 'user->terms && user->terms->lapsed' 'user->terms && false'
 
-bug row-never-insists 'threads thread progress/a_pop*' "$hangs" \
+bug row-never-insists 'hang thread progress/a_pop*' "$hangs" \
     lib/crab/row.c '>= TUNE_STALLS' '== 0'
 
-bug batch-never-insists 'threads thread progress/a_batch*' "$hangs" \
+bug batch-never-insists 'hang thread progress/a_batch*' "$hangs" \
     lib/crab/haul.c '>= TUNE_STALLS' '>= TUNE_STALLS && false'
 
 bug reservation-is-ignored 'threads latch turns/a_newcomer*' 'admits\(r, AS_WRITER\)' \
