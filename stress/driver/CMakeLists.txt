@@ -45,7 +45,8 @@ if(NOT CMAKE_CROSSCOMPILING)
   add_executable(crab-stress-faulty tests/faults.c)
   target_link_libraries(crab-stress-faulty PRIVATE crab_stress_core)
   foreach(name crab_apply crab_create crab_cursor_next crab_destroy crab_estimate crab_get
-               crab_remove_range crab_snapshot_get crab_verify events_add history_check)
+               crab_remove_range crab_snapshot_close crab_snapshot_get crab_verify events_add
+               history_check)
     target_link_options(crab-stress-faulty PRIVATE -Wl,--wrap=${name})
   endforeach()
 

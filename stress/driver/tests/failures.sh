@@ -73,8 +73,9 @@ elif [ -z "$sanitizer" ]; then
     saved 0
     # A process that is suspended for longer than the watchdog's patience has not hung.
     # shellcheck disable=SC2016
-    expect 0 bash -c '"$0" --round 1 --seconds 2 --hang-seconds 2 &
-        sleep 0.3 && kill -STOP $! && sleep 2.5 && kill -CONT $! && wait $!' "$faulty"
+    expect 0 bash -c 'FAULT=suspended "$0" --round 1 --seconds 0 --hang-seconds 2 &
+        until grep -q "^State:.T" /proc/$!/status; do kill -0 $! && sleep 0.05 || exit 9; done
+        sleep 2.5 && kill -CONT $! && wait $!' "$faulty"
 else
     caught crash '1|134' 'Sanitizer: SEGV'
 fi

@@ -6,11 +6,13 @@
 
 #include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define WRAPPED(name) __typeof__(name) __real_##name, __wrap_##name
 WRAPPED(crab_apply);
 WRAPPED(crab_estimate);
 WRAPPED(crab_snapshot_get);
+WRAPPED(crab_snapshot_close);
 WRAPPED(crab_create);
 WRAPPED(crab_destroy);
 WRAPPED(crab_get);
@@ -49,6 +51,12 @@ void __wrap_crab_destroy(crab_tree *tree)
 {
     if (fault_is("leak-in-destroy"))
         node_create(tree, 0);
+    /* No other call can end now, and the naps let the watchdog see that before and after. */
+    if (fault_is("suspended")) {
+        usleep(200000);
+        raise(SIGSTOP);
+        usleep(200000);
+    }
     __real_crab_destroy(tree);
 }
 
@@ -126,10 +134,31 @@ crab_status __wrap_crab_estimate(crab_tree *tree, crab_range range, size_t *coun
     return status;
 }
 
+static atomic_uint closings;
+
+void __wrap_crab_snapshot_close(crab_snapshot *snapshot)
+{
+    atomic_fetch_add_explicit(&closings, 1, memory_order_relaxed);
+    __real_crab_snapshot_close(snapshot);
+}
+
+/* Whether this thread has passed on that snapshot's expiry before. Until then a lie would be only a
+ * wrong answer. After a closing the address may be another snapshot's. */
+static bool was_reported(const crab_snapshot *expired)
+{
+    static _Thread_local const crab_snapshot *last;
+    static _Thread_local unsigned closings_then;
+    unsigned closings_now = atomic_load_explicit(&closings, memory_order_relaxed);
+    bool same = expired == last && closings_now == closings_then;
+    last = expired;
+    closings_then = closings_now;
+    return same;
+}
+
 crab_status __wrap_crab_snapshot_get(crab_snapshot *snapshot, crab_key key, crab_value *value)
 {
     crab_status status = __real_crab_snapshot_get(snapshot, key, value);
-    if (status == CRAB_EXPIRED && fault_is("revival"))
+    if (status == CRAB_EXPIRED && fault_is("revival") && was_reported(snapshot))
         return CRAB_NOT_FOUND;
     return fault_is("needless-expiry") && !has_allocator ? CRAB_EXPIRED : status;
 }
