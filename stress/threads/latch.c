@@ -7,11 +7,16 @@ enum { TURNS = 20000, MANY = 1000000 /* more than any threshold of the latch */ 
 
 /* ---- Exclusion ---- */
 
+static bool has_lost_each_bias(rig *r)
+{
+    return rig_counted(r, COUNT_SWAP_DRAINS) > 0 && rig_counted(r, COUNT_REVOCATIONS) > 0;
+}
+
 /* Spells of many writes and scans and of few, so that each flavour keeps coming and going. */
 static void take_in_every_manner(worker *self)
 {
     rig *r = self->shared;
-    for (size_t turn = 0; turn < TURNS || rig_counted(r, COUNT_SWAP_DRAINS) == 0; turn++) {
+    for (size_t turn = 0; turn < TURNS || !has_lost_each_bias(r); turn++) {
         manner how = (manner)rng_below(&self->random, MANNERS);
         if (how == AS_WRITER && turn / 1000 % 2 && rng_below(&self->random, 200) > 0)
             how = LOOK_BY_SLOT;
@@ -31,7 +36,6 @@ TEST(latch, a_writer_is_alone_and_no_scan_meets_a_swap)
         rig *r = rig_open(kind);
         run_workers(2U << kind, take_in_every_manner, r);
         REQUIRE_EQ(r->guarded[0], PEEK(r->entries));
-        REQUIRE(rig_counted(r, COUNT_REVOCATIONS) > 0);
         rig_close(r);
     }
 }

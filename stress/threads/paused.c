@@ -218,7 +218,10 @@ static void starve_neighbour(scenario *t, size_t n, size_t step, coverage *seen)
             flip(s, n);
             continue;
         }
+        uint64_t removed = tree_counted(s->in.tree, COUNT_REMOVED);
         enqueue(t, MEND, n, seen);
+        while (tree_counted(s->in.tree, COUNT_REMOVED) == removed)
+            nap(50);
         s->present[n] = false;
         return;
     }

@@ -41,10 +41,16 @@ static void write_slowly(worker *self)
     REQUIRE_OK(crab_update(in->tree, in->keys[HOT], slow_updater, NULL));
 }
 
+/* Turns at which nobody met anybody would prove nothing. */
+static bool has_more_turns(const testbed *in, size_t taken, size_t least)
+{
+    return taken < least || stats_of(in->tree).latch_waits == 0;
+}
+
 static void take_turns_writing(worker *self)
 {
     const testbed *in = self->shared;
-    for (size_t turn = 0; turn < TURNS; turn++) {
+    for (size_t turn = 0; has_more_turns(in, turn, TURNS); turn++) {
         let_the_others_in();
         REQUIRE_OK(crab_remove(in->tree, in->keys[HOT], NULL));
         REQUIRE_OK(crab_insert(in->tree, in->keys[HOT], HOT));
@@ -57,7 +63,7 @@ static void take_turns_reading(worker *self)
     const testbed *in = self->shared;
     crab_value values[KEYS];
     bool found[KEYS];
-    for (size_t turn = 0, count; turn < TURNS / 4; turn++) {
+    for (size_t turn = 0, count; has_more_turns(in, turn, TURNS / 4); turn++) {
         let_the_others_in();
         REQUIRE_OK(crab_get(in->tree, in->keys[HOT], NULL));
         REQUIRE_OK(crab_get_many(in->tree, in->keys, KEYS, values, found));
@@ -75,7 +81,6 @@ static void one_against_a_crowd(job one, job crowd)
         testbed in = testbed_open(thread_setup(setups[i]), KEYS);
         testbed_fill(&in, 1);
         run_beside(1, one, 4, crowd, &in);
-        REQUIRE(stats_of(in.tree).latch_waits > 0);
         testbed_close(&in);
     }
 }
