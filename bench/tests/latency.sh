@@ -24,7 +24,7 @@ for threads in 1 $((cores + 1)); do
 done
 
 # The array has one lock, so its lookups wait for the visitor and for the updater.
-brief 0 "${array[@]}" --workload beside-visitor --seconds 0.1
+brief 0 "${array[@]}" --workload beside-visitor --seconds 1
 holds 'max >= 9e6 && rate == 200000'
 if [ "$cores" -gt 1 ]; then
     brief 0 "${array[@]}" --workload behind-hold --rounds 3

@@ -9,7 +9,8 @@ data=$build/geoip
 if [ ! -s "$data" ]; then
     # shellcheck source=stress/packages.sh
     . "$root/stress/packages.sh"
-    apt-get download tor-geoipdb || { as_root apt-get update && apt-get download tor-geoipdb; }
+    # One unreachable source fails the update, though another may have the package.
+    apt-get download tor-geoipdb || { as_root apt-get update || true; apt-get download tor-geoipdb; }
     dpkg-deb --extract tor-geoipdb_*.deb unpacked
     mv unpacked/usr/share/tor/geoip "$data"
 fi

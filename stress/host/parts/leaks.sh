@@ -21,7 +21,7 @@ for tool in unrandomised memcheck; do
     set -- gcc -O1 -g "$outside/handoff.c" -o handoff
     [ $tool = memcheck ] || set -- "$@" -fsanitize=address
     compile crabtree "$@"
-    $tool ./handoff 70 20 # more threads than the library has slots for at first
+    $tool ./handoff 70 60 # more threads than the library has slots for at first
 
     # shellcheck disable=SC2086
     compile crabtree "$@" $leak

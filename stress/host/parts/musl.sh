@@ -13,7 +13,7 @@ nm --dynamic "$suite/lib/libcrabtree.so" | grep ' syscall'
 # Left out: reloading, since musl's dlclose unloads nothing.
 run_tests -R '^(threads.(progress|streams)|host.(handoff|(signals|fork|exit_|live_).*libc))$'
 musl-gcc -static -I"$root/include" "$outside/handoff.c" "$suite/lib/libcrabtree.a" -o handoff
-./handoff 70 30
+./handoff 70 60
 
 # musl has no header for the futex, so the library spells out the kernel's numbers.
 cc -D_GNU_SOURCE -I"$root/lib" -fsyntax-only -x c - <<'END'

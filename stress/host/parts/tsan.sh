@@ -22,7 +22,7 @@ for compiler in gcc clang; do
     set -- "$compiler" -O1 -g -fsanitize=thread
     compile crabtree "$@" "$outside/handoff.c" -o handoff
     unrandomised ./handoff 4 3000
-    unrandomised ./handoff 70 30
+    unrandomised ./handoff 70 60
     reports_a_race env LD_LIBRARY_PATH=silent TSAN_OPTIONS=halt_on_error=1 ./handoff 4 3000
 
     "$@" -I"$prefix/include" "$outside/handoff.c" "$prefix/lib/libcrabtree.a" -o handoff

@@ -10,7 +10,7 @@ enum { SIGNALS = 50, CALLERS_ERRNO = EDOM };
 
 static crab_tree *tree;
 static atomic_int handled;
-static atomic_bool calling, returned;
+static atomic_bool returned;
 static pthread_t waiter;
 
 static void count_signal(int number)
@@ -22,7 +22,6 @@ static void count_signal(int number)
 static void *wait_to_read(void *unused)
 {
     crab_value value;
-    calling = true;
     errno = CALLERS_ERRNO;
     EXPECT(crab_get(tree, KEY, &value) == CRAB_OK && value == 1);
     EXPECT(errno == CALLERS_ERRNO);
@@ -32,7 +31,6 @@ static void *wait_to_read(void *unused)
 
 static void *wait_to_write(void *unused)
 {
-    calling = true;
     errno = CALLERS_ERRNO;
     EXPECT(crab_put(tree, KEY, 0, NULL) == CRAB_REPLACED);
     EXPECT(errno == CALLERS_ERRNO);
@@ -40,13 +38,30 @@ static void *wait_to_write(void *unused)
     return unused;
 }
 
+static void *read_waits(void *waits)
+{
+    *(uint64_t *)waits = stats_of(tree).latch_waits;
+    return NULL;
+}
+
+/* By another thread, since a callback may not call its own tree. */
+static uint64_t waits_so_far(void)
+{
+    uint64_t waits = 0;
+    join(start(read_waits, &waits));
+    return waits;
+}
+
 /* Entry and return: inside a callback, so the latch of the only leaf is held. */
 static void pester(void *(*wait)(void *))
 {
-    calling = returned = false;
+    uint64_t earlier = waits_so_far();
+    returned = false;
     waiter = start(wait, NULL);
-    while (!calling)
+    while (waits_so_far() == earlier) {
+        EXPECT(!returned);
         usleep(100);
+    }
     int before = handled;
     for (int i = 0; i < SIGNALS; i++) {
         usleep(500);
@@ -109,6 +124,6 @@ void signals(void)
     }
     join(waiter);
 
-    EXPECT(handled >= 3 && stats_of(tree).latch_waits >= 2);
+    EXPECT(handled >= 3);
     verify_and_destroy(tree);
 }
