@@ -1,6 +1,7 @@
 #include "journal.h"
 
 #include "failure.h"
+#include "options.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>

@@ -1,5 +1,7 @@
 #include "options.h"
 
+#include "report.h"
+
 #include <crabtree.h>
 #include <errno.h>
 #include <getopt.h>

@@ -6,9 +6,6 @@
 
 enum { MAX_THREADS = 64 };
 
-/* As crab-check's. */
-typedef enum exit_code { EXIT_PASSED, EXIT_FAILED, EXIT_USAGE, EXIT_UNDECIDED } exit_code;
-
 typedef struct options {
     const char *program, *save_directory;
     uint64_t seed, seconds, hang_seconds;

@@ -16,15 +16,16 @@ crab_add_variant(crabtree_explored CRAB_DEBUG CRAB_HOOKS_HEADER="explore_hooks.h
 target_include_directories(crabtree_explored PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
 add_executable(crab-explore
-  failure.c threads.c weak.c fiber.c strategy.c
+  threads.c weak.c fiber.c strategy.c
   chunks.c handover.c events.c watch.c pauses.c scheduler.c steps.c scene.c
   keys.c program.c journal.c calls.c trial.c
   scenario.c plays.c changes.c sketches.c latch_paths.c batches.c snapshots.c bystanders.c
   random.c main.c)
-target_link_libraries(crab-explore PRIVATE crabtree_explored crab_history crab_jemalloc)
+target_link_libraries(crab-explore PRIVATE crabtree_explored crab_history crab_stress_common crab_jemalloc)
 
-add_executable(crab-explore-litmus litmus.c failure.c threads.c weak.c strategy.c)
+add_executable(crab-explore-litmus litmus.c threads.c weak.c strategy.c)
 target_include_directories(crab-explore-litmus PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(crab-explore-litmus PRIVATE crab_stress_common)
 add_dependencies(crab-explore crab-explore-litmus)
 add_test(NAME explore.litmus COMMAND crab-explore-litmus)
 

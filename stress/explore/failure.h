@@ -1,17 +1,13 @@
-/* Ending the run with a report. */
+/* How crab-explore words a failure. */
 #ifndef EXPLORE_FAILURE_H
 #define EXPLORE_FAILURE_H
 
-#define PRINTS(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+#include "report.h"
 
-enum { EXIT_FOUND = 1, EXIT_USAGE = 2 };
+#include <stdlib.h>
 
-/* What a failure prints after its cause, or NULL. */
-void failure_set_epilogue(void (*print)(void));
-
-/* Prints "FAILED, KIND: ..." and the epilogue, and exits with EXIT_FOUND. */
-_Noreturn void fail(const char *kind, const char *format, ...) PRINTS(2);
-/* For trouble that says nothing about the library. Exits with EXIT_USAGE. */
-_Noreturn void give_up(const char *format, ...) PRINTS(1);
+#define fail(kind, ...) (failure_print("FAILED, ", kind, __VA_ARGS__), failure_end(EXIT_FAILED))
+/* For trouble that says nothing about the library, and so has no epilogue. */
+#define give_up(...) (failure_print("", "crab-explore", __VA_ARGS__), _Exit(EXIT_USAGE))
 
 #endif

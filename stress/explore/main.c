@@ -103,7 +103,7 @@ static void exhaust(const scenario *s)
 /* PCT must know about how long a schedule is: each takes that from the one before. */
 static void sample(const scenario *s)
 {
-    uint64_t random = ~s->seed;
+    generator random = {~s->seed};
     for (unsigned i = 0; i < SCHEDULES_A_SEED; i++) {
         unsigned drops = i == 0 ? 0 : 1 + i % MAX_DROPS;
         trial_run(priorities_start(&random, drops, scheduler_steps()));

@@ -66,7 +66,7 @@ static const dish snapshot_reads[] = {
 };
 
 typedef struct dice {
-    uint64_t state;
+    generator random;
     unsigned first_key, last_key; /* of those that calls name */
     bool duplicates;
     bool is_cramped; /* any call may lack memory */
@@ -74,7 +74,7 @@ typedef struct dice {
 
 static unsigned roll(dice *d, unsigned sides)
 {
-    return (unsigned)random_below(&d->state, sides);
+    return (unsigned)(random_bits(&d->random) % sides);
 }
 
 /* A key that was loaded or, without duplicates, one between two of those. */
@@ -227,7 +227,7 @@ void make_random_scenario(scenario *s, uint64_t seed)
 {
     static char build[PROGRAM_SIZE];
     build[0] = '\0';
-    dice d = {.state = seed};
+    dice d = {.random = {seed}};
     *s = (scenario){.name = "random", .reaches = "", .is_random = true, .seed = seed};
     s->climate = roll_climate(&d);
     s->stage = roll(&d, 5) == 0 ? roll_tuned_stage(&d, build, s->climate.byte_keys)

@@ -3,12 +3,11 @@
 #define EXPLORE_SCENARIO_H
 
 #include "explore_hooks.h"
+#include "random.h"
 #include "threads.h"
 
 #include <stdint.h>
 #include <stdio.h>
-
-#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 enum { PROGRAM_SIZE = 512 };
 
@@ -72,14 +71,5 @@ void visit_pauses(scenario_visitor *visit);
 void make_random_scenario(scenario *s, uint64_t seed);
 
 void scenario_print(const scenario *s, FILE *out);
-
-/* SplitMix64. */
-static inline uint64_t random_below(uint64_t *state, uint64_t bound)
-{
-    uint64_t z = *state += 0x9E3779B97F4A7C15U;
-    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9U;
-    z = (z ^ z >> 27) * 0x94D049BB133111EBU;
-    return (z ^ z >> 31) % bound;
-}
 
 #endif

@@ -1,7 +1,6 @@
 #include "strategy.h"
 
 #include "failure.h"
-#include "scenario.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -71,13 +70,13 @@ bool exhaustive_advance(void)
 static struct {
     int of[MAX_THREADS], lowest;
     unsigned drop_at[MAX_DROPS], drops, step;
-    uint64_t *random;
+    generator *random;
 } priority;
 
 static int choose_by_priority(thread_set ready, int current)
 {
     if (ready & 1U << MISS)
-        return random_below(priority.random, 3) == 0 ? MISS : first_of(ready);
+        return random_bits(priority.random) % 3 == 0 ? MISS : first_of(ready);
     for (unsigned i = 0; current != NOBODY && i < priority.drops; i++)
         if (priority.drop_at[i] == priority.step)
             priority.of[current] = --priority.lowest;
@@ -89,15 +88,15 @@ static int choose_by_priority(thread_set ready, int current)
     return best;
 }
 
-strategy *priorities_start(uint64_t *random, unsigned drops, unsigned steps)
+strategy *priorities_start(generator *random, unsigned drops, unsigned steps)
 {
     for (int i = 0; i < MAX_THREADS; i++) {
-        uint64_t other = random_below(random, (uint64_t)i + 1);
+        uint64_t other = random_bits(random) % (i + 1);
         priority.of[i] = priority.of[other];
         priority.of[other] = i;
     }
     for (unsigned i = 0; i < drops; i++)
-        priority.drop_at[i] = (unsigned)random_below(random, steps);
+        priority.drop_at[i] = (unsigned)(random_bits(random) % steps);
     priority.random = random;
     priority.drops = drops;
     priority.step = 0;

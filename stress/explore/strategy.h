@@ -2,9 +2,8 @@
 #ifndef EXPLORE_STRATEGY_H
 #define EXPLORE_STRATEGY_H
 
+#include "random.h"
 #include "threads.h"
-
-#include <stdint.h>
 
 enum { MAX_STEPS = 20000 }; /* a schedule that needs more is taken for a livelock */
 
@@ -25,7 +24,7 @@ bool exhaustive_advance(void);
  * highest random priority runs, and at `drops` random steps of the first `steps` it falls last.
  * It goes on drawing from *random, for the misses. */
 enum { MAX_DROPS = 8 };
-strategy *priorities_start(uint64_t *random, unsigned drops, unsigned steps);
+strategy *priorities_start(generator *random, unsigned drops, unsigned steps);
 
 /* The schedule that a failure printed: THREADxSTEPS,THREADxSTEPS..., with m for MISS. NULL if the
  * text is not one. */

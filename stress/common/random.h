@@ -1,4 +1,5 @@
-/* A small seeded generator: SplitMix64. */
+/* A small seeded generator: SplitMix64. crab-explore reduces random_bits with %, not with
+ * random_below: either program's seeds would change their meaning with the other's way. */
 #ifndef STRESS_RANDOM_H
 #define STRESS_RANDOM_H
 

@@ -1,9 +1,8 @@
-#include "failure.h"
+#include "report.h"
 
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 static atomic_flag reporting = ATOMIC_FLAG_INIT;
@@ -14,13 +13,15 @@ void failure_set_epilogue(void (*print)(void))
     epilogue = print;
 }
 
-void failure_begin(const char *format, ...)
+void failure_print(const char *lead, const char *topic, const char *format, ...)
 {
-    if (atomic_flag_test_and_set(&reporting))
+    /* A crash handler may report on top of its own thread's report, and must not wait for it. */
+    static _Thread_local unsigned begun;
+    if (begun++ == 0 && atomic_flag_test_and_set(&reporting))
         for (;;)
             pause();
     fflush(stdout);
-    fputs("crab-stress: FAILED: ", stderr);
+    fprintf(stderr, "%s%s: ", lead, topic);
     va_list arguments;
     va_start(arguments, format);
     vfprintf(stderr, format, arguments);
@@ -34,12 +35,4 @@ void failure_end(exit_code code)
         epilogue();
     /* Other threads may still be running, so nothing may be torn down. */
     _exit(code);
-}
-
-void *allocate_or_give_up(size_t size)
-{
-    void *block = malloc(size ? size : 1);
-    if (!block)
-        give_up("out of memory");
-    return block;
 }
