@@ -6,16 +6,19 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   return()
 endif()
 
+add_library(crab_bench_support STATIC escape.c lists.c output.c random.c support.c)
+target_link_libraries(crab_bench_support PUBLIC m)
+
 # Everything but main, so that the tests can link it too.
 add_library(crab_bench_core STATIC
-  chart.c check.c command_line.c compare.c cores.c driver.c escape.c hold.c hotspot.c idlers.c
-  job.c ledger.c player.c random.c report.c results.c roster.c script.c support.c trial.c
-  variant.c workload.c
+  chart.c check.c command_line.c compare.c cores.c driver.c hold.c hotspot.c idlers.c job.c
+  ledger.c player.c report.c results.c roster.c script.c trial.c variant.c workload.c
   keys/catalog.c keys/keyfile.c keys/keyset.c keys/synthetic.c keys/textfile.c
   targets/calls.c targets/estimate.c targets/peers.c targets/size.c targets/snapshots.c
   targets/specimen.c targets/targets.c targets/threads.c targets/waiting.c targets/wrapper.c
   peers/crabtree.c)
-target_link_libraries(crab_bench_core PUBLIC crabtree_static Threads::Threads m ${CMAKE_DL_LIBS})
+target_link_libraries(crab_bench_core
+  PUBLIC crab_bench_support crabtree_static Threads::Threads ${CMAKE_DL_LIBS})
 
 add_executable(crab-bench main.c)
 target_link_libraries(crab-bench PRIVATE crab_bench_core crab_jemalloc)

@@ -10,51 +10,22 @@
 #include "compare.h"
 #include "job.h"
 #include "keys/catalog.h"
+#include "output.h"
 #include "report.h"
 #include "targets/targets.h"
 
-#include <errno.h>
 #include <inttypes.h>
-#include <unistd.h>
 
 typedef struct output {
     const char *path;
     void (*write)(const report *run, FILE *out);
 } output;
 
-static bool is_stdout(const output *file)
-{
-    return file->path && strcmp(file->path, "-") == 0;
-}
-
-/* Fails before a long run rather than after it, and leaves an earlier report as it is. */
-static void check_writable(const char *path)
-{
-    bool existed = access(path, F_OK) == 0;
-    FILE *file = fopen(path, "a");
-    if (!file)
-        die(EXIT_TROUBLE, "%s: %s", path, strerror(errno));
-    fclose(file);
-    if (!existed)
-        remove(path);
-}
-
-static void close_output(FILE *file, const char *name)
-{
-    bool failed = ferror(file);
-    if (fclose(file) != 0 || failed)
-        die(EXIT_TROUBLE, "cannot write %s: %s", name, strerror(errno));
-}
-
 static void write_report(const report *run, const output *file)
 {
-    FILE *out = is_stdout(file) ? stdout : fopen(file->path, "w");
-    if (!out)
-        die(EXIT_TROUBLE, "%s: %s", file->path, strerror(errno));
+    FILE *out = open_report(file->path);
     file->write(run, out);
-    fflush(stdout);
-    if (out != stdout)
-        close_output(out, file->path);
+    close_report(out, file->path);
 }
 
 static void fill_in_defaults(options *chosen)
@@ -76,14 +47,8 @@ static int run_comparison(options *chosen)
                       {chosen->csv, report_csv},
                       {chosen->json, report_json},
                       {chosen->svg, report_svg}};
-    for (size_t i = 1; i < COUNT_OF(files); i++) {
-        if (is_stdout(&files[i]) && !files[0].path)
-            die(EXIT_TROUBLE, "only one report can go to standard output");
-        if (is_stdout(&files[i]))
-            files[0].path = NULL;
-        else if (files[i].path)
-            check_writable(files[i].path);
-    }
+    for (size_t i = 1; i < COUNT_OF(files); i++)
+        plan_report(files[i].path, &files[0].path);
 
     roster indexes = roster_choose(chosen);
     results *all = map_shared(sizeof *all);

@@ -2,29 +2,9 @@
 #ifndef BENCH_OPTIONS_H
 #define BENCH_OPTIONS_H
 
-#include <stddef.h>
+#include "lists.h"
+
 #include <stdint.h>
-
-enum { MAX_LIST = 32 };
-
-typedef struct names {
-    size_t count;
-    const char *items[MAX_LIST];
-} names;
-
-/* An initializer. */
-#define NAMES(...)                                                                                 \
-    {                                                                                              \
-        sizeof((const char *[]){__VA_ARGS__}) / sizeof(const char *),                              \
-        {                                                                                          \
-            __VA_ARGS__                                                                            \
-        }                                                                                          \
-    }
-
-typedef struct numbers {
-    size_t count;
-    unsigned items[MAX_LIST];
-} numbers;
 
 typedef enum command {
     COMMAND_JOB,

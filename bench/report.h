@@ -2,6 +2,7 @@
 #ifndef BENCH_REPORT_H
 #define BENCH_REPORT_H
 
+#include "output.h"
 #include "results.h"
 #include "roster.h"
 
@@ -25,11 +26,5 @@ void report_svg(const report *run, FILE *out); /* in chart.c */
 
 /* Writes the size of a cell's key set and its threads, as in "20,000 keys, 2 threads". */
 void write_conditions(FILE *out, const cell *c);
-
-/* The decimals that show three significant digits. */
-static inline int decimals_for(double number)
-{
-    return number >= 100 || !(number > 0) ? 0 : 2 - (int)floor(log10(number));
-}
 
 #endif
