@@ -81,7 +81,9 @@ ALWAYS_INLINE void prefetch_once(const void *start, size_t size)
 /* Reading a line that another core has written, and then writing it, would cost two transfers. */
 ALWAYS_INLINE void prefetch_to_write(const void *address)
 {
-#ifdef __x86_64__ /* where compilers leave the instruction out unless told of the processor */
+#if defined(HOOK_PREFETCH_TO_WRITE)
+    HOOK_PREFETCH_TO_WRITE(address);
+#elif defined(__x86_64__) /* where compilers leave it out unless told of the processor */
     __asm__("prefetchw (%0)" : : "r"(address));
 #else
     __builtin_prefetch(address, 1);
