@@ -36,6 +36,7 @@ option(CRAB_BENCH_PEERS "Build the indexes that crab-bench compares with, where 
 if(CRAB_BENCH_PEERS)
   add_subdirectory(peers)
 endif()
+add_subdirectory(manycore)
 if(CRAB_TESTS)
   add_subdirectory(tests)
 endif()
