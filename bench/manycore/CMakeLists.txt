@@ -56,6 +56,11 @@ function(crab_add_simulation name)
   target_link_libraries(${name} PRIVATE crab_manycore_machine)
 endfunction()
 
+get_target_property(library_unit crabtree_unit SOURCES)
+crab_add_simulation(crab-manycore
+  HOST chart.c command_line.c hotspots.c main.c measure.c operations.c report.c sweep.c workloads.c
+  SIMULATED calls.c ${crabtree_SOURCE_DIR}/bench/peers/crabtree.c ${library_unit})
+
 if(CRAB_TESTS)
   add_subdirectory(tests)
 endif()

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# Sourced by each test. Its arguments are the directory of the test plugins, then the command that
-# runs crab-bench.
+# Sourced by each test. Its arguments are the directory of the test plugins, if any, then the
+# command that runs crab-bench.
 set -eu
 export LC_ALL=C
 source_root=$(cd -P "$(dirname "$0")/../.." && pwd)
@@ -12,7 +12,7 @@ program=("$@")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-cp "$plugins"/*.so .
+[ -z "$plugins" ] || cp "$plugins"/*.so .
 
 fail() {
     echo "FAILED: $*" >&2
