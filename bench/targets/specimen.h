@@ -10,7 +10,9 @@ typedef struct specimen {
     crab_tree *tree;
 } specimen;
 
-/* Fills a new tree as the workload `load` does. The caller destroys it. */
+/* The caller destroys the tree of either. */
+specimen specimen_empty(const keyset *keys);
+/* Fills a new tree as the workload `load` does. */
 specimen specimen_load(const context *run, const keyset *keys);
 /* Unless the claim holds, ends the run as a wrong answer does. */
 void specimen_require(const specimen *subject, bool claim, const char *otherwise);

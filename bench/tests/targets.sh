@@ -57,6 +57,14 @@ for workload in load e long-scan get-many counter queue hot-counter; do
     aims ", $workload: 32 threads against 2" '>= 0.8'
 done
 
+target crowd-insert crowd-remove crowd-scan --keys random:2k
+for threads in 8 32; do
+    aims "inserts beside $threads threads of estimates" '>= 0.33'
+done
+aims 'time to remove all beside 32 threads of lookups' '<= 4'
+aims 'long scans beside churn: 32 threads against 2' '>= 0.5'
+echo only | target crowd-insert --keys -
+
 target visitor hold --keys sequential:300 --seconds 0.002 --rounds 2
 aims 'with a sleeping visitor against none' '<= 2'
 [ "$cores" = 1 ] || aims 'median lookup behind a 20 us hold' '<= 10'
