@@ -32,7 +32,7 @@
  *   - A call needs the leaves of its keys; the next leaf, if its range ends in the gap before that;
  *     and either sibling, for a removal that leaves its leaf under an eighth full, or under half if
  *     fanout or leaf_capacity was given. If its key moves to another leaf while it waits, it
- *     follows after about 50 ms, or at most as long again as it had waited.
+ *     follows at once.
  *   - Some calls keep their leaves while they wait for another: crab_scan, verify, dump, and any
  *     call that needs several and has already lost four races for them. They pass the delay on to
  *     calls on those leaves, but never a visitor's delay to a lookup.

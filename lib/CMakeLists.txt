@@ -1,15 +1,18 @@
 # In layers, each of which includes only those before it.
 set(sources
-  latch/park.c latch/slots.c latch/latch.c
-  memory/source.c memory/pool.c memory/heap.c
-  node/key.c node/numbers.c node/packed.c node/guide.c node/node.c node/shape.c
+  platform/sleep.c platform/mutex.c
+  latch/lot.c latch/slots.c latch/latch.c
+  memory/source.c memory/account.c memory/pool.c memory/stash.c memory/heap.c
+  node/key.c node/numbers.c node/packed.c node/index.c node/node.c node/shape.c
   node/search.c node/siblings.c
-  crab/latch_order.c crab/call.c crab/pin.c crab/crab.c crab/descent.c
-  crab/row.c crab/walk.c crab/haul.c
-  ops/tuple.c ops/life.c ops/get.c ops/get_many.c ops/spill.c ops/insert.c ops/remove.c
-  ops/undo.c ops/snapshot.c ops/ends.c ops/write.c ops/update.c ops/batch.c ops/effect.c ops/apply.c
-  ops/scan.c ops/view.c ops/cursor.c ops/estimate.c ops/load.c ops/remove_range.c ops/names.c
-  inspect/freeze.c inspect/verify.c inspect/dump.c inspect/stats.c)
+  crab/holdings.c crab/call.c crab/pin.c crab/crab.c crab/descent.c crab/leafset.c
+  btree/walk.c btree/life.c btree/get.c btree/get_many.c btree/spill.c btree/split.c btree/insert.c
+  btree/overwrite.c btree/rebalance.c btree/remove.c btree/update.c
+  snapshot/save.c snapshot/snapshot.c snapshot/view.c
+  range/scan.c range/ends.c range/cursor.c range/estimate.c range/load.c range/remove_range.c
+  batch/plan.c batch/effect.c batch/apply.c
+  inspect/freeze.c inspect/verify.c inspect/dump.c inspect/stats.c inspect/names.c
+  tuple/tuple.c)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set_property(GLOBAL PROPERTY CRAB_SOURCES ${sources})
 

@@ -11,16 +11,13 @@
 enum { NS_PER_SECOND = 1000000000 };
 
 static const uint32_t *sleeps_on[MAX_CORES]; /* NULL for a core that is awake */
-static uint32_t bitsets[MAX_CORES];          /* of the futex call that it is in */
 static unsigned cores_in_use;
 
 void kernel_reset(unsigned core_count)
 {
     cores_in_use = core_count;
-    for (unsigned id = 0; id < core_count; id++) {
+    for (unsigned id = 0; id < core_count; id++)
         sleeps_on[id] = NULL;
-        bitsets[id] = FUTEX_BITSET_MATCH_ANY;
-    }
 }
 
 /* ---- Futexes ---- */
@@ -62,7 +59,7 @@ static uint32_t futex_wake(const uint32_t *word, uint32_t limit, uintptr_t site)
     uint32_t count = 0;
     for (unsigned step = 1; step < cores_in_use && count < limit; step++) {
         unsigned id = (running->id + step) % cores_in_use;
-        if (sleeps_on[id] != word || !(bitsets[id] & bitsets[running->id]))
+        if (sleeps_on[id] != word)
             continue;
         sleeps_on[id] = NULL;
         processor_wait(COST_SYSCALL, WAIT_SYSCALL, site);
@@ -70,23 +67,6 @@ static uint32_t futex_wake(const uint32_t *word, uint32_t limit, uintptr_t site)
         count++;
     }
     return count;
-}
-
-/* The BITSET forms, whose timeout is absolute. */
-static long futex_with_bitset(const uint32_t *word, bool wait, uint32_t value, va_list arguments,
-                              uintptr_t site)
-{
-    const struct timespec *until = va_arg(arguments, const struct timespec *);
-    (void)va_arg(arguments, void *);
-    if (!running)
-        return wait ? -futex_wait(word, value, NULL, site) : 0;
-    bitsets[running->id] = va_arg(arguments, uint32_t);
-    struct timespec left = wait && until ? *until : (struct timespec){0};
-    left.tv_nsec -= (running->now + COST_TIMER_SLACK) / NS;
-    long result = wait ? -futex_wait(word, value, until ? &left : NULL, site)
-                       : (long)futex_wake(word, value, site);
-    bitsets[running->id] = FUTEX_BITSET_MATCH_ANY;
-    return result;
 }
 
 /* Returns the result, or the error negated, as the kernel does. */
@@ -99,9 +79,6 @@ static long futex(va_list arguments, uintptr_t site)
         return -futex_wait(word, value, va_arg(arguments, const struct timespec *), site);
     if (operation == FUTEX_WAKE_PRIVATE)
         return futex_wake(word, value, site);
-    if (operation == FUTEX_WAIT_BITSET_PRIVATE || operation == FUTEX_WAKE_BITSET_PRIVATE)
-        return futex_with_bitset(word, operation == FUTEX_WAIT_BITSET_PRIVATE, value, arguments,
-                                 site);
     die(EXIT_TROUBLE, "the simulator has no model of futex operation %d", operation);
 }
 

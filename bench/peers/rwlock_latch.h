@@ -1,8 +1,10 @@
 /* The textbook latch, a pthread_rwlock, in place of the one in lib/latch/latch.h, which says what
- * each function holds. Looks and scans read; a swap writes. A mutex is the writers' turn.
+ * each function holds. Reads and scans share it, and an overwrite is a writer like any other. The
+ * pending writer is the one that holds the mutex.
  *
- * It serves hurried calls too, so the baseline differs from the product in its latch alone. A scan
- * can pass a waiting writer because glibc's lock prefers readers, and nothing makes up for that. */
+ * It serves the fast path too, so the baseline differs from the product in its latch alone. A scan
+ * can bypass a pending writer because glibc's lock prefers readers, and never yields to it. A
+ * waiter cannot be called away, so it looks at the version once it has the lock. */
 #ifndef BENCH_RWLOCK_LATCH_H
 #define BENCH_RWLOCK_LATCH_H
 
@@ -10,97 +12,125 @@
 
 typedef struct latch {
     pthread_rwlock_t lock;
-    pthread_mutex_t turn;
+    pthread_mutex_t pending;
+    _Atomic uint32_t version;
+    uint8_t level;
 } latch;
 
-static inline void latch_init(latch *l, bool biased)
+static inline void latch_init(latch *l, unsigned level)
 {
-    (void)biased;
+    l->level = (uint8_t)level;
     pthread_rwlock_init(&l->lock, NULL);
-    pthread_mutex_init(&l->turn, NULL);
+    pthread_mutex_init(&l->pending, NULL);
+    atomic_init(&l->version, 0);
 }
 
 static inline void latch_destroy(latch *l)
 {
     pthread_rwlock_destroy(&l->lock);
-    pthread_mutex_destroy(&l->turn);
+    pthread_mutex_destroy(&l->pending);
 }
 
-/* A swap changes no key and no link, so it needs no turn. */
-static inline bool rwlock_try_without_turn(latch *l, latch_mode mode)
+static inline uint32_t latch_version(latch *l)
 {
-    return (mode == LATCH_SWAP ? pthread_rwlock_trywrlock(&l->lock)
-                               : pthread_rwlock_tryrdlock(&l->lock)) == 0;
+    return atomic_load(&l->version);
 }
 
-static inline latch_hold rwlock_try(latch *l, latch_mode mode)
+static inline void latch_invalidate(latch *l)
 {
-    if (mode == LATCH_LOOK || mode == LATCH_SCAN)
-        return rwlock_try_without_turn(l, mode) ? COUNTED_LOOK : NOT_HELD;
-    if (pthread_mutex_trylock(&l->turn) != 0)
-        return NOT_HELD;
-    if (pthread_rwlock_trywrlock(&l->lock) == 0)
-        return EXCLUSIVE;
-    pthread_mutex_unlock(&l->turn);
-    return NOT_HELD;
+    atomic_fetch_add(&l->version, 1);
 }
 
-static inline bool rwlock_take_turn(latch *l, const proviso *terms)
+static inline bool rwlock_is_current(latch *l, uint64_t version)
 {
-    pthread_mutex_lock(&l->turn);
-    if (!terms || !is_broken(terms))
+    return version == ANY_VERSION || latch_version(l) == version;
+}
+
+/* ---- A writer's steps ---- */
+
+static inline bool latch_become_pending(latch *l, uint64_t version)
+{
+    pthread_mutex_lock(&l->pending);
+    if (rwlock_is_current(l, version))
         return true;
-    pthread_mutex_unlock(&l->turn);
+    pthread_mutex_unlock(&l->pending);
     return false;
 }
 
-static inline latch_hold rwlock_wait(latch *l, latch_mode mode, const proviso *terms)
+static inline bool latch_close(latch *l)
 {
-    if (mode != LATCH_WRITE) {
-        pthread_rwlock_rdlock(&l->lock);
-        return COUNTED_LOOK;
-    }
-    if (!rwlock_take_turn(l, terms))
+    return pthread_rwlock_trywrlock(&l->lock) == 0;
+}
+
+static inline void latch_await_scans(latch *l)
+{
+    pthread_rwlock_wrlock(&l->lock);
+    pthread_rwlock_unlock(&l->lock);
+}
+
+static inline void latch_reopen(latch *l)
+{
+    pthread_rwlock_unlock(&l->lock);
+}
+
+static inline void latch_yield(latch *l, uint64_t version)
+{
+    if (latch_become_pending(l, version))
+        pthread_mutex_unlock(&l->pending);
+}
+
+static inline void rwlock_release(latch *l, latch_hold hold)
+{
+    pthread_rwlock_unlock(&l->lock);
+    if (hold == EXCLUSIVE)
+        pthread_mutex_unlock(&l->pending);
+}
+
+/* ---- Any mode ---- */
+
+static inline latch_hold rwlock_try(latch *l, latch_mode mode)
+{
+    if (mode == LATCH_READ || mode == LATCH_SCAN)
+        return pthread_rwlock_tryrdlock(&l->lock) == 0 ? plain_hold(mode) : NOT_HELD;
+    if (pthread_mutex_trylock(&l->pending) != 0)
         return NOT_HELD;
-    pthread_rwlock_wrlock(&l->lock);
-    return EXCLUSIVE;
+    if (latch_close(l))
+        return EXCLUSIVE;
+    pthread_mutex_unlock(&l->pending);
+    return NOT_HELD;
 }
 
-static inline void rwlock_await_readers(latch *l)
+static inline latch_hold rwlock_wait(latch *l, latch_mode mode, uint64_t version)
 {
-    pthread_rwlock_wrlock(&l->lock);
+    if (mode == LATCH_EXCLUSIVE) {
+        if (!latch_become_pending(l, version))
+            return NOT_HELD;
+        pthread_rwlock_wrlock(&l->lock);
+        return EXCLUSIVE;
+    }
+    pthread_rwlock_rdlock(&l->lock);
+    if (rwlock_is_current(l, version))
+        return plain_hold(mode);
     pthread_rwlock_unlock(&l->lock);
+    return NOT_HELD;
 }
 
-static inline void rwlock_release_exclusive(latch *l)
-{
-    pthread_rwlock_unlock(&l->lock);
-    pthread_mutex_unlock(&l->turn);
-}
+/* ---- It has no use for slots, a bias or backing off ---- */
 
-#define latch_try_slot(l, own, slot, mode) rwlock_try_without_turn(l, mode)
-#define latch_try(l, user, mode, slot) rwlock_try(l, mode)
-#define latch_try_awhile(l, user, mode, above) ((void)(above), rwlock_try(l, mode))
-#define latch_wait(l, user, mode) rwlock_wait(l, mode, (user)->terms)
+#define latch_try(l, mode, own, slot) ((void)(slot), rwlock_try(l, mode))
+#define latch_try_slot(l, mode, own, slot) (rwlock_try(l, mode) != NOT_HELD)
+#define latch_try_awhile(l, mode, own, slot, above) ((void)(above), latch_try(l, mode, own, slot))
+#define latch_wait(l, mode, own, slot, version) ((void)(slot), rwlock_wait(l, mode, version))
+#define latch_release(l, own, hold, hint) ((void)(hint), rwlock_release(l, hold))
+#define latch_release_quietly(l, own, slot) rwlock_release(l, COUNTED_READ)
+#define latch_mode_of(own, hold)                                                                   \
+    ((hold) == EXCLUSIVE ? LATCH_EXCLUSIVE : (hold) == COUNTED_SCAN ? LATCH_SCAN : LATCH_READ)
 
-#define latch_take_turn(l, user) rwlock_take_turn(l, (user)->terms)
-#define latch_shut(l, user) ((void)(user), pthread_rwlock_trywrlock(&(l)->lock) == 0)
-#define latch_await_scans(l, user) rwlock_await_readers(l)
-#define latch_reopen(l) pthread_rwlock_unlock(&(l)->lock)
-#define latch_try_unbiased(l, mode) NOT_HELD
-#define latch_try_idle(l) (rwlock_try(l, LATCH_WRITE) == EXCLUSIVE)
-#define latch_is_scanned(l) ((void)(l), false)
-#define latch_is_contested(l) ((void)(l), false)
-#define latch_stay_away() ((void)0)
-#define latch_note_pass(l, user) 0U
-#define latch_give_way(l, user) ((void)0)
-#define latch_repay(l, user, passes) ((void)(user))
-
-#define latch_release_shared(l, user, hold) pthread_rwlock_unlock(&(l)->lock)
-#define latch_release_exclusive(l, deed) ((void)(deed), rwlock_release_exclusive(l))
-
-/* A race detector knows these locks already. */
-#define latch_tell_acquired(l, mode) ((void)(l))
-#define latch_tell_releasing(l, mode) ((void)(l))
+#define latch_expects_count() false
+#define latch_sharers(l) 0
+#define latch_seems_scanned(l) false
+#define latch_is_contested(l, back_offs) false
+#define latch_back_off(back_offs) ((void)(back_offs))
+#define latch_note_bypass(l) 0U
 
 #endif

@@ -1,7 +1,7 @@
 #include "crab/call.h"
 
 /* It takes no latch and cannot report an error, so it goes ahead even inside a callback. */
-NEVER_INLINE void free_on_record(crab_tree *tree, void *block, size_t size)
+NEVER_INLINE void free_in_a_call(crab_tree *tree, void *block, size_t size)
 {
     if (!block)
         return;

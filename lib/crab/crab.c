@@ -1,143 +1,122 @@
 #include "crab/crab.h"
 
-#ifndef TUNE_ABSENCES
-#define TUNE_ABSENCES 4 /* times that a writer stays away from a contested leaf before it waits */
-#endif
-
-static latch_user on_terms(const call *c, proviso *terms)
+static void count_wait(call *c)
 {
-    return (latch_user){c->user.counters, c->user.slots, terms};
+    HOOK_EVENT(EVENT_WAIT);
+    tree_count(c->tree, COUNT_WAITS, 1);
 }
 
-/* Entry: as for wait_for_latch. Return: holds l as well, unless the user's terms are broken. */
-static latch_hold wait_as(call *c, latch_user user, latch *l, latch_mode mode, unsigned level)
+latch_hold keep_trying(call *c, latch *l, latch_mode mode, int slot, latch *above)
 {
-    note_wait(c, l, mode, level);
-    latch_hold hold = latch_wait(l, &user, mode);
-    if (hold != NOT_HELD)
-        note_hold(c, l, mode, level);
-    return hold;
+    count_wait(c);
+    return note_hold(c, l, latch_try_awhile(l, mode, c->slots, slot, above));
 }
 
-NEVER_INLINE latch_hold wait_for_latch(call *c, latch *l, latch_mode mode, unsigned level)
+NEVER_INLINE latch_hold wait_for_latch(call *c, latch *l, latch_mode mode, int slot)
 {
-    return wait_as(c, c->user, l, mode, level);
+    if (mode == LATCH_READ) /* the other modes come here without a try */
+        count_wait(c);
+    note_wait(c, l, mode);
+    return note_hold(c, l, latch_wait(l, mode, c->slots, slot, ANY_VERSION));
 }
 
-held_inner take_top(call *c)
+/* ---- Inner nodes ---- */
+
+/* Entry: holds l's parent, if it has one. Return: holds l as well. */
+static latch_hold take(call *c, latch *l, latch_mode mode, int slot)
+{
+    return mode == LATCH_READ ? read_latch(c, l, slot) : wait_for_latch(c, l, mode, NO_SLOT);
+}
+
+held_inner take_root(call *c, latch_mode mode)
 {
     crab_tree *tree = c->tree;
-    latch_hold hold = wait_for_latch(c, &tree->top, LATCH_WRITE, TOP_LEVEL);
-    return (held_inner){tree->root, &tree->top, tree->root_level, hold};
+    assert_holds_no_inner(c);
+    latch_hold hold = take(c, &tree->root_latch, mode, ROOT_SLOT);
+    return (held_inner){tree->root, &tree->root_latch, tree->root_level, hold};
 }
 
-void drop_inner_exclusive(call *c, held_inner at)
+/* The caller may keep every ancestor, so only the lowest level gets a slot. */
+held_inner take_child(call *c, held_inner parent, size_t child, latch_mode mode)
 {
-    note_drop(c, at.latch, LATCH_WRITE, latch_level(c, at));
-    latch_release_exclusive(at.latch, CHANGED_RARELY);
+    assert_holds(c, parent.latch, LATCH_READ);
+    node *n = node_child(c->tree, parent.n, child);
+    latch_hold hold = take(c, &n->latch, mode, parent.level == 2 ? PARENT_SLOT : NO_SLOT);
+    return (held_inner){n, &n->latch, parent.level - 1, hold};
 }
 
-bool take_turn(call *c, node *leaf, proviso *terms)
+/* ---- Leaves ---- */
+
+void leaf_shrank(call *c, node *leaf)
 {
-    note_wait(c, &leaf->latch, LATCH_WRITE, 0);
-    latch_user user = on_terms(c, terms);
-    bool taken = latch_take_turn(&leaf->latch, &user);
-    if (taken)
-        latch_tell_acquired(&leaf->latch, LATCH_LOOK);
-    return taken;
+    assert_writes(c, leaf);
+    assert_holds_no_inner(c);
+    latch_invalidate(&leaf->latch);
 }
 
-/* The seed is only set aside. */
+/* The inline leaf is only set aside. */
 void retire_leaf(call *c, node *leaf)
 {
-    bool retired = leaf->retired = leaf != tree_seed(c->tree);
+    bool retired = leaf->retired = leaf != inline_leaf(c->tree);
     leaf->next = NULL;
+    leaf_shrank(c, leaf);
     drop_leaf(c, leaf);
     if (retired)
         leaf_abandon(c->tree, leaf);
 }
 
-latch_hold try_leaf_awhile(call *c, node *leaf, latch_mode mode, latch *above)
+latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode, uint64_t version)
 {
-    latch_hold hold = latch_try_awhile(&leaf->latch, &c->user, mode, above);
-    if (hold != NOT_HELD)
-        note_hold(c, &leaf->latch, mode, 0);
-    return hold;
-}
-
-latch_hold wait_for_leaf(call *c, node *leaf, latch_mode mode, proviso *terms)
-{
-    latch_hold hold = wait_as(c, on_terms(c, terms), &leaf->latch, mode, 0);
-    unsigned passes =
-        mode == LATCH_SCAN && hold != NOT_HELD ? latch_note_pass(&leaf->latch, &c->user) : 0;
-    /* A writer that goes on being passed becomes the one that every such scan waits for. */
-    if (passes > c->passes) {
-        give_way(c, false);
-        c->creditor = pin_now(leaf);
-        c->passes = passes;
+    latch *l = &leaf->latch;
+    note_wait(c, l, mode);
+    latch_hold hold = note_hold(c, l, latch_wait(l, mode, NULL, NO_SLOT, version));
+    unsigned bypasses = mode == LATCH_SCAN && hold != NOT_HELD ? latch_note_bypass(l) : 0;
+    /* A writer that goes on being bypassed becomes the one that every such scan yields to. */
+    if (bypasses > c->bypasses) {
+        yield_to_bypassed(c, false);
+        c->bypassed = leaf_pin(leaf);
+        c->bypasses = bypasses;
     }
     return hold;
 }
 
-latch_hold wait_while_needed(call *c, pinned busy, latch_mode mode)
+void yield_to_bypassed(call *c, bool waits)
 {
-    proviso unchanged = while_unchanged(busy);
-    latch_hold hold = wait_for_leaf(c, busy.leaf, mode, &unchanged);
-    /* A writer has checked its terms already, when it got the turn. */
-    if (hold == NOT_HELD || hold == EXCLUSIVE || leaf_version(busy.leaf) == busy.version)
-        return hold;
-    drop_shared(c, &busy.leaf->latch, mode, 0, hold);
-    give_way(c, false);
-    return NOT_HELD;
-}
-
-void wait_out(call *c, pinned busy, latch_mode mode)
-{
-    latch_hold hold = wait_while_needed(c, busy, mode);
-    if (hold == EXCLUSIVE)
-        drop_leaf(c, busy.leaf);
-    else if (hold != NOT_HELD)
-        drop_shared(c, &busy.leaf->latch, mode, 0, hold);
-    leaf_unpin(c->tree, busy.leaf);
-}
-
-void give_way(call *c, bool pays)
-{
-    node *leaf = c->creditor.leaf;
+    node *leaf = c->bypassed.leaf;
     if (!leaf)
         return;
-    if (pays) {
-        /* A new version shows that the writer has been in. */
-        proviso unchanged = while_unchanged(c->creditor);
-        note_wait(c, &leaf->latch, LATCH_LOOK, 0);
-        latch_user user = on_terms(c, &unchanged);
-        latch_repay(&leaf->latch, &user, c->passes);
+    if (waits) {
+        assert_holds_nothing(c);
+        note_wait(c, &leaf->latch, LATCH_READ);
+        latch_yield(&leaf->latch, c->bypassed.version);
     }
     leaf_unpin(c->tree, leaf);
-    c->creditor.leaf = NULL;
-    c->passes = 0;
+    c->bypassed.leaf = NULL;
+    c->bypasses = 0;
 }
 
-NEVER_INLINE latch_hold crab_to_busy_leaf(call *c, held_inner parent, node *leaf, latch_mode mode)
+NEVER_INLINE latch_hold crab_to_busy_leaf(call *c, held_inner parent, node *leaf, latch_mode mode,
+                                          int slot)
 {
-    if (mode == LATCH_WRITE && c->absences < TUNE_ABSENCES && latch_is_contested(&leaf->latch)) {
+    assert_holds(c, parent.latch, LATCH_READ);
+    bool writes = mode == LATCH_EXCLUSIVE || mode == LATCH_OVERWRITE;
+    if (writes && latch_is_contested(&leaf->latch, c->back_offs)) {
         drop_inner(c, parent);
-        tree_count(c->tree, COUNT_LATCH_WAITS, 1);
-        c->absences++;
-        latch_stay_away();
+        count_wait(c);
+        latch_back_off(c->back_offs++);
         return NOT_HELD;
     }
-    latch_hold hold = try_leaf_awhile(c, leaf, mode, parent.latch);
+    latch_hold hold = keep_trying(c, &leaf->latch, mode, slot, parent.latch);
     if (hold != NOT_HELD) {
         drop_inner(c, parent);
         return hold;
     }
-    pinned busy = pin_now(leaf);
+    pinned busy = leaf_pin(leaf);
     drop_inner(c, parent);
 
-    hold = wait_while_needed(c, busy, mode);
+    hold = wait_for_leaf(c, leaf, writes ? LATCH_EXCLUSIVE : mode, busy.version);
     if (hold == NOT_HELD)
-        tree_count(c->tree, COUNT_RETRIES, 1);
+        HOOK_EVENT(EVENT_RETRY);
     leaf_unpin(c->tree, leaf);
     return hold;
 }

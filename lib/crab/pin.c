@@ -2,13 +2,15 @@
 
 #define ABANDONED (UINT32_C(1) << 31) /* in `pins` */
 
-void leaf_pin(node *leaf)
+pinned leaf_pin(node *leaf)
 {
     HOOK_SHARED_WRITE(&leaf->pins);
     step_add(&leaf->pins, 1, RELAXED);
+    return (pinned){leaf, latch_version(&leaf->latch)};
 }
 
-/* Whichever of these two comes last frees the leaf, and must be ordered after all the others. */
+/* Whichever of an unpin and the abandoning comes last frees the leaf, and must be ordered after all
+ * the others. */
 static void change_pins(crab_tree *tree, node *leaf, uint32_t by)
 {
     detector_release(&leaf->pins);
@@ -26,31 +28,22 @@ void leaf_unpin(crab_tree *tree, node *leaf)
 
 void leaf_abandon(crab_tree *tree, node *leaf)
 {
+    const unsigned tag = TAG_BIT(TAG_GUARD);
+    slots_drain(step_load(&tree->guarders, SEQ_CST),
+                &(slot_query){.address = leaf, .slot = GUARD_SLOT, .tags = tag, .sleeps_on = tag});
     change_pins(tree, leaf, ABANDONED);
 }
 
-/* Returns the link as it was, which is never locked. */
-static uintptr_t change_prev(node *leaf, uintptr_t keep, uintptr_t set)
+/* A merge changes the link and then looks for guards; we publish ours and then look at the link. */
+node *leaf_guard_prev(crab_tree *tree, const node *leaf, thread_slots *own)
 {
-    for (unsigned polls = 0;; park_poll(&polls)) {
-        uintptr_t prev = (uintptr_t)leaf_prev(leaf);
-        HOOK_SHARED_WRITE(&leaf->prev);
-        if (step_cas(&leaf->prev, &prev, (prev & keep) | set, ACQ_REL))
+    if (!sharers_have(&tree->guarders, own))
+        sharers_join(&tree->guarders, own);
+    for (;;) {
+        node *prev = leaf_prev(leaf);
+        slot_publish(own, GUARD_SLOT, prev, TAG_GUARD);
+        if (likely(leaf_prev(leaf) == prev))
             return prev;
+        slot_release(own, GUARD_SLOT);
     }
-}
-
-node *leaf_pin_prev(node *leaf)
-{
-    uintptr_t prev = change_prev(leaf, UINTPTR_MAX, 1);
-    leaf_pin((node *)prev);
-    step_store(&leaf->prev, prev, RELEASE);
-    return (node *)prev;
-}
-
-void leaf_link(node *leaf, node *next)
-{
-    leaf->next = next;
-    if (next)
-        change_prev(next, 0, (uintptr_t)leaf);
 }

@@ -203,14 +203,15 @@ crab_status crab_dump(crab_tree *tree, crab_format format, FILE *out)
     int cancel;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel);
     printer p = {.tree = tree, .out = out, .dot = format == CRAB_FORMAT_DOT};
-    frozen ice = tree_freeze_with_stream(&c, out);
+    leafset leaves;
+    tree_freeze_with_stream(&leaves, &c, out);
     p.failed = fwide(out, 0) > 0; /* bytes may not be written to a wide stream */
     if (p.dot)
         print_graph(&p);
     else
         print_text(&p);
     funlockfile(out); /* before the thaw, which may wait for a writer */
-    tree_thaw(&c, ice);
+    tree_thaw(&leaves);
     bool failed = !flush(out) || p.failed;
     call_end(&c);
     pthread_setcancelstate(cancel, &cancel);

@@ -1,35 +1,33 @@
 #include "inspect/freeze.h"
 
-#include "crab/crab.h"
-
 typedef struct freezer {
     call *call;
     FILE *stream; /* one that it has locked, until it has to wait for a latch; or NULL */
 } freezer;
 
+static void unlock_stream(freezer *f)
+{
+    funlockfile(f->stream);
+    f->stream = NULL;
+}
+
 /* Takes l if the freezer can do so and keep its stream. If not it unlocks the stream, and the
  * caller waits. Return: holds l as well, unless it returns NOT_HELD. */
-static latch_hold try_with_stream(freezer *f, latch *l, latch_mode mode, unsigned level)
+static latch_hold try_with_stream(freezer *f, latch *l, latch_mode mode)
 {
     if (!f->stream)
         return NOT_HELD;
-    latch_hold hold = latch_try(l, &f->call->user, mode, NO_SLOT);
+    latch_hold hold = try_latch_awhile(f->call, l, mode, NO_SLOT);
     if (hold == NOT_HELD)
-        hold = latch_try_awhile(l, &f->call->user, mode, NULL);
-    if (hold != NOT_HELD) {
-        note_hold(f->call, l, mode, level);
-    } else {
-        funlockfile(f->stream);
-        f->stream = NULL;
-    }
+        unlock_stream(f);
     return hold;
 }
 
-/* Entry: holds l's parent, if it has one. Return: holds l to look as well. */
-static latch_hold look_on_the_way(freezer *f, latch *l, unsigned level)
+/* Entry: holds l's parent, if it has one. Return: holds l to read as well. */
+static latch_hold read_on_the_way(freezer *f, latch *l)
 {
-    latch_hold hold = try_with_stream(f, l, LATCH_LOOK, level);
-    return hold != NOT_HELD ? hold : look_at_inner(f->call, l, level, NO_SLOT);
+    latch_hold hold = try_with_stream(f, l, LATCH_READ);
+    return hold != NOT_HELD ? hold : read_latch(f->call, l, NO_SLOT);
 }
 
 static bool can_follow(const crab_tree *tree, const node *n, unsigned level)
@@ -45,21 +43,21 @@ static node *take_first_leaf(freezer *f)
     call *c = f->call;
     crab_tree *tree = c->tree;
     for (;;) {
-        latch_hold hold = look_on_the_way(f, &tree->top, TOP_LEVEL);
-        held_inner at = {tree->root, &tree->top, tree->root_level, hold};
+        latch_hold hold = read_on_the_way(f, &tree->root_latch);
+        held_inner at = {tree->root, &tree->root_latch, tree->root_level, hold};
         node *n = at.n;
         while (at.level > 0 &&
                (n = can_follow(tree, n, at.level) ? node_child(tree, n, 0) : NULL) &&
                at.level > 1) {
-            hold = look_on_the_way(f, &n->latch, at.level - 1);
+            hold = read_on_the_way(f, &n->latch);
             drop_inner(c, at);
             at = (held_inner){n, &n->latch, at.level - 1, hold};
         }
-        if (!n || try_with_stream(f, &n->latch, LATCH_SCAN, 0) != NOT_HELD) {
+        if (!n || try_with_stream(f, &n->latch, LATCH_SCAN) != NOT_HELD) {
             drop_inner(c, at);
             return n;
         }
-        if (crab_to_leaf(c, at, n, LATCH_SCAN, NO_SLOT) != NOT_HELD)
+        if (crab_to_leaf(c, at, n, LATCH_SCAN, NO_SLOT, variant_of(tree)) != NOT_HELD)
             return n;
     }
 }
@@ -69,14 +67,14 @@ static unsigned inner_children(const crab_tree *tree, const node *n, unsigned le
     return level > 1 && can_follow(tree, n, level) ? n->count + 1U : 0;
 }
 
-/* It lets a waiting mender go first, which can be waiting only for freezes that are ahead of ours.
+/* It lets a pending writer go first, which can be waiting only for freezes that are ahead of ours.
  * Entry: holds l's parent. Return: holds l to scan as well. */
-static void freeze_inner(freezer *f, latch *l, unsigned level)
+static void freeze_inner(freezer *f, latch *l)
 {
-    if (try_with_stream(f, l, LATCH_SCAN, level) != NOT_HELD)
+    if (try_with_stream(f, l, LATCH_SCAN) != NOT_HELD)
         return;
-    latch_give_way(l, &f->call->user);
-    wait_for_latch(f->call, l, LATCH_SCAN, level);
+    latch_yield(l, ANY_VERSION);
+    wait_for_latch(f->call, l, LATCH_SCAN, NO_SLOT);
 }
 
 /* Entry: holds n. Return: holds all the inner nodes below it too, taken in preorder. */
@@ -86,7 +84,7 @@ static void freeze_below(freezer *f, const node *n, unsigned level)
     for (unsigned i = 0; i < inner_children(tree, n, level); i++) {
         node *child = node_child(tree, n, i);
         if (child) {
-            freeze_inner(f, &child->latch, level - 1);
+            freeze_inner(f, &child->latch);
             freeze_below(f, child, level - 1);
         }
     }
@@ -99,55 +97,55 @@ static void thaw_below(call *c, const node *n, unsigned level)
         node *child = node_child(c->tree, n, i);
         if (child) {
             thaw_below(c, child, level - 1);
-            drop_shared(c, &child->latch, LATCH_SCAN, level - 1, COUNTED_SCAN);
+            drop_latch(c, &child->latch, COUNTED_SCAN);
         }
     }
 }
 
 /* The leaves come first, since nobody may wait for one while holding an inner node. After that only
- * the mending of inner nodes can still be going on. Holds as tree_freeze does. */
-static frozen freeze_all(freezer *f)
+ * the rebalancing of inner nodes can still be going on. Holds as tree_freeze does. */
+static void freeze_all(freezer *f, leafset *leaves)
 {
     call *c = f->call;
-    frozen ice = {take_first_leaf(f), 0};
-    for (node *leaf = ice.first_leaf, *before = NULL; leaf; before = leaf, leaf = leaf->next) {
-        if (before && try_with_stream(f, &leaf->latch, LATCH_SCAN, 0) == NOT_HELD)
-            wait_for_leaf(c, leaf, LATCH_SCAN, NULL);
-        ice.leaves++;
-        if (leaf_prev(leaf) != before)
-            break;
+    leafset_init(leaves, c, LATCH_SCAN, 0);
+    node *leaf = take_first_leaf(f);
+    if (leaf)
+        leafset_adopt(leaves, leaf, COUNTED_SCAN);
+    for (const node *before = NULL; leaf && leaf->next && leaf_prev(leaf) == before;) {
+        leaves->waits = !f->stream;
+        node *next = leafset_step(leaves, leaf, true);
+        if (next)
+            before = leaf, leaf = next;
+        else
+            unlock_stream(f);
     }
-    freeze_inner(f, &c->tree->top, TOP_LEVEL);
+    freeze_inner(f, &c->tree->root_latch);
     freeze_below(f, c->tree->root, c->tree->root_level);
-    return ice;
 }
 
-frozen tree_freeze(call *c)
+void tree_freeze(leafset *leaves, call *c)
 {
-    return freeze_all(&(freezer){c, NULL});
+    freeze_all(&(freezer){c, NULL}, leaves);
 }
 
 /* The stream comes first. Were it only tried once the tree is frozen, a thread that writes to the
  * tree with the stream locked would have it every time, being held up by us. */
-frozen tree_freeze_with_stream(call *c, FILE *stream)
+void tree_freeze_with_stream(leafset *leaves, call *c, FILE *stream)
 {
     for (;;) {
         flockfile(stream);
         freezer f = {c, stream};
-        frozen ice = freeze_all(&f);
+        freeze_all(&f, leaves);
         if (f.stream || ftrylockfile(stream) == 0)
-            return ice;
-        tree_thaw(c, ice);
+            return;
+        tree_thaw(leaves);
     }
 }
 
-void tree_thaw(call *c, frozen ice)
+void tree_thaw(leafset *leaves)
 {
+    call *c = leaves->call;
     thaw_below(c, c->tree->root, c->tree->root_level);
-    drop_shared(c, &c->tree->top, LATCH_SCAN, TOP_LEVEL, COUNTED_SCAN);
-    for (node *leaf = ice.first_leaf, *next; ice.leaves-- > 0; leaf = next) {
-        next = leaf->next;
-        drop_shared(c, &leaf->latch, LATCH_SCAN, 0, COUNTED_SCAN);
-    }
-    give_way(c, true);
+    drop_latch(c, &c->tree->root_latch, COUNTED_SCAN);
+    leafset_release(leaves);
 }

@@ -17,22 +17,12 @@ size_t crab_size(crab_tree *tree)
     }
 }
 
-static uint64_t counted_between(crab_tree *tree, counter first, counter last)
-{
-    uint64_t sum = 0;
-    for (counter which = first; which <= last; which++)
-        sum += tree_counted(tree, which);
-    return sum;
-}
-
 /* Entry and return: holds nothing. */
 static unsigned height_of(call *c)
 {
-    latch *top = &c->tree->top;
-    latch_hold hold = look_at_inner(c, top, TOP_LEVEL, TOP_SLOT);
-    unsigned height = c->tree->root_level + 1;
-    drop_shared(c, top, LATCH_LOOK, TOP_LEVEL, hold);
-    return height;
+    held_inner root = take_root(c, LATCH_READ);
+    drop_inner(c, root);
+    return root.level + 1;
 }
 
 crab_status crab_get_stats(crab_tree *tree, crab_stats *stats)
@@ -47,13 +37,13 @@ crab_status crab_get_stats(crab_tree *tree, crab_stats *stats)
         .size = stats->size,
         .entries = crab_size(tree),
         .height = height_of(&c),
-        .leaves = atomic_load(&tree->leaves),
+        .leaves = tree_leaves(tree),
         .inner_nodes = atomic_load(&tree->inner_nodes),
-        .bytes = heap_used(&tree->heap),
-        .splits = counted_between(tree, COUNT_LEAF_SPLITS, COUNT_INNER_SPLITS),
-        .merges = counted_between(tree, COUNT_LEAF_MERGES, COUNT_INNER_MERGES),
-        .borrows = counted_between(tree, COUNT_LEAF_BORROWS_LEFT, COUNT_INNER_BORROWS_RIGHT),
-        .latch_waits = tree_counted(tree, COUNT_LATCH_WAITS),
+        .bytes = account_used(&tree->heap.account),
+        .splits = tree_counted(tree, COUNT_SPLITS),
+        .merges = tree_counted(tree, COUNT_MERGES),
+        .borrows = tree_counted(tree, COUNT_BORROWS),
+        .latch_waits = tree_counted(tree, COUNT_WAITS),
         .allocator = source_name(&tree->heap.source),
         .search = isa_name(tree->isa),
     };

@@ -15,7 +15,7 @@ typedef struct audit {
     crab_tree *tree;
     char *why;
     size_t why_size;
-    bool is_being_mended;
+    bool is_rebalancing;
     uint64_t seen[MAX_HEIGHT]; /* nodes so far, by level */
     uint64_t entries;
     const node *last_leaf;
@@ -41,18 +41,17 @@ static const char *fault_in_format(const crab_tree *tree, const node *n, unsigne
 {
     if (n->level != level)
         return "leaves are not all at one depth";
-    /* A textbook leaf is excused one more entry for the reason that update.c gives.
-     */
+    /* A textbook leaf is excused one more entry for the reason that update.c gives. */
     if (n->count > shape_of(tree, n)->capacity + (is_leaf(n) && n->excused))
         return "overfull";
-    if (n->span != shape_of(tree, n)->span && n != tree_seed(tree))
+    if (n->span != shape_of(tree, n)->span && n != inline_leaf(tree))
         return "the node has the wrong size";
     if (!is_packed(tree))
         return numbers_fault(n);
-    if (n->first != (n == tree_seed(tree) ? 0 : shape_of(tree, n)->first))
-        return "the guide has the wrong size";
+    if (n->first != (n == inline_leaf(tree) ? 0 : shape_of(tree, n)->first))
+        return "the index has the wrong size";
     const char *fault = packed_fault(tree, n);
-    return fault ? fault : guide_fault(tree, n);
+    return fault ? fault : index_fault(tree, n);
 }
 
 /* A node of byte keys is excused its minimum when its sibling was too heavy to merge with, and the
@@ -64,8 +63,8 @@ static const char *fault_in_weight(const audit *a, const node *n)
         return "overfull";
     if (n == tree->root)
         return !is_leaf(n) && n->count == 0 ? "the root has only one child" : NULL;
-    bool excused = a->is_being_mended || (tree->by_bytes && n->excused);
-    return node_is_light(tree, n) && !excused ? "underfull" : NULL;
+    bool excused = a->is_rebalancing || (tree->by_bytes && n->excused);
+    return node_is_underfull(tree, n) && !excused ? "underfull" : NULL;
 }
 
 static const char *fault_in_order(const crab_tree *tree, const node *n, bound low, bound high)
@@ -118,7 +117,7 @@ static bool check_tree(audit *a)
     unsigned top = tree->root_level;
     if (top >= MAX_HEIGHT)
         return broken(a, top, "the tree is too high");
-    a->is_being_mended = atomic_load(&tree->menders) > 0;
+    a->is_rebalancing = account_is_rebalancing(&tree->heap.account);
     if (!check_subtree(a, tree->root, top, (bound){0}, (bound){0}))
         return false;
     if (a->last_leaf && a->last_leaf->next)
@@ -129,7 +128,8 @@ static bool check_tree(audit *a)
         inner_nodes += a->seen[level];
     if (a->entries != crab_size(tree))
         return broken(a, top, "the count of entries is wrong");
-    if (a->seen[0] != atomic_load(&tree->leaves) || inner_nodes != atomic_load(&tree->inner_nodes))
+    if (a->seen[0] != tree_counted(tree, COUNT_LEAVES) ||
+        inner_nodes != atomic_load(&tree->inner_nodes))
         return broken(a, top, "the count of nodes is wrong");
     return true;
 }
@@ -143,9 +143,10 @@ crab_status crab_verify(crab_tree *tree, char *why, size_t why_size)
     if (why && why_size > 0)
         why[0] = '\0';
     audit a = {.tree = tree, .why = why, .why_size = why_size};
-    frozen ice = tree_freeze(&c);
+    leafset leaves;
+    tree_freeze(&leaves, &c);
     bool sound = check_tree(&a);
-    tree_thaw(&c, ice);
+    tree_thaw(&leaves);
     call_end(&c);
     return sound ? CRAB_OK : CRAB_CORRUPT;
 }

@@ -1,469 +1,421 @@
-/* The latch's slow paths: counting, waiting, a writer's three steps, and releasing. */
+/* The latch's slow paths: counting, a writer's three steps, waiting and waking. */
 #include "latch/latch.h"
+
+#include "latch/lot.h"
 
 #ifndef CRAB_LATCH_HEADER
 
-#ifndef TUNE_TRY_SPINS
-#define TUNE_TRY_SPINS 256 /* a few microseconds: longer than a split */
-#endif
-#ifndef TUNE_WAIT_SPINS
-#define TUNE_WAIT_SPINS 2048 /* some tens of microseconds: what a sleep and a wake would cost */
-#endif
-#ifndef TUNE_PATIENCE
-#define TUNE_PATIENCE 4 /* times that a waiter is passed before it makes sure of being next */
-#endif
+enum { ANY_HOLDER = TAG_BIT(TAG_READ) | TAG_BIT(TAG_OVERWRITE) | TAG_BIT(TAG_SCAN) };
 
-static void note(const latch_user *user, counter event)
+/* For the race detector, readers and writers release at different addresses: a reader is ordered
+ * after earlier writers, but not after earlier readers. It is told nothing of slots. */
+#define WRITERS_EDGE(l) ((void *)&(l)->word)
+#define READERS_EDGE(l) ((void *)&(l)->sharers)
+
+/* ---- The bias ---- */
+
+/* An inner node is always biased, for its readers far outnumber its writers. */
+static bool is_inner(const latch *l)
 {
-    counter_add(user->counters, event, 1);
+    return l->level > 0 && l->level <= ROOT_LEVEL;
 }
 
-void latch_init(latch *l, bool biased)
+/* The word with its count of quiet reads started again. */
+static uint64_t unbiased(uint64_t word)
 {
-    atomic_init(&l->word, biased ? LATCH_BIASED : 0);
-    atomic_init(&l->serving, 0);
-    atomic_init(&l->next_ticket, 0);
-    atomic_init(&l->passes, 0);
+    return (word & ~(LATCH_QUIET_READS | LATCH_OVERWRITABLE)) |
+           (LATCH_BIASED - TUNE_BIAS_COST * LATCH_QUIET_READ);
 }
 
-/* ---- Spinning and sleeping ---- */
-
-/* Pauses for twice as long each time. Each look at a busy latch takes its line from the holder,
- * which left alone gets many operations done. False, without a pause, once the budget is spent. */
-static bool back_off(unsigned *spun, unsigned budget)
+void latch_init(latch *l, unsigned level)
 {
-    if (*spun >= budget)
-        return false;
-    for (unsigned until = *spun + (unsigned)smaller(*spun + 1, 256); *spun < until; ++*spun)
-        cpu_relax();
-    return true;
+    *l = (latch){.level = (uint8_t)level};
+    atomic_init(&l->word, is_inner(l) ? LATCH_BIASED : unbiased(0));
 }
 
-/* Sleeps once, unless the word has changed. True if it was woken. */
-static bool sleep_as(latch *l, const latch_user *user, uint64_t word, uint64_t sleeper)
+/* Waits for these sharers' slots, as slots_drain does. */
+static bool drain_slots(const latch *l, uint64_t sharers, unsigned tags, unsigned sleeps_on)
 {
-    if (!(word & sleeper) && !latch_change(l, &word, word | sleeper))
-        return false;
-    note(user, COUNT_SLEEPS);
-    return park_sleep(&l->word, word | sleeper, (uint32_t)sleeper, user->terms);
+    int slot = l->level == ROOT_LEVEL       ? ROOT_SLOT
+               : l->level == SNAPSHOT_LEVEL ? SNAPSHOT_SLOT
+                                            : slot_for(l->level);
+    return !sharers || slots_drain(sharers, &(slot_query){l, NULL, slot, tags, sleeps_on});
 }
 
-static bool has_lapsed(const latch_user *user)
+/* ---- Waiting ---- */
+
+static bool is_outdated(latch *l, uint64_t version)
 {
-    return user->terms && user->terms->lapsed;
+    return version != ANY_VERSION && latch_version(l) != version;
 }
 
-/* Spins while any of these bits is set, and then sleeps once. Returns the word, in which they may
- * still be set. Where another has given up spinning, we do not start. */
-static uint64_t wait_a_while(latch *l, const latch_user *user, uint64_t bits, uint64_t sleeper)
+/* Spins while any of these bits is set, and then parks once. It may return with them still set.
+ * Where another has given up spinning, we do not start. */
+static void spin_or_park(latch *l, uint64_t bits, waiter *self, uint64_t version)
 {
-    uint64_t word = latch_peek(l);
-    for (unsigned spun = 0; word & bits; word = latch_peek(l))
-        if ((word & sleeper) || !back_off(&spun, TUNE_WAIT_SPINS)) {
-            sleep_as(l, user, word, sleeper);
-            return latch_peek(l);
-        }
-    return word;
-}
-
-/* False if the wait has lapsed. */
-static bool wait_while(latch *l, const latch_user *user, uint64_t bits, uint64_t sleeper)
-{
-    while (wait_a_while(l, user, bits, sleeper) & bits)
-        if (has_lapsed(user))
-            return false;
-    return true;
-}
-
-/* Entry: is in a count, which it joined while the latch was held. Return: holds l, or has left. */
-static latch_hold wait_in_count(latch *l, const latch_user *user, latch_hold hold)
-{
-    if (wait_while(l, user, LATCH_HELD, LATCH_WAITERS))
-        return hold;
-    latch_release_counted(l, hold);
-    return NOT_HELD;
-}
-
-/* Wakes those of these sleepers that the word named, and that the caller has just struck from
- * it. */
-static void wake(latch *l, uint64_t word, uint64_t sleepers)
-{
-    if (unlikely(word & sleepers))
-        park_wake(&l->word, (uint32_t)(word & sleepers));
-}
-
-/* ---- Lookups ---- */
-
-/* One that has been passed too often joins the count first, so the next writer waits for it. */
-static latch_hold wait_to_look(latch *l, const latch_user *user)
-{
-    for (unsigned patience = TUNE_PATIENCE; patience > 0; patience--) {
-        wait_a_while(l, user, LATCH_SHUT, LATCH_WAITERS);
-        if (latch_try_count(l))
-            return COUNTED_LOOK;
-        if (has_lapsed(user))
-            return NOT_HELD;
-    }
-    note(user, COUNT_RESERVATIONS);
-    HOOK_SHARED_WRITE(l);
-    step_add(&l->word, LATCH_LOOKER, SEQ_CST);
-    return wait_in_count(l, user, COUNTED_LOOK);
-}
-
-/* ---- Scans ---- */
-
-/* Turning swaps away starts the run again, which bounds how often the two can displace each
- * other. */
-static uint64_t with_scanner(uint64_t word)
-{
-    if (word & LATCH_SWAPS_OPEN)
-        word &= ~(LATCH_SWAPS_OPEN | LATCH_RUN);
-    return with_step(word + LATCH_SCANNER);
-}
-
-/* Entry: is in the count of scans, having found this word. */
-static bool drain_swaps(latch *l, const latch_user *user, uint64_t word, drain how)
-{
-    if (!(word & LATCH_SWAPS_INSIDE))
-        return true;
-    note(user, COUNT_SWAP_DRAINS);
-    if (!slots_drain(l, DRAIN_SWAPS | how))
-        return false;
-    HOOK_SHARED_WRITE(l);
-    step_and(&l->word, ~LATCH_SWAPS_INSIDE, RELEASE);
-    return true;
-}
-
-static bool try_scan(latch *l, const latch_user *user)
-{
-    uint64_t word = latch_peek(l);
-    if ((word & LATCH_TURN) || !latch_change(l, &word, with_scanner(word)))
-        return false;
-    if (drain_swaps(l, user, word, DRAIN_OR_GIVE_UP))
-        return true;
-    latch_release_counted(l, COUNTED_SCAN);
-    return false;
-}
-
-/* A writer that has shut the latch must now wait for us, so we open it to lookups again. */
-static latch_hold wait_to_scan(latch *l, const latch_user *user)
-{
-    uint64_t word = latch_peek(l), reopens;
-    do
-        reopens = (word & (LATCH_SHUT | LATCH_HELD)) == LATCH_SHUT
-                      ? LATCH_SHUT | LATCH_WAITERS | LATCH_DRAINER
-                      : 0;
-    while (!latch_change(l, &word, with_scanner(word) & ~reopens));
-    wake(l, word, reopens & LATCH_SLEEPERS);
-    if (word & LATCH_HELD)
-        return wait_in_count(l, user, COUNTED_SCAN);
-    drain_swaps(l, user, word, DRAIN_ALL);
-    return COUNTED_SCAN;
-}
-
-unsigned latch_note_pass(latch *l, const latch_user *user)
-{
-    if (likely(!(latch_peek(l) & LATCH_TURN)))
-        return 0;
-    note(user, COUNT_PASSES);
-    HOOK_SHARED_WRITE(&l->passes);
-    return step_add(&l->passes, 1, RELAXED) + 1;
-}
-
-/* One wake is enough: the turn that we see after it is another writer's. */
-void latch_give_way(latch *l, const latch_user *user)
-{
-    unsigned spun = 0;
-    for (uint64_t word; ((word = latch_peek(l)) & LATCH_TURN) && !has_lapsed(user);)
-        if (!back_off(&spun, TUNE_TRY_SPINS) && sleep_as(l, user, word, LATCH_DEBTORS))
-            return;
-}
-
-/* With more threads than cores, giving way costs a round of the scheduler, and scans that always
- * did so would hardly run. Grace is shorter than the wait that earned it, or one thread's could
- * earn the next one's for ever. And since it is earned anywhere, one writer bears only so much. */
-void latch_repay(latch *l, const latch_user *user, unsigned passes)
-{
-    uint64_t start = park_clock();
-    if (start < this_thread.grace_ends && passes <= PASSES_IN_GRACE)
-        return;
-    latch_give_way(l, user);
-    uint64_t end = park_clock(), grace = (end - start) / 4 * 3;
-    if (end - start >= MILLISECOND)
-        this_thread.grace_ends = end + (grace < LONGEST_GRACE ? grace : LONGEST_GRACE);
-}
-
-/* ---- Writers ---- */
-
-static bool try_turn(latch *l)
-{
-    uint64_t word = latch_peek(l);
-    return !(word & (LATCH_TURN | LATCH_RESERVED)) && latch_change(l, &word, word | LATCH_TURN);
-}
-
-static uint32_t channel_of(uint32_t ticket)
-{
-    return UINT32_C(1) << ticket % 32;
-}
-
-static bool is_called(uint64_t serving, uint32_t ticket)
-{
-    return (int32_t)((uint32_t)serving - ticket) >= 0;
-}
-
-/* False if the wait has lapsed. */
-static bool await_ticket(latch *l, const latch_user *user, uint32_t ticket)
-{
-    for (uint64_t serving; !is_called(serving = step_load(&l->serving, SEQ_CST), ticket);) {
-        if (has_lapsed(user))
-            return false;
-        note(user, COUNT_SLEEPS);
-        park_sleep(&l->serving, serving, channel_of(ticket), user->terms);
-    }
-    return true;
-}
-
-/* Calls every ticket up to this one. */
-static void call_ticket(latch *l, uint32_t ticket)
-{
-    HOOK_SHARED_WRITE(&l->serving);
-    uint64_t serving = (uint32_t)(ticket - 1);
-    while (!step_cas(&l->serving, &serving, ticket, SEQ_CST) && !is_called(serving, ticket))
-        continue;
-}
-
-/* A line cannot close up over a gap, so all who were ahead of us become first together. */
-static void leave_line(latch *l, uint32_t ticket)
-{
-    call_ticket(l, ticket + 1);
-    step_and(&l->word, ~LATCH_RESERVED, SEQ_CST);
-    park_wake(&l->serving, UINT32_MAX);
-}
-
-/* A newcomer may pass the first in line, which keeps a busy latch from running at the pace of the
- * scheduler, until that one reserves the next turn. False if the wait has lapsed, or if the line
- * has gone on without us. */
-static bool take_turn_as_first(latch *l, const latch_user *user, uint32_t ticket)
-{
-    for (unsigned passed = 0; !has_lapsed(user); passed++) {
-        if (passed >= TUNE_PATIENCE) {
-            if (step_load(&l->serving, RELAXED) != ticket)
-                break;
-            note(user, COUNT_RESERVATIONS);
-            HOOK_SHARED_WRITE(l);
-            step_or(&l->word, LATCH_RESERVED, SEQ_CST);
-        }
-        uint64_t word = wait_a_while(l, user, LATCH_TURN, LATCH_WAITERS);
-        if (!(word & LATCH_TURN) && latch_change(l, &word, (word & ~LATCH_RESERVED) | LATCH_TURN))
-            return true;
-    }
-    return false;
-}
-
-/* Writers sleep in line, and only the first watches the latch. False if the wait has lapsed. */
-static bool take_turn_in_line(latch *l, const latch_user *user)
-{
-    uint32_t ticket;
-    for (;;) {
-        note(user, COUNT_QUEUED);
-        HOOK_SHARED_WRITE(&l->next_ticket);
-        ticket = step_add(&l->next_ticket, 1, SEQ_CST);
-        if (await_ticket(l, user, ticket) && take_turn_as_first(l, user, ticket))
+    uint64_t word;
+    for (unsigned spun = 0; (word = latch_peek(l)) & bits;)
+        if ((word & LATCH_PARKED) || !spin(&spun, TUNE_LONG_SPIN))
             break;
-        if (has_lapsed(user)) {
-            leave_line(l, ticket);
-            return false;
-        }
+    if (!(word & bits))
+        return;
+    if (!(word & LATCH_PARKED))
+        slots_ask_for_cores();
+    bucket *b = lot_lock(l);
+    word = latch_peek(l);
+    while ((word & bits) && !latch_change(l, &word, word | LATCH_PARKED))
+        continue;
+    /* The version last: latch_invalidate changes that, and then looks for LATCH_PARKED. */
+    if (!(word & bits) || is_outdated(l, version)) {
+        lot_unlock(b);
+        return;
     }
-    /* The next in line is woken when our turn ends: sooner, it could only take our core. */
-    call_ticket(l, ticket + 1);
-    if (step_load(&l->next_ticket, SEQ_CST) != ticket + 1)
-        step_or(&l->word, LATCH_QUEUE, SEQ_CST);
+    if (self->kind == WAIT_TO_WRITE)
+        HOOK_EVENT(EVENT_WRITER_PARK);
+    lot_park(b, self, FOR_EVER);
+}
+
+/* For the pending writer. */
+static void await_empty(latch *l, uint64_t count)
+{
+    waiter self = {.address = l, .kind = WAIT_TO_DRAIN};
+    while (latch_peek(l) & count)
+        spin_or_park(l, count, &self, ANY_VERSION);
+}
+
+/* ---- Shared holds ---- */
+
+static uint64_t one_holder(latch_hold hold)
+{
+    return hold == COUNTED_READ ? LATCH_READER : LATCH_SCANNER;
+}
+
+/* What keeps a reader out of the count. Every call passes the root, and so many would queue for its
+ * count longer than they wait for a writer. */
+static uint64_t bars_readers(const latch *l)
+{
+    return l->level == ROOT_LEVEL ? LATCH_PENDING : LATCH_CLOSED;
+}
+
+/* Joins the count unless the word has any of these bits. An add cannot fail as a compare-and-swap
+ * can, however many come at once; one that comes too late takes itself back. */
+static bool count_in(latch *l, latch_hold hold, uint64_t word, uint64_t barred)
+{
+    if (word & barred)
+        return false;
+    HOOK_SHARED_WRITE(l);
+    uint64_t quiet_read = word & LATCH_BIASED ? 0 : LATCH_QUIET_READ;
+    if (unlikely(step_add(&l->word, one_holder(hold) + quiet_read, SEQ_CST) & barred)) {
+        latch_release_counted(l, hold);
+        return false;
+    }
+    detector_acquire(WRITERS_EDGE(l));
     return true;
 }
 
-bool latch_take_turn(latch *l, const latch_user *user)
-{
-    if (!try_turn(l) && !take_turn_in_line(l, user))
-        return false;
-    step_store(&l->passes, 0, RELAXED);
-    if (!user->terms || step_load(user->terms->word, RELAXED) == user->terms->value)
-        return true;
-    latch_release_exclusive(l, CHANGED_KEYS);
-    return false;
-}
-
-/* Shuts the latch and empties its slots. False if a scan is inside, or the drain gave up. */
-static bool shut_door(latch *l, const latch_user *user, drain how)
+/* Our count keeps new overwrites out, and this waits for the old. The bias starts again, which
+ * bounds how often scans and overwrites can displace each other.
+ * Entry: is in the count of scans. Return: holds l to scan, or with false not at all. */
+static bool expel_overwrites(latch *l, bool sleeps)
 {
     uint64_t word = latch_peek(l);
-    do
-        if (word & LATCH_SCANNERS)
-            return false;
-    while (!latch_change(l, &word, (word & ~LATCH_BIASED) | LATCH_SHUT));
-    if (!(word & LATCH_BIASED))
+    if (likely(!(word & LATCH_OVERWRITABLE)))
         return true;
-    note(user, COUNT_REVOCATIONS);
-    if (slots_drain(l, how))
-        return true;
-    /* Holders are still in their slots, and only this bit tells the next writer of them. */
-    word = latch_peek(l);
-    while (!latch_change(l, &word, (word & ~(LATCH_SHUT | LATCH_WAITERS)) | LATCH_BIASED))
-        continue;
-    wake(l, word, LATCH_WAITERS);
-    return false;
-}
-
-/* Entry: has the turn. Return: holds l exclusively, unless it is false. */
-static bool shut_and_enter(latch *l, const latch_user *user, drain how)
-{
-    if (!shut_door(l, user, how))
+    HOOK_EVENT(EVENT_OVERWRITE_DRAIN);
+    const unsigned tag = TAG_BIT(TAG_OVERWRITE);
+    if (!drain_slots(l, step_load(&l->sharers, SEQ_CST), tag, sleeps ? tag : 0)) {
+        latch_release_counted(l, COUNTED_SCAN);
         return false;
-    unsigned spun = 0;
-    /* A scan that comes meanwhile opens the latch again. */
-    for (uint64_t word; (word = latch_peek(l)) & LATCH_SHUT;) {
-        if (!(word & LATCH_LOOKERS)) {
-            if (latch_change(l, &word, (word & ~LATCH_SWAPS) | LATCH_HELD))
-                return true;
-        } else if (!back_off(&spun, TUNE_TRY_SPINS)) {
-            if (how & DRAIN_OR_GIVE_UP)
-                return false;
-            sleep_as(l, user, word, LATCH_DRAINER);
-        }
     }
-    return false;
+    while (!latch_change(l, &word, unbiased(word)))
+        continue;
+    return true;
 }
 
-bool latch_shut(latch *l, const latch_user *user)
+/* Joins the sharers of a biased latch, from within the count, where no writer can be running.
+ * Return: holds l through the slot, unless it is false. */
+static bool try_as_new_sharer(latch *l, latch_mode mode, thread_slots *own, int slot, uint64_t word)
 {
-    return shut_and_enter(l, user, DRAIN_ALL);
+    if (!own || slot == NO_SLOT || !(word & LATCH_BIASED) || !latch_admits_slot(word, mode))
+        return false;
+    if (!sharers_have(&l->sharers, own)) {
+        if (!count_in(l, COUNTED_READ, word, LATCH_CLOSED))
+            return false;
+        sharers_join(&l->sharers, own);
+        latch_release_counted(l, COUNTED_READ);
+    }
+    return latch_try_slot(l, mode, own, slot);
 }
 
-void latch_await_scans(latch *l, const latch_user *user)
+NEVER_INLINE latch_hold latch_try_slowly(latch *l, latch_mode mode, thread_slots *own, int slot)
 {
-    note(user, COUNT_LATCH_WAITS);
-    wait_while(l, user, LATCH_SCANNERS, LATCH_DRAINER);
+    uint64_t word = latch_peek(l);
+    if (mode != LATCH_EXCLUSIVE && try_as_new_sharer(l, mode, own, slot, word))
+        return slot;
+    if (!(word & LATCH_BIASED))
+        this_thread.counted_reads = (unsigned)smaller(this_thread.counted_reads + 2, 8);
+    if (mode == LATCH_READ)
+        return count_in(l, COUNTED_READ, word, bars_readers(l)) ? COUNTED_READ : NOT_HELD;
+    if (mode != LATCH_SCAN)
+        return latch_try_exclusive(l) ? EXCLUSIVE : NOT_HELD;
+    bool held = count_in(l, COUNTED_SCAN, word, LATCH_PENDING) && expel_overwrites(l, false);
+    return held ? COUNTED_SCAN : NOT_HELD;
+}
+
+/* Return: holds l in that mode, unless it is NOT_HELD; but l may be outdated. */
+static latch_hold wait_to_share(latch *l, latch_mode mode, thread_slots *own, int slot,
+                                uint64_t version)
+{
+    waiter self = {.address = l, .kind = mode == LATCH_READ ? WAIT_TO_READ : WAIT_TO_SCAN};
+    while (!self.granted) {
+        uint64_t word = latch_peek(l);
+        if (try_as_new_sharer(l, mode, own, slot, word))
+            return slot;
+        if (count_in(l, plain_hold(mode), word, bars_readers(l)))
+            break;
+        if (is_outdated(l, version))
+            return NOT_HELD;
+        spin_or_park(l, bars_readers(l), &self, version);
+    }
+    detector_acquire(WRITERS_EDGE(l));
+    if (mode == LATCH_SCAN)
+        expel_overwrites(l, true);
+    return plain_hold(mode);
+}
+
+void latch_release_counted(latch *l, latch_hold hold)
+{
+    detector_release(READERS_EDGE(l));
+    HOOK_SHARED_WRITE(l);
+    uint64_t word = step_sub(&l->word, one_holder(hold), RELEASE) - one_holder(hold);
+    /* The pending writer waits for the scans, and for the readers once it has closed the latch. */
+    if (unlikely(word & LATCH_PARKED) &&
+        (hold == COUNTED_SCAN ? !(word & LATCH_SCANNERS)
+                              : (word & (LATCH_READERS | LATCH_CLOSED)) == LATCH_CLOSED))
+        lot_wake(l, WAIT_TO_DRAIN);
+}
+
+unsigned latch_note_bypass(latch *l)
+{
+    if (likely(!(latch_peek(l) & LATCH_PENDING)))
+        return 0;
+    HOOK_EVENT(EVENT_BYPASS);
+    HOOK_SHARED_WRITE(&l->bypasses);
+    return atomic_fetch_add_explicit(&l->bypasses, 1, memory_order_relaxed) + 1U;
+}
+
+/* One wake is enough: a writer that is pending after it is another. */
+void latch_yield(latch *l, uint64_t version)
+{
+    spin_or_park(l, LATCH_PENDING, &(waiter){.address = l, .kind = WAIT_TO_YIELD}, version);
+}
+
+/* ---- Opening ---- */
+
+ALWAYS_INLINE uint64_t after_writer(uint64_t word, bias_hint hint)
+{
+    if (hint == CHANGED_VALUE)
+        return word & LATCH_BIASED ? word | LATCH_OVERWRITABLE : word + LATCH_QUIET_READ;
+    return hint == CHANGED_KEYS ? unbiased(word) : word;
+}
+
+/* A woken thread competes with newcomers, or a busy latch would run at the pace of the scheduler.
+ * But one that has lost too often is handed the latch. Returns what that adds to the word. */
+static uint64_t hand_over(waiter *woken)
+{
+    uint64_t holds = 0;
+    for (waiter *w = woken; w; w = w->next) {
+        w->granted = w->wakes >= TUNE_PATIENCE && w->kind <= WAIT_TO_WRITE;
+        if (!w->granted)
+            continue;
+        HOOK_EVENT(EVENT_HAND_OVER);
+        holds += w->kind == WAIT_TO_WRITE  ? LATCH_PENDING
+                 : w->kind == WAIT_TO_SCAN ? LATCH_SCANNER
+                                           : LATCH_READER;
+    }
+    return holds;
+}
+
+/* Clears these bits, and wakes the readers; if it clears LATCH_PENDING, one writer too. */
+COLD static void open_and_wake(latch *l, uint64_t bits, bias_hint hint)
+{
+    bucket *b = lot_lock(l);
+    unsigned kinds = bits & LATCH_PENDING ? WAIT_FOR_ANYTHING : WAIT_TO_READ | WAIT_TO_SCAN;
+    waiter *woken = lot_take(b, l, kinds, true);
+    uint64_t holds = hand_over(woken), word = step_load(&l->word, RELAXED);
+    bits |= lot_has_waiter(b, l) ? 0 : LATCH_PARKED;
+    while (!latch_change(l, &word, after_writer(word & ~bits, hint) + holds))
+        continue;
+    lot_unlock_and_wake(b, woken);
+}
+
+ALWAYS_INLINE void open_latch(latch *l, uint64_t bits, bias_hint hint)
+{
+    uint64_t word = step_load(&l->word, RELAXED);
+    do {
+        if (unlikely(word & LATCH_PARKED)) {
+            open_and_wake(l, bits, hint);
+            return;
+        }
+        HOOK_SHARED_WRITE(l);
+    } while (!step_cas(&l->word, &word, after_writer(word & ~bits, hint), RELEASE));
+}
+
+void latch_release_exclusive(latch *l, bias_hint hint)
+{
+    detector_release(WRITERS_EDGE(l));
+    open_latch(l, LATCH_PENDING | LATCH_CLOSED, is_inner(l) ? CHANGED_NOTHING : hint);
 }
 
 void latch_reopen(latch *l)
 {
-    HOOK_SHARED_WRITE(l);
-    wake(l, step_and(&l->word, ~(LATCH_SHUT | LATCH_HELD | LATCH_WAITERS), RELEASE), LATCH_WAITERS);
+    open_latch(l, LATCH_CLOSED, CHANGED_NOTHING);
 }
 
-static bool try_write(latch *l, const latch_user *user)
+void latch_invalidate(latch *l)
 {
-    uint64_t word = latch_peek(l);
-    if (word & (LATCH_TURN | LATCH_RESERVED | LATCH_SCANNERS))
+    step_add(&l->version, 1, SEQ_CST);
+    if (unlikely(latch_peek(l) & LATCH_PARKED))
+        lot_wake(l, WAIT_FOR_ANYTHING);
+}
+
+/* ---- A writer's three steps ---- */
+
+bool latch_become_pending(latch *l, uint64_t version)
+{
+    waiter self = {.address = l, .kind = WAIT_TO_WRITE};
+    while (!self.granted) {
+        uint64_t word = latch_peek(l);
+        if (!(word & LATCH_PENDING) && latch_change(l, &word, word | LATCH_PENDING))
+            break;
+        if (is_outdated(l, version))
+            return false;
+        spin_or_park(l, LATCH_PENDING, &self, version);
+    }
+    if (is_outdated(l, version)) {
+        latch_release_exclusive(l, CHANGED_NOTHING);
         return false;
-    if (!(word & (LATCH_BIASED | LATCH_LOOKERS)))
-        return latch_try_idle(l);
-    if (!latch_change(l, &word, word | LATCH_TURN))
-        return false;
-    if (shut_and_enter(l, user, DRAIN_OR_GIVE_UP))
+    }
+    atomic_store_explicit(&l->bypasses, 0, memory_order_relaxed);
+    detector_acquire(WRITERS_EDGE(l));
+    return true;
+}
+
+/* Waits for the count of readers, after which nobody joins the sharers, and then for their slots.
+ * It sleeps only for a slot with one of these tags, and with none not for the count either. The
+ * sharers in `walked` have been seen to be outside since we became pending.
+ * Entry: has closed l. Return: holds it exclusively, unless it is false. */
+static bool drain(latch *l, unsigned sleeps_on, uint64_t walked)
+{
+    if (sleeps_on)
+        await_empty(l, LATCH_READERS);
+    for (unsigned spun = 0; !sleeps_on && (latch_peek(l) & LATCH_READERS);)
+        if (!spin(&spun, TUNE_SHORT_SPIN))
+            return false;
+    uint64_t sharers = step_load(&l->sharers, SEQ_CST);
+    if (sharers) {
+        HOOK_EVENT(EVENT_REVOCATION);
+        if (!drain_slots(l, sharers & ~walked, ANY_HOLDER, sleeps_on))
+            return false;
+        if (!is_inner(l) || ++l->writes % TUNE_SHARERS_KEPT == 0)
+            step_store(&l->sharers, 0, RELAXED);
+    }
+    detector_acquire(WRITERS_EDGE(l));
+    detector_acquire(READERS_EDGE(l));
+    return true;
+}
+
+NEVER_INLINE bool latch_drain_briefly(latch *l)
+{
+    if (drain(l, 0, 0))
         return true;
-    latch_release_exclusive(l, CHANGED_KEYS);
+    open_latch(l, LATCH_PENDING | LATCH_CLOSED, CHANGED_NOTHING);
     return false;
+}
+
+bool latch_close(latch *l)
+{
+    /* The look at the slots grows with the threads, so it comes while readers can count in. */
+    uint64_t sharers = step_load(&l->sharers, SEQ_CST);
+    uint64_t walked = drain_slots(l, sharers, ANY_HOLDER, 0) ? sharers : 0;
+    if (latch_peek(l) & LATCH_SCANNERS)
+        return false;
+    /* Not a compare-and-swap, which a stream of counted readers could defeat again and again. */
+    HOOK_SHARED_WRITE(l);
+    bool is_scanned = step_add(&l->word, LATCH_CLOSED, SEQ_CST) & LATCH_SCANNERS;
+    if (!is_scanned && drain(l, ANY_HOLDER & ~TAG_BIT(TAG_SCAN), walked))
+        return true;
+    latch_reopen(l);
+    return false;
+}
+
+void latch_await_scans(latch *l)
+{
+    const unsigned tag = TAG_BIT(TAG_SCAN);
+    drain_slots(l, step_load(&l->sharers, SEQ_CST), tag, tag);
+    await_empty(l, LATCH_SCANNERS);
 }
 
 /* ---- Any mode ---- */
 
-static latch_hold counted_hold(latch_mode mode)
+NEVER_INLINE latch_hold latch_wait(latch *l, latch_mode mode, thread_slots *own, int slot,
+                                   uint64_t version)
 {
-    return mode == LATCH_LOOK ? COUNTED_LOOK : mode == LATCH_SCAN ? COUNTED_SCAN : EXCLUSIVE;
+    if (mode == LATCH_EXCLUSIVE) {
+        if (!latch_become_pending(l, version))
+            return NOT_HELD;
+        while (!latch_close(l))
+            latch_await_scans(l);
+        return EXCLUSIVE;
+    }
+    latch_hold hold = wait_to_share(l, mode, own, slot, version);
+    if (hold == NOT_HELD || !is_outdated(l, version))
+        return hold;
+    latch_release(l, own, hold, CHANGED_NOTHING);
+    return NOT_HELD;
 }
 
-latch_hold latch_try_harder(latch *l, const latch_user *user, latch_mode mode)
-{
-    if (mode == LATCH_WRITE)
-        return try_write(l, user) ? EXCLUSIVE : NOT_HELD;
-    if (user->slots && unlikely(!slots_are_listed(user->slots)))
-        slots_relist(user->slots);
-    return (mode == LATCH_LOOK ? latch_try_count(l) : try_scan(l, user)) ? counted_hold(mode)
-                                                                         : NOT_HELD;
-}
-
-NEVER_INLINE latch_hold latch_try_awhile(latch *l, const latch_user *user, latch_mode mode,
+NEVER_INLINE latch_hold latch_try_awhile(latch *l, latch_mode mode, thread_slots *own, int slot,
                                          latch *above)
 {
-    note(user, COUNT_LATCH_WAITS);
-    for (unsigned spun = 0; back_off(&spun, TUNE_TRY_SPINS);) {
+    for (unsigned spun = 0; spin(&spun, TUNE_SHORT_SPIN);) {
         uint64_t word = latch_peek(l);
-        if ((word & LATCH_SLEEPERS) || (above && (latch_peek(above) & LATCH_TURN)))
+        if ((word & LATCH_PARKED) || (above && (latch_peek(above) & LATCH_PENDING)))
             break;
-        if (word & (mode == LATCH_LOOK ? LATCH_SHUT : LATCH_TURN))
-            continue;
-        /* A writer that finds readers does better to take its turn, which stems them. */
-        latch_hold hold = latch_try_harder(l, user, mode);
-        if (hold != NOT_HELD || (mode != LATCH_LOOK && (word & (LATCH_BIASED | LATCH_READERS))))
-            return hold;
+        if (!(word & (mode == LATCH_READ ? LATCH_CLOSED : LATCH_PENDING))) {
+            latch_hold hold = latch_try_slowly(l, mode, own, slot);
+            /* A writer that finds readers does better to become pending, which stems them. */
+            if (hold != NOT_HELD || !(latch_peek(l) & LATCH_PENDING))
+                return hold;
+        }
     }
     return NOT_HELD;
 }
 
-bool latch_is_contested(latch *l)
+/* ---- Backing off ----
+ * Writers that took turns at a hot leaf would spend their time moving its lines between cores. Left
+ * alone, one gets dozens of calls done; and the more there are, the longer each must stay away. */
+
+/* Parked waiters suggest a pause, which is not worth much spinning. But if every newcomer joined
+ * them at once, one stall would leave a hot leaf with a queue that never drained. */
+bool latch_is_contested(latch *l, unsigned back_offs)
 {
-    return !(latch_peek(l) & (LATCH_READERS | LATCH_BIASED | LATCH_SLEEPERS | LATCH_RESERVED));
+    uint64_t word = back_offs < TUNE_BACK_OFFS ? latch_peek(l) : LATCH_BIASED;
+    return !(word & (LATCH_READERS | LATCH_SCANNERS | LATCH_BIASED)) &&
+           (back_offs < 2 || !(word & LATCH_PARKED));
 }
 
-void latch_stay_away(void)
+/* The spin doubles if the thread loses again in the same call, or soon after its last spin. */
+void latch_back_off(unsigned back_offs)
 {
-    for (unsigned spun = 0; spun < TUNE_TRY_SPINS; spun++)
+    uint64_t start = os_clock();
+    bool is_hot = back_offs > 0 || start < this_thread.is_hot_until;
+    unsigned doubled = (unsigned)smaller(2 * this_thread.back_off, TUNE_LONGEST_BACK_OFF);
+    this_thread.back_off = is_hot ? doubled : TUNE_BACK_OFF;
+    for (unsigned pauses = this_thread.back_off; pauses > 0; pauses--)
         cpu_relax();
-}
-
-NEVER_INLINE latch_hold latch_wait(latch *l, const latch_user *user, latch_mode mode)
-{
-    if (mode != LATCH_WRITE)
-        return mode == LATCH_LOOK ? wait_to_look(l, user) : wait_to_scan(l, user);
-    if (!latch_take_turn(l, user))
-        return NOT_HELD;
-    while (!latch_shut(l, user))
-        latch_await_scans(l, user);
-    return EXCLUSIVE;
-}
-
-/* ---- Releasing ---- */
-
-void latch_release_counted(latch *l, latch_hold hold)
-{
-    uint64_t one = hold == COUNTED_LOOK ? LATCH_LOOKER : LATCH_SCANNER;
-    uint64_t count = hold == COUNTED_LOOK ? LATCH_LOOKERS : LATCH_SCANNERS;
-    uint64_t word = step_load(&l->word, RELAXED), woken;
-    do {
-        /* The writer waits for the scans first, and for lookups only once it has shut the latch. */
-        bool awaited = hold == COUNTED_SCAN || (word & LATCH_SHUT);
-        woken = (word & count) == one && awaited ? LATCH_DRAINER : 0;
-        HOOK_SHARED_WRITE(l);
-    } while (!step_cas(&l->word, &word, (word - one) & ~woken, RELEASE));
-    wake(l, word, woken);
-}
-
-static uint64_t after_deed(uint64_t word, latch_deed deed)
-{
-    if (deed == CHANGED_KEYS)
-        return word & ~LATCH_RUN;
-    if (deed == CHANGED_RARELY)
-        return word | LATCH_BIASED;
-    /* A scan that is in the count already has seen no swaps, and will not look again. */
-    word = with_step(word);
-    return (word & (LATCH_BIASED | LATCH_SCANNERS)) == LATCH_BIASED ? word | LATCH_SWAPS : word;
-}
-
-void latch_release_exclusive(latch *l, latch_deed deed)
-{
-    uint64_t word = step_load(&l->word, RELAXED);
-    /* Only the holder of the turn sets QUEUE. Any other who changes `serving` wakes the line. */
-    uint32_t next = 0;
-    if (unlikely(word & LATCH_QUEUE))
-        next = channel_of((uint32_t)step_load(&l->serving, RELAXED));
-    do
-        HOOK_SHARED_WRITE(l);
-    while (!step_cas(&l->word, &word, after_deed(word & ~(LATCH_WRITER | LATCH_SLEEPERS), deed),
-                     RELEASE));
-    wake(l, word, LATCH_WAITERS | LATCH_DEBTORS);
-    if (unlikely(next))
-        park_wake(&l->serving, next);
+    uint64_t end = os_clock();
+    this_thread.is_hot_until = end + (end - start) / 8;
 }
 
 #endif

@@ -1,60 +1,68 @@
 #include "latch/slots.h"
 
-#include "latch/park.h"
+#include "latch/lot.h"
 
 #include <errno.h>
 #include <pthread.h>
 #include <sys/mman.h>
 
-#ifndef TUNE_SWEEP_AFTER
-#define TUNE_SWEEP_AFTER 4096 /* threads looked at, which pays for a sweep many times over */
-#endif
-
 enum { BLOCK_THREADS = 64 };
 
-/* Blocks are only ever added, and nothing here takes a lock that a fork could leave held. */
+/* Blocks are only ever added. */
 typedef struct slot_block {
-    _Atomic uint64_t taken, listed; /* a bit for each thread */
+    _Atomic uint64_t taken; /* a bit for each thread */
     _Atomic(struct slot_block *) next;
     thread_slots threads[BLOCK_THREADS];
 } slot_block;
 
 INTERNAL_DATA THREAD_LOCAL thread_state this_thread;
 
+/* Number 0 is no thread's. It is the spare, which is always in use. */
 static slot_block first_block;
-static _Atomic unsigned listed_threads;
+static thread_slots *const spare_slots = first_block.threads;
+static mutex spare_lock;
+
+static _Atomic unsigned highest_number;
 static pthread_key_t exit_key;
 static _Atomic bool have_exit_key;
 
-static uint64_t bit_of(const slot_block *block, const thread_slots *slots)
+static uint64_t in_use(slot_block *block)
 {
-    return (uint64_t)1 << (slots - block->threads);
+    return atomic_load(&block->taken) | (block == &first_block);
 }
+
+/* Sets `slots` to those of each thread whose place in its block is among these bits. */
+#define FOR_EACH_THREAD(slots, places)                                                             \
+    for (slot_block *block = &first_block; block; block = atomic_load(&block->next))               \
+        for (uint64_t left = in_use(block) & (places);                                             \
+             left && ((slots) = &block->threads[__builtin_ctzll(left)]); left &= left - 1)
 
 /* ---- Coming and going ---- */
 
-/* Calls from later exit destructors find the thread enrolled and without slots. */
-static void slots_return(void *unused)
+static void vacate(slot_block *block, const thread_slots *slots)
 {
-    (void)unused;
-    thread_slots *own = this_thread.slots;
-    this_thread.slots = NULL;
-    atomic_fetch_and(&this_thread.block->taken, ~bit_of(this_thread.block, own));
+    atomic_fetch_and(&block->taken, ~(UINT64_C(1) << (slots - block->threads)));
 }
 
-/* In a child of fork the other threads are gone. A slot of theirs could name an address that a new
- * tree comes to use, and its writers would wait for ever. */
-static void slots_forget_others(void)
+/* Calls from later exit destructors find the thread enrolled and without slots. */
+static void on_thread_exit(void *block)
 {
-    for (slot_block *block = &first_block; block; block = atomic_load(&block->next)) {
-        for (thread_slots *slots = block->threads; slots < block->threads + BLOCK_THREADS;
-             slots++) {
-            if (slots == this_thread.slots || !(atomic_load(&block->taken) & bit_of(block, slots)))
-                continue;
-            for (int i = 0; i < ALL_SLOTS; i++)
-                atomic_store(&slots->slot[i], 0);
-            atomic_store(&slots->nesting, 0);
-            atomic_fetch_and(&block->taken, ~bit_of(block, slots));
+    const thread_slots *own = this_thread.slots;
+    this_thread.slots = NULL;
+    vacate(block, own);
+}
+
+/* A slot of a thread that is gone could name an address that a new tree comes to use, and that
+ * tree's writers would wait for ever. */
+void slots_forget_others(void)
+{
+    lot_reset();
+    atomic_store(&spare_lock.state, 0);
+    thread_slots *slots;
+    FOR_EACH_THREAD (slots, UINT64_MAX) {
+        if (slots != this_thread.slots) {
+            memset(slots, 0, sizeof *slots);
+            vacate(block, slots);
         }
     }
 }
@@ -62,7 +70,7 @@ static void slots_forget_others(void)
 __attribute__((constructor(101))) static void slots_load(void)
 {
     pthread_atfork(NULL, NULL, slots_forget_others);
-    have_exit_key = pthread_key_create(&exit_key, slots_return) == 0;
+    have_exit_key = pthread_key_create(&exit_key, on_thread_exit) == 0;
 }
 
 /* Once our code is unloaded, no exiting thread may be sent into it. */
@@ -90,13 +98,12 @@ static slot_block *block_after(slot_block *block)
 
 static bool claim_in(slot_block *block, unsigned first_number)
 {
-    uint64_t taken = atomic_load(&block->taken);
-    while (~taken) {
-        unsigned index = (unsigned)__builtin_ctzll(~taken);
-        if (atomic_compare_exchange_weak(&block->taken, &taken, taken | (uint64_t)1 << index)) {
-            this_thread.slots = &block->threads[index];
-            this_thread.block = block;
-            this_thread.number = first_number + index;
+    for (uint64_t vacant; (vacant = ~in_use(block));) {
+        unsigned place = (unsigned)__builtin_ctzll(vacant);
+        if (!(atomic_fetch_or(&block->taken, UINT64_C(1) << place) >> place & 1)) {
+            this_thread.number = first_number + place;
+            this_thread.slots = &block->threads[place];
+            this_thread.slots->bit = UINT64_C(1) << place % TUNE_SHARER_BITS;
             return true;
         }
     }
@@ -113,109 +120,154 @@ NEVER_INLINE void slots_enrol(void)
     for (unsigned number = 0; block && !claim_in(block, number); number += BLOCK_THREADS)
         block = block_after(block);
     if (block && pthread_setspecific(exit_key, block) != 0)
-        slots_return(NULL);
+        on_thread_exit(block);
     errno = saved;
+    unsigned highest = atomic_load(&highest_number);
+    while (highest < this_thread.number &&
+           !atomic_compare_exchange_weak(&highest_number, &highest, this_thread.number))
+        continue;
 }
 
-#ifdef HOOK_PARK
-void slots_reset(void)
+unsigned slots_high_water(void)
 {
-    for (uint64_t taken = first_block.taken; taken; taken &= taken - 1)
-        memset(&first_block.threads[__builtin_ctzll(taken)], 0, sizeof(thread_slots));
-    first_block.taken = 0;
-    first_block.listed = 0;
-    listed_threads = 0;
-}
-#endif
-
-/* ---- The list ---- */
-
-static bool listing_move(thread_slots *slots, uint32_t from, listing to)
-{
-    HOOK_SHARED_WRITE(&slots->listing);
-    return step_cas(&slots->listing, &from, to, SEQ_CST);
+    return atomic_load(&highest_number) + 1;
 }
 
-NEVER_INLINE void slots_relist(thread_slots *own)
+thread_slots *slots_borrow(void)
 {
-    if (listing_move(own, DOUBTED, LISTED) || step_load(&own->listing, SEQ_CST) != UNLISTED)
-        return;
-    slot_block *block = this_thread.block;
-    HOOK_SHARED_WRITE(&block->listed);
-    step_or(&block->listed, bit_of(block, own), SEQ_CST);
-    atomic_fetch_add_explicit(&listed_threads, 1, memory_order_relaxed);
-    listing_move(own, UNLISTED, LISTED);
+    if (likely(this_thread.slots))
+        return this_thread.slots;
+    mutex_lock(&spare_lock);
+    spare_slots->bit = 1;
+    return spare_slots;
 }
 
-unsigned slots_listed(void)
+void slots_return(thread_slots *borrowed)
 {
-    return atomic_load_explicit(&listed_threads, memory_order_relaxed);
+    if (unlikely(borrowed == spare_slots))
+        mutex_unlock(&spare_lock);
 }
 
-static bool slots_empty(thread_slots *slots)
+/* ---- Draining ---- */
+
+/* The TAG_BIT of a slot's contents if it fits the query, and otherwise 0. */
+ALWAYS_INLINE unsigned fitting_tag(thread_slots *slots, uintptr_t name, const slot_query *query)
 {
-    int in_use = step_load(&slots->wide, SEQ_CST) ? ALL_SLOTS : NEAR_SLOTS;
-    for (int i = 0; i < in_use; i++)
-        if (step_load(&slots->slot[i], SEQ_CST))
+    uintptr_t tag = name % SLOT_TAGS;
+    bool fits = query->address ? name - tag == (uintptr_t)query->address
+                               : tag == TAG_OVERWRITE &&
+                                     step_load(&slots->overwrites_in, ACQUIRE) == query->tree;
+    return fits ? TAG_BIT(tag) & query->tags : 0;
+}
+
+/* slot_release has no fence, which would slow every lookup. So a wake can be missed:
+ *
+ *     1. The owner clears the slot, but the store stays in its core's buffer.
+ *     2. It reads its requests, and there are none.
+ *     3. We ask to be woken, find the slot still in use, and park.
+ *
+ * That needs the owner to leave in the very nanoseconds in which we park, and a timeout covers it.
+ * It grows, so that a wait for a paused visitor comes to rest. */
+COLD static bool await_slot(thread_slots *slots, _Atomic uintptr_t *slot, const slot_query *query)
+{
+    const uint64_t millisecond = 1000000, hour = 3600000 * millisecond;
+    waiter self = {.address = slots, .kind = WAIT_TO_DRAIN};
+    uint64_t timeout = millisecond;
+    for (unsigned spun = 0, tag; (tag = fitting_tag(slots, step_load(slot, SEQ_CST), query));) {
+        if (spin(&spun, tag & query->sleeps_on ? TUNE_LONG_SPIN : TUNE_SHORT_SPIN))
+            continue;
+        if (!(tag & query->sleeps_on))
             return false;
-    return true;
-}
-
-/* An owner that fills a slot after we find them empty sees LEAVING or UNLISTED, and so does not
- * rely on the list. */
-static void sweep_thread(slot_block *block, thread_slots *slots)
-{
-    if (listing_move(slots, LISTED, DOUBTED) || !listing_move(slots, DOUBTED, LEAVING))
-        return;
-    if (!slots_empty(slots)) {
-        listing_move(slots, LEAVING, LISTED);
-        return;
-    }
-    HOOK_SHARED_WRITE(&block->listed);
-    step_and(&block->listed, ~bit_of(block, slots), SEQ_CST);
-    atomic_fetch_sub_explicit(&listed_threads, 1, memory_order_relaxed);
-    listing_move(slots, LEAVING, UNLISTED);
-}
-
-/* ---- The writer's walk ---- */
-
-ALWAYS_INLINE bool is_in_the_way(thread_slots *slots, int i, const void *what, drain how)
-{
-    uintptr_t name = step_load(&slots->slot[i], SEQ_CST);
-    if (how & DRAIN_TREE)
-        return (name & SLOT_SWAPS) && step_load(&slots->swaps_in, ACQUIRE) == what;
-    return (name | (how & DRAIN_SWAPS ? 0 : SLOT_SWAPS)) == ((uintptr_t)what | SLOT_SWAPS);
-}
-
-static bool drain_thread(thread_slots *slots, const void *what, drain how)
-{
-    HOOK_SLOT_WALKED();
-    int in_use = step_load(&slots->wide, SEQ_CST) ? ALL_SLOTS : NEAR_SLOTS;
-    for (int i = 0; i < in_use; i++) {
-        /* Clearing a slot wakes nobody, so we poll. */
-        for (unsigned polls = 0; is_in_the_way(slots, i, what, how);) {
-            if ((how & DRAIN_OR_GIVE_UP) && polls >= TUNE_POLL_SPINS)
-                return false;
-            park_poll(&polls);
-        }
+        if (timeout == millisecond)
+            slots_ask_for_cores();
+        bucket *b = lot_lock(slots);
+        step_or(&slots->requests, WAKE_WAITERS, SEQ_CST);
+        if (fitting_tag(slots, step_load(slot, SEQ_CST), query) & query->sleeps_on)
+            lot_park(b, &self, timeout);
+        else
+            lot_unlock(b);
+        timeout *= timeout < hour ? 4 : 1;
     }
     return true;
 }
 
-bool slots_drain(const void *what, drain how)
+static bool drain_thread(thread_slots *slots, int first, const slot_query *query)
 {
-    bool sweep = this_thread.walked >= TUNE_SWEEP_AFTER;
-    if (sweep)
-        this_thread.walked = 0;
-    for (slot_block *block = &first_block; block; block = atomic_load(&block->next)) {
-        for (uint64_t listed = step_load(&block->listed, SEQ_CST); listed; listed &= listed - 1) {
-            thread_slots *slots = &block->threads[__builtin_ctzll(listed)];
-            if (!drain_thread(slots, what, how))
-                return false;
-            this_thread.walked++;
-            if (sweep && slots != this_thread.slots)
-                sweep_thread(block, slots);
-        }
+    int end = first == FAR_SLOT ? ALL_SLOTS : first == LEAF_SLOT ? SNAPSHOT_SLOT : first + 1;
+    for (int i = first; i < end; i++) {
+        uintptr_t name = step_load(&slots->slot[i], SEQ_CST);
+        if (name == 0 && first != FAR_SLOT) /* a scan fills its slots in order */
+            break;
+        if (unlikely(name == SEE_FAR_SLOTS))
+            return drain_thread(slots, FAR_SLOT, query);
+        if (fitting_tag(slots, name, query) && !await_slot(slots, &slots->slot[i], query))
+            return false;
     }
     return true;
+}
+
+bool slots_drain(uint64_t sharers, const slot_query *query)
+{
+    for (unsigned bits = TUNE_SHARER_BITS; bits < BLOCK_THREADS; bits *= 2)
+        sharers |= sharers << bits;
+    thread_slots *slots;
+    FOR_EACH_THREAD (slots, sharers) {
+        HOOK_SLOT_WALKED();
+        if (block != &first_block || slots >= block->threads + TUNE_SHARER_BITS)
+            HOOK_EVENT(EVENT_SHARED_BIT);
+        if (!drain_thread(slots, query->slot, query))
+            return false;
+    }
+    return true;
+}
+
+/* ---- Requests ---- */
+
+enum {
+    SHORT_TURNS = 64,
+    TURN_TIME = 500000,  /* nanoseconds; less than any time slice */
+    SWITCH_TIME = 10000, /* a yield that is quicker has run no other thread */
+    CALLS_TO_A_LOOK = 16 /* at the clock */
+};
+
+static bool is_inside_a_node(thread_slots *slots)
+{
+    uintptr_t names = 0;
+    for (int i = ROOT_SLOT; i <= PARENT_SLOT; i++)
+        names |= atomic_load_explicit(&slots->slot[i], memory_order_relaxed);
+    return names;
+}
+
+COLD void slots_ask_for_cores(void)
+{
+    thread_slots *slots;
+    FOR_EACH_THREAD (slots, UINT64_MAX)
+        if (slots != this_thread.slots && is_inside_a_node(slots))
+            step_or(&slots->requests, TAKE_SHORT_TURNS, RELAXED);
+}
+
+/* Gives up the core if the turn is over. False if there is to be no other. */
+static bool take_short_turn(void)
+{
+    if (this_thread.calls_in_turn++ % CALLS_TO_A_LOOK)
+        return true;
+    uint64_t now = os_clock();
+    if (now < this_thread.turn_ends)
+        return true;
+    os_yield();
+    uint64_t back = os_clock();
+    bool goes_on = back - now >= SWITCH_TIME && ++this_thread.turns % SHORT_TURNS;
+    this_thread.turn_ends = goes_on ? back + TURN_TIME : 0;
+    this_thread.calls_in_turn = goes_on;
+    return goes_on;
+}
+
+NEVER_INLINE void slots_answer(thread_slots *own, unsigned requests)
+{
+    if (requests & WAKE_WAITERS) {
+        step_and(&own->requests, ~WAKE_WAITERS, RELAXED);
+        lot_wake(own, WAIT_TO_DRAIN);
+    }
+    if ((requests & TAKE_SHORT_TURNS) && !this_thread.call && !take_short_turn())
+        step_and(&own->requests, ~TAKE_SHORT_TURNS, RELAXED);
 }

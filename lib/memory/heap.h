@@ -1,31 +1,29 @@
-/* A tree's memory: its source, its pools, its limit and its account. */
+/* A tree's memory: its source, its account, its pools, and each thread's stashes. */
 #ifndef CRAB_HEAP_H
 #define CRAB_HEAP_H
 
-#include "memory/pool.h"
+#include "memory/account.h"
 #include "memory/source.h"
-
-#include <pthread.h>
+#include "memory/stash.h"
 
 /* What a block is for. Each use has pools of its own, unless the user gave an allocator. */
 typedef enum heap_use { FOR_LEAF, FOR_INNER_NODE, FOR_KEY } heap_use;
 
 typedef struct heap {
+    account account; /* of blocks in use: not stashed ones, nor the unused parts of slabs */
+    /* These are seldom written. The pointers are NULL until they are needed. */
     source source;
-    size_t limit;          /* 0 for none */
-    _Atomic size_t used;   /* by blocks, not counting the unused parts of slabs */
-    pthread_mutex_t mutex; /* guards the pools; nothing is waited for under it */
-    pool nodes[FOR_KEY];
-    pool *keys; /* one for each class of size; NULL until the tree is large enough to need them */
+    _Atomic(void *) keys;       /* a pool for each class of size */
+    _Atomic(void *) stash_sets; /* a pointer for each stripe */
+    _Atomic bool stashes;       /* whether blocks go through those */
+    bool is_custom;             /* the source is the user's allocator */
+    uint16_t node_sizes[FOR_KEY];
+    _Alignas(CACHE_LINE) pool nodes[FOR_KEY];
 } heap;
 
-INTERNAL void heap_init(heap *h, source from, size_t limit);
+INTERNAL void heap_init(heap *h, source from, size_t limit, size_t leaf_size, size_t inner_size);
 /* Every block has been freed. */
 INTERNAL void heap_destroy(heap *h);
-
-/* Enters size bytes in the account, unless they would pass the limit. */
-INTERNAL bool heap_charge(heap *h, size_t size);
-INTERNAL size_t heap_used(heap *h);
 
 /* Both give NULL if the source fails or the limit would be passed. */
 
@@ -33,9 +31,30 @@ INTERNAL size_t heap_used(heap *h);
 INTERNAL void *heap_allocate(heap *h, size_t size, size_t alignment);
 INTERNAL void heap_free(heap *h, void *block, size_t size);
 
-/* For nodes, whose size is a multiple of a cache line and the same for each use, and for keys,
+/* For nodes, whose size is the multiple of a cache line that heap_init was given, and for keys,
  * whose size is a multiple of 8. The caller keeps *origin for heap_give. */
 INTERNAL void *heap_take(heap *h, heap_use use, size_t size, uint32_t *origin);
 INTERNAL void heap_give(heap *h, heap_use use, void *block, size_t size, uint32_t origin);
+
+/* Stashes are worth their memory only in a large tree. Turning them off empties them. */
+INTERNAL void heap_use_stashes(heap *h, bool wanted);
+
+INTERNAL void heap_note_new_thread(heap *h);
+
+/* The account gets its stripes when a second thread calls this in a tree of several leaves. Without
+ * memory it does without. It may call the user's allocator. */
+ALWAYS_INLINE void heap_note_thread(heap *h)
+{
+    unsigned only = atomic_load_explicit(&h->account.only_thread, memory_order_relaxed);
+    if (unlikely(only != MANY_THREADS && only != this_thread.number + 1))
+        heap_note_new_thread(h);
+}
+
+/* The same for a call that removes, which must not draw on a limit, or on the user's allocator. */
+ALWAYS_INLINE void heap_note_remover(heap *h)
+{
+    if (!h->account.limit && !h->is_custom)
+        heap_note_thread(h);
+}
 
 #endif

@@ -1,18 +1,8 @@
 #include "memory/pool.h"
 
+#include "memory/poison.h"
 #include "memory/source.h"
-
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define CRAB_POISONS
-#endif
-#endif
-#if defined(__SANITIZE_ADDRESS__) || defined(CRAB_POISONS)
-#include <sanitizer/asan_interface.h>
-#else
-#define ASAN_POISON_MEMORY_REGION(start, size) ((void)0)
-#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)0)
-#endif
+#include "platform/race_detector.h"
 
 enum { LOOSE_BYTES = 32 << 10, SMALLEST_SLAB = 64 << 10, FEWEST_BLOCKS = 8 };
 
@@ -22,10 +12,24 @@ typedef struct slab {
     uint32_t blocks, out;
     uint32_t peak;      /* the most that have been out since it was last purged */
     uint32_t free_from; /* no earlier word of `free` has a bit set */
+    bool withdrawn;     /* from the ring, by a thread that is giving its pages back */
     uint64_t free[];
 } slab;
 
-/* ---- The ring ---- */
+/* A block goes from one thread to another under this lock, which a race detector must know. */
+static void pool_lock(pool *p)
+{
+    mutex_lock(&p->lock);
+    detector_acquire(p);
+}
+
+static void pool_unlock(pool *p)
+{
+    detector_release(p);
+    mutex_unlock(&p->lock);
+}
+
+/* ---- The ring. Entry and return: holds the lock. ---- */
 
 static void ring_add_last(pool *p, slab *s)
 {
@@ -67,86 +71,139 @@ static slab *slab_create(size_t bytes_out, size_t block_size)
     return s;
 }
 
-static void slab_destroy(pool *p, slab *s)
-{
-    ring_remove(p, s);
-    ASAN_UNPOISON_MEMORY_REGION(s, s->size);
-    pages_free(s, s->size);
-}
-
 static bool slab_has_free(const slab *s, size_t block)
 {
     return s->free[block / 64] >> block % 64 & 1;
 }
 
-/* A few survivors must not keep a whole slab resident. */
-static void slab_purge(slab *s, size_t block_size)
+/* Frees a withdrawn slab if it is empty. Otherwise it gives back the pages between the survivors,
+ * which stay free since nobody takes from it. Entry and return: does not hold the lock. */
+static void slab_shrink(pool *p, slab *s, size_t block_size)
 {
-    for (size_t from = 0, to; from < s->blocks; from = to + 1) {
+    pool_lock(p);
+    for (size_t from = 0, to; s->out > 0 && from < s->blocks; from = to + 1) {
         for (to = from; to < s->blocks && slab_has_free(s, to);)
             to++;
-        if (to > from)
-            pages_purge((char *)s + s->start + from * block_size, (to - from) * block_size,
-                        s->size);
+        if (to == from)
+            continue;
+        pool_unlock(p);
+        pages_purge((char *)s + s->start + from * block_size, (to - from) * block_size, s->size);
+        pool_lock(p);
     }
-    s->peak = s->out;
+    bool empty = s->out == 0;
+    if (!empty) {
+        s->peak = s->out;
+        s->withdrawn = false;
+        ring_add_last(p, s);
+    }
+    pool_unlock(p);
+    if (empty) {
+        ASAN_UNPOISON_MEMORY_REGION(s, s->size);
+        pages_free(s, s->size);
+    }
 }
 
-/* ---- Blocks ---- */
+/* ---- Taking ---- */
 
-void *pool_take(pool *p, size_t size, uint32_t *origin)
+/* Entry and return: holds the lock. */
+static size_t take_from_slabs(pool *p, size_t size, loan *loans, size_t wanted)
 {
-    if (!p->open && p->bytes < LOOSE_BYTES) {
-        source from = source_default();
-        void *loose = lines_allocate(&from, size, origin);
-        p->bytes += loose ? size : 0;
-        return loose;
+    size_t count = 0;
+    for (slab *s; count < wanted && (s = p->open); count++) {
+        while (!s->free[s->free_from])
+            s->free_from++;
+        uint64_t *word = &s->free[s->free_from];
+        size_t origin = s->start + (s->free_from * 64 + (size_t)__builtin_ctzll(*word)) * size;
+        *word &= *word - 1;
+        if (++s->out == s->blocks)
+            ring_remove(p, s);
+        s->peak = (uint32_t)larger(s->peak, s->out);
+        loans[count] = (loan){(char *)s + origin, (uint32_t)origin};
+        ASAN_UNPOISON_MEMORY_REGION(loans[count].block, size);
     }
-    slab *s = p->open ? p->open : slab_create(p->bytes, size);
-    if (!s)
-        return NULL;
-    if (!p->open)
-        ring_add_last(p, s);
+    p->bytes += count * size;
+    return count;
+}
 
-    while (!s->free[s->free_from])
-        s->free_from++;
-    uint64_t *word = &s->free[s->free_from];
-    *origin = (uint32_t)(s->start + (s->free_from * 64 + (size_t)__builtin_ctzll(*word)) * size);
-    *word &= *word - 1;
-    if (++s->out == s->blocks)
-        ring_remove(p, s);
-    s->peak = (uint32_t)larger(s->peak, s->out);
+/* Entry and return: does not hold the lock. */
+static size_t take_loose(pool *p, size_t size, loan *one)
+{
+    source from = source_default();
+    if (!(one->block = lines_allocate(&from, size, &one->origin)))
+        return 0;
+    pool_lock(p);
     p->bytes += size;
-    ASAN_UNPOISON_MEMORY_REGION((char *)s + *origin, size);
-    return (char *)s + *origin;
+    pool_unlock(p);
+    return 1;
+}
+
+/* While one thread makes a slab the others take loose blocks, and so neither wait nor make more. */
+size_t pool_take(pool *p, size_t size, loan *loans, size_t wanted)
+{
+    pool_lock(p);
+    size_t count = take_from_slabs(p, size, loans, wanted), bytes = p->bytes;
+    bool grows = count == 0 && bytes >= LOOSE_BYTES && !p->growing;
+    p->growing |= grows;
+    pool_unlock(p);
+    if (!grows)
+        return count > 0 ? count : take_loose(p, size, loans);
+
+    slab *s = slab_create(bytes, size);
+    pool_lock(p);
+    p->growing = false;
+    if (s)
+        ring_add_last(p, s);
+    count = take_from_slabs(p, size, loans, wanted);
+    pool_unlock(p);
+    return count;
+}
+
+/* ---- Giving back ---- */
+
+/* Moves the slab from the ring to a list. Entry and return: holds the lock. */
+static void withdraw(pool *p, slab *s, slab **list)
+{
+    ring_remove(p, s);
+    s->withdrawn = true;
+    s->next = *list;
+    *list = s;
 }
 
 /* A pool that hovers at a slab's edge would map and unmap it again and again. So an empty slab
- * stays if it is the head of the ring, until the pool has shrunk to half its size. */
-static void slab_take_back(pool *p, slab *s, size_t block, size_t size)
+ * stays if it is the head of the ring, until the pool has shrunk to half its size.
+ * Entry and return: holds the lock. */
+static void give_to_slab(pool *p, size_t size, loan back, slab **to_shrink)
 {
+    slab *s = (slab *)((char *)back.block - back.origin);
+    size_t block = (back.origin - s->start) / size;
+    ASAN_POISON_MEMORY_REGION(back.block, size);
     if (s->out-- == s->blocks)
         ring_add_last(p, s);
     s->free[block / 64] |= UINT64_C(1) << block % 64;
     s->free_from = (uint32_t)smaller(s->free_from, block / 64);
-    if (s->out == 0 && s != p->open)
-        slab_destroy(p, s);
-    else if (4 * s->out <= s->peak && s->peak * size >= SMALLEST_SLAB / 2)
-        slab_purge(s, size);
+    bool is_sparse = s->out > 0 && 4 * s->out <= s->peak && s->peak * size >= SMALLEST_SLAB / 2;
+    if (!s->withdrawn && (is_sparse || (s->out == 0 && s != p->open)))
+        withdraw(p, s, to_shrink);
 }
 
-void pool_give(pool *p, void *block, size_t size, uint32_t origin)
+void pool_give(pool *p, size_t size, const loan *loans, size_t count)
 {
-    p->bytes -= size;
-    if (is_loose(origin)) {
-        source from = source_default();
-        lines_free(&from, block, size, origin);
-    } else {
-        slab *s = (slab *)((char *)block - origin);
-        ASAN_POISON_MEMORY_REGION(block, size);
-        slab_take_back(p, s, (origin - s->start) / size, size);
+    slab *to_shrink = NULL;
+    pool_lock(p);
+    p->bytes -= count * size;
+    for (size_t i = 0; i < count; i++)
+        if (!is_loose(loans[i].origin))
+            give_to_slab(p, size, loans[i], &to_shrink);
+    while (p->open && p->open->out == 0 && p->bytes < p->open->size / 2)
+        withdraw(p, p->open, &to_shrink);
+    pool_unlock(p);
+
+    source from = source_default();
+    for (size_t i = 0; i < count; i++)
+        if (is_loose(loans[i].origin))
+            lines_free(&from, loans[i].block, size, loans[i].origin);
+    for (slab *next; to_shrink; to_shrink = next) {
+        next = to_shrink->next;
+        slab_shrink(p, to_shrink, size);
     }
-    slab *first = p->open;
-    if (first && first->out == 0 && p->bytes < first->size / 2)
-        slab_destroy(p, first);
 }

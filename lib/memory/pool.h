@@ -1,27 +1,37 @@
 /* Blocks of one size, cut from slabs that grow with the pool and go back to the system as it
- * shrinks. malloc would keep the pages, and glibc's does not reuse aligned blocks well. The caller
- * runs one call at a time on a pool.
+ * shrinks. malloc would keep the pages, and glibc's does not reuse aligned blocks well.
  *
- *     slab   | header | a bit for each block, set if it is free | block | block | ... | */
+ *     slab   | header | a bit for each block, set if it is free | block | block | ... |
+ *
+ * Any thread may call at any time. The pool's lock covers only headers that are resident: no system
+ * call, page fault or malloc runs under it. */
 #ifndef CRAB_POOL_H
 #define CRAB_POOL_H
 
-#include "platform/platform.h"
+#include "platform/mutex.h"
 
 /* All zero is an empty pool. */
 typedef struct pool {
+    mutex lock;        /* guards the rest, and the slabs' headers */
+    bool growing;      /* a thread is making a slab */
     struct slab *open; /* a ring of the slabs that have room; blocks come from the first */
     size_t bytes;      /* in blocks that are out, loose ones included */
 } pool;
 
-/* A block of this size, a multiple of 16 that is the same in each call, or NULL. It is aligned to a
- * cache line if its size is a multiple of one. *origin is how far it lies into its slab, or for
- * a loose block into its own allocation: a pool's first few come from malloc one by one, so that a
- * small tree stays small. */
-INTERNAL void *pool_take(pool *p, size_t size, uint32_t *origin);
-INTERNAL void pool_give(pool *p, void *block, size_t size, uint32_t origin);
+/* A block that is out. It is aligned to a cache line if its size is a multiple of one. */
+typedef struct loan {
+    void *block;
+    uint32_t origin; /* how far it lies into its slab, or if it is loose into its own allocation */
+} loan;
 
-/* No block of a slab lies within its first line. */
+/* size is a multiple of 16 that is the same in each call. */
+
+/* Returns how many blocks it gave: at least one, unless there is no memory. */
+INTERNAL size_t pool_take(pool *p, size_t size, loan *loans, size_t wanted);
+INTERNAL void pool_give(pool *p, size_t size, const loan *loans, size_t count);
+
+/* A *loose* block comes from malloc. A pool's first few do, so that a small tree stays small. No
+ * block of a slab lies within its first line. */
 static inline bool is_loose(uint32_t origin)
 {
     return origin < CACHE_LINE;

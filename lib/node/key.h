@@ -1,6 +1,6 @@
 /* Keys as the tree keeps them. A number becomes a head: a signed integer in the same order, signed
- * because that is what AVX2 compares. A byte key lies in its node as far as the tree's reach, and
- * a longer one has a block as well. */
+ * because that is what AVX2 compares. A byte key lies in its node as far as the tree's inline
+ * limit, and a longer one has a block as well. */
 #ifndef CRAB_KEY_H
 #define CRAB_KEY_H
 
@@ -69,11 +69,11 @@ typedef struct key_block {
     unsigned char bytes[];
 } key_block;
 
-enum { MAX_REACH = 240, REFERENCE_SIZE = sizeof(key_block *) };
+enum { MAX_INLINE_LIMIT = 240, REFERENCE_SIZE = sizeof(key_block *) };
 
 /* Where a key is put together from its node. */
 typedef struct key_room {
-    unsigned char bytes[MAX_REACH + REFERENCE_SIZE];
+    unsigned char bytes[MAX_INLINE_LIMIT + REFERENCE_SIZE];
 } key_room;
 
 /* NULL if there is no memory. */

@@ -48,8 +48,8 @@ ALWAYS_INLINE size_t prefetch_numbers(const node *leaf, size_t guess, purpose ai
         size_t half = guess + GUESS_WINDOW / 2 < USUAL_SPAN / 2 ? 0 : USUAL_SPAN / 2;
         size_t from = half ? guess : 0, to = half ? USUAL_SPAN : guess + GUESS_WINDOW;
         for (; from < to; from += 8) {
-            prefetch_lines(heads + from, 1);
-            prefetch_lines(values + from, 1);
+            prefetch_to_write(heads + from);
+            prefetch_to_write(values + from);
         }
         return guess;
     }
@@ -65,10 +65,16 @@ ALWAYS_INLINE size_t prefetch_leaf(const crab_tree *tree, const node *parent, si
                                    const node *leaf, const probe *p, purpose aim,
                                    node_format layout)
 {
-    if (aim == TO_INSERT || aim == TO_ERASE)
-        prefetch_to_write(leaf);
     if (!tree_is_large(tree))
         return NO_GUESS;
+    if (aim != TO_INSERT && latch_expects_count())
+        prefetch_to_write(leaf);
+    if (aim == TO_INSERT) {
+        /* A run of inserts has its leaf in the cache, and does not spread its keys evenly. */
+        if (leaf == this_thread.last_insert)
+            return NO_GUESS;
+        this_thread.last_insert = leaf;
+    }
     if (layout == NUMBERS && likely(tree->leaf.span == USUAL_SPAN)) {
         prefetch_lines(leaf, 1);
         return prefetch_numbers(leaf, guess_window(parent, child, p->head), aim);

@@ -5,13 +5,13 @@
 void node_init(const crab_tree *tree, node *n, unsigned level, const shape *s)
 {
     memset(n, 0, sizeof *n);
-    latch_init(&n->latch, level > 0);
+    latch_init(&n->latch, level);
     n->level = (uint8_t)level;
     n->span = s->span;
     n->first = s->first;
     if (is_packed(tree)) {
         packed_clear(n);
-        guide_clear(tree, n);
+        index_clear(tree, n);
     } else {
         numbers_clear(n);
     }
@@ -31,7 +31,7 @@ node *node_create(crab_tree *tree, unsigned level)
 
 void node_free(crab_tree *tree, node *n)
 {
-    if (n == tree_seed(tree))
+    if (n == inline_leaf(tree))
         return;
     latch_destroy(&n->latch);
     heap_give(&tree->heap, is_leaf(n) ? FOR_LEAF : FOR_INNER_NODE, n, shape_of(tree, n)->size,
@@ -46,6 +46,30 @@ void node_free_subtree(crab_tree *tree, node *n, bool release_values)
     for (unsigned i = 0; is_leaf(n) && release_values && tree->release && i < n->count; i++)
         tree->release(tree->context, leaf_values(tree, n)[i]);
     node_free(tree, n);
+}
+
+size_t tree_leaves(crab_tree *tree)
+{
+    int64_t leaves = (int64_t)tree_counted(tree, COUNT_LEAVES);
+    return leaves > 0 ? (size_t)leaves : 1;
+}
+
+void tree_census(crab_tree *tree, unsigned level, ptrdiff_t change)
+{
+    if (level > 0) {
+        atomic_fetch_add_explicit(&tree->inner_nodes, (size_t)change, memory_order_relaxed);
+        return;
+    }
+    account *a = &tree->heap.account;
+    uint64_t before = account_add(a, COUNT_LEAVES, (uint64_t)change);
+    /* A sum of stripes reads other threads' lines, so it is made only now and then. */
+    bool is_due = !account_stripes(a) || (before ^ (before + (uint64_t)change)) >= 16;
+    bool large = tree_is_large(tree);
+    if (!is_due || large == (change > 0) ||
+        large == (tree_leaves(tree) * tree->leaf.size > TUNE_LARGE_TREE))
+        return;
+    atomic_store_explicit(&tree->large, !large, memory_order_relaxed);
+    heap_use_stashes(&tree->heap, !large);
 }
 
 /* ---- Reading ---- */
@@ -124,7 +148,7 @@ void node_insert(const crab_tree *tree, node *n, unsigned at, const item *what)
 {
     if (is_packed(tree)) {
         packed_insert(tree, n, packed_place(tree, n, at, what->start), what);
-        guide_insert(tree, n, at, what->start);
+        index_insert(tree, n, at, what->start);
     } else {
         numbers_insert(tree, n, at, what);
     }
@@ -134,7 +158,7 @@ void node_erase(const crab_tree *tree, node *n, unsigned at, unsigned count)
 {
     if (is_packed(tree)) {
         packed_erase(tree, n, at, count);
-        guide_erase(tree, n, at, count);
+        index_erase(tree, n, at, count);
     } else {
         numbers_erase(tree, n, at, count);
     }
@@ -153,7 +177,7 @@ void node_move(const crab_tree *tree, node *to, unsigned to_at, node *from, unsi
         return;
     if (is_packed(tree)) {
         packed_copy(tree, to, to_at, from, from_at, count);
-        guide_copy(tree, to, to_at, from, from_at, count);
+        index_copy(tree, to, to_at, from, from_at, count);
     } else {
         numbers_copy(tree, to, to_at, from, from_at, count);
     }
@@ -182,7 +206,7 @@ item leaf_separator(const crab_tree *tree, const node *leaf, unsigned at, key_ro
     item entry = node_item(tree, leaf, at, room);
     if (!is_packed(tree))
         return separator_for(tree, entry, 0, numbers_heads(leaf)[at - 1] == entry.head);
-    /* Long keys that agree as far as the reach may be the same, and that is enough. */
+    /* Long keys that agree as far as the inline limit may be the same, and that is enough. */
     size_t shared = packed_shared(leaf, at);
     return separator_for(tree, entry, shared, shared == entry.start.size);
 }

@@ -4,7 +4,7 @@
 #ifndef CRAB_NODE_H
 #define CRAB_NODE_H
 
-#include "node/guide.h"
+#include "node/index.h"
 
 static inline bool is_packed(const crab_tree *tree)
 {
@@ -20,6 +20,12 @@ INTERNAL void node_init(const crab_tree *tree, node *n, unsigned level, const sh
 INTERNAL void node_free(crab_tree *tree, node *n);
 /* Frees n with its keys and all below it, and releases the values if the tree has retained them. */
 INTERNAL void node_free_subtree(crab_tree *tree, node *n, bool release_values);
+
+/* Nodes of this level have joined the tree, or with a negative change have left it. For leaves it
+ * may give memory back to the system, so the caller holds no inner node. */
+INTERNAL void tree_census(crab_tree *tree, unsigned level, ptrdiff_t change);
+/* Exact unless a writer is running, and never 0. */
+INTERNAL size_t tree_leaves(crab_tree *tree);
 
 /* ---- Reading ---- */
 
@@ -45,13 +51,13 @@ static inline crab_value *leaf_values(const crab_tree *tree, const node *leaf)
     return values_in(leaf, tree->format);
 }
 
-/* A value as those who look or swap must treat it. */
+/* A value as readers and overwriters must treat it. */
 ALWAYS_INLINE _Atomic crab_value *value_cell(const node *leaf, size_t at, node_format layout)
 {
     return (_Atomic crab_value *)values_in(leaf, layout) + at;
 }
 
-/* seq_cst, as a swap is: together they are what makes a value linearizable. */
+/* seq_cst, as an overwrite is: together they are what makes a value linearizable. */
 ALWAYS_INLINE crab_value value_load(const node *leaf, size_t at, node_format layout)
 {
     return step_load(value_cell(leaf, at, layout), SEQ_CST);
@@ -61,8 +67,8 @@ ALWAYS_INLINE crab_value value_load(const node *leaf, size_t at, node_format lay
  * caller has shared it, or taken it out of the node. */
 INTERNAL item node_item(const crab_tree *tree, const node *n, unsigned at, key_room *room);
 INTERNAL crab_key item_key(const crab_tree *tree, const item *what);
-/* The key alone, which is safe beside swaps. `last` is the place of the key of n that the room was
- * last used for, which makes its neighbours cheap, or NO_KEY. */
+/* The key alone, which is safe beside overwrites. `last` is the place of the key of n that the room
+ * was last used for, which makes its neighbours cheap, or NO_KEY. */
 enum { NO_KEY = UINT16_MAX };
 INTERNAL crab_key node_key(const crab_tree *tree, const node *n, unsigned at, key_room *room,
                            unsigned last);
@@ -81,10 +87,10 @@ static inline size_t item_weight(const crab_tree *tree, const node *n, const ite
 }
 
 /* Whether the entry would go in at all. A textbook leaf has room for one beyond its capacity. The
- * seed stops short of that, so that no insert both outgrows it and splits. */
+ * inline leaf stops short of that, so that no insert both outgrows it and splits. */
 ALWAYS_INLINE bool leaf_can_hold(const crab_tree *tree, const node *leaf, const item *entry)
 {
-    if (unlikely(leaf == tree_seed(tree)) && leaf->count + 1 >= tree->leaf.capacity)
+    if (unlikely(leaf == inline_leaf(tree)) && leaf->count + 1 >= tree->leaf.capacity)
         return false;
     if (!is_packed(tree))
         return leaf->count < leaf->span && leaf->count <= tree->leaf.capacity;
@@ -106,7 +112,7 @@ static inline bool inner_is_full(const crab_tree *tree, const node *n)
     return node_weight(tree, n) + tree->inner.heaviest > tree->inner.budget;
 }
 
-static inline bool node_is_light(const crab_tree *tree, const node *n)
+static inline bool node_is_underfull(const crab_tree *tree, const node *n)
 {
     return node_weight(tree, n) < shape_of(tree, n)->minimum;
 }
@@ -125,12 +131,13 @@ INTERNAL void node_insert(const crab_tree *tree, node *n, unsigned at, const ite
 /* As node_insert, where a search has just said. */
 ALWAYS_INLINE void leaf_insert(const crab_tree *tree, node *leaf, spot where, const item *entry)
 {
+    leaf->next_at = (uint16_t)(where.at + 1);
     if (!is_packed(tree)) {
         numbers_add(leaf, where.at, entry->head, entry->value);
         return;
     }
     packed_insert(tree, leaf, where, entry);
-    guide_insert(tree, leaf, where.at, entry->start);
+    index_insert(tree, leaf, where.at, entry->start);
 }
 
 /* Closes up over count keys, whose blocks the caller now owns or has dropped. */

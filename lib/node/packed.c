@@ -18,16 +18,16 @@ static slice spell(const node *n, size_t at, key_room *room, size_t known)
     return key;
 }
 
-static slice within_reach(const crab_tree *tree, slice stored)
+static slice within_limit(const crab_tree *tree, slice stored)
 {
-    return (slice){stored.bytes, smaller(stored.size, tree->reach)};
+    return (slice){stored.bytes, smaller(stored.size, tree->inline_limit)};
 }
 
 key_block *packed_block(const crab_tree *tree, const node *n, unsigned at)
 {
     slice text = packed_text(n, at);
     key_block *block = NULL;
-    if (unlikely(packed_shared(n, at) + text.size > tree->reach))
+    if (unlikely(packed_shared(n, at) + text.size > tree->inline_limit))
         memcpy(&block, text.bytes + text.size - REFERENCE_SIZE, REFERENCE_SIZE);
     return block;
 }
@@ -36,7 +36,7 @@ item packed_item(const crab_tree *tree, const node *n, unsigned at, key_room *ro
 {
     size_t width = packed_width(tree, is_leaf(n));
     const uint64_t *cells = packed_cells(n, width) + width * at;
-    item made = {.start = within_reach(tree, spell(n, at, room, known)),
+    item made = {.start = within_limit(tree, spell(n, at, room, known)),
                  .block = packed_block(tree, n, at)};
     if (!is_leaf(n)) {
         made.value = width > 1 ? cells[0] : 0;
@@ -48,7 +48,7 @@ item packed_item(const crab_tree *tree, const node *n, unsigned at, key_room *ro
 static size_t common_with(const crab_tree *tree, const node *n, size_t at, slice key)
 {
     key_room room;
-    return slice_common(within_reach(tree, spell(n, at, &room, 0)), key);
+    return slice_common(within_limit(tree, spell(n, at, &room, 0)), key);
 }
 
 spot packed_place(const crab_tree *tree, const node *n, unsigned at, slice key)
@@ -118,7 +118,7 @@ static void splice(const crab_tree *tree, node *n, size_t at, size_t gone, size_
 static unsigned code_for(const crab_tree *tree, const node *n, size_t at, size_t shared)
 {
     slice text = packed_text(n, at);
-    return packed_code(shared, text.size > 0 && shared < tree->reach ? text.bytes[0] : 0);
+    return packed_code(shared, text.size > 0 && shared < tree->inline_limit ? text.bytes[0] : 0);
 }
 
 static void set_shared(const crab_tree *tree, node *n, size_t at, size_t shared)
@@ -173,7 +173,7 @@ static void tighten(const crab_tree *tree, node *n, size_t at)
 {
     if (tree->compare || at == 0 || at == n->count)
         return;
-    size_t shared = common_with(tree, n, at - 1, within_reach(tree, packed_text(n, at)));
+    size_t shared = common_with(tree, n, at - 1, within_limit(tree, packed_text(n, at)));
     splice(tree, n, at, 0, 0, shared, 0);
     set_shared(tree, n, at, shared);
 }
@@ -213,9 +213,10 @@ static const char *fault_in_key(const crab_tree *tree, const node *n, unsigned a
     size_t shared = packed_shared(n, at), before = *size;
     slice text = packed_text(n, at);
     size_t stored = shared + text.size;
-    if (shared > before || (stored > tree->reach && stored != tree->reach + (size_t)REFERENCE_SIZE))
+    if (shared > before ||
+        (stored > tree->inline_limit && stored != tree->inline_limit + (size_t)REFERENCE_SIZE))
         return "a key has an impossible size";
-    *size = smaller(stored, tree->reach);
+    *size = smaller(stored, tree->inline_limit);
     if (packed_codes(n)[at] != code_for(tree, n, at, shared))
         return "a code does not match its text";
     if (tree->compare ? shared > 0
@@ -223,9 +224,10 @@ static const char *fault_in_key(const crab_tree *tree, const node *n, unsigned a
         return "a key does not share what it should";
     spell(n, at, room, shared);
     const key_block *block = packed_block(tree, n, at);
-    if (stored > tree->reach && (!block || atomic_load(&block->owners) == 0))
+    if (stored > tree->inline_limit && (!block || atomic_load(&block->owners) == 0))
         return "a key is missing or has no owner";
-    if (block && (block->size <= tree->reach || memcmp(block->bytes, room->bytes, *size) != 0))
+    if (block &&
+        (block->size <= tree->inline_limit || memcmp(block->bytes, room->bytes, *size) != 0))
         return "a key does not match its block";
     return NULL;
 }

@@ -1,9 +1,9 @@
 /* The PACKED format, for byte keys in leaves and inner nodes alike. Each key is front-coded: the
  * node keeps only its text, which is what follows the bytes that it shares with the key before.
  *
- *     | header | guide | codes | starts | texts, in order ->    free    <- cells, in order |
+ *     | header | index | codes | starts | texts, in order ->    free    <- cells, in order |
  *
- *     guide    `first` bytes, which guide.h looks after
+ *     index    `first` bytes, which index.h looks after
  *     codes    count + 1 of 16 bits: for each key, what it shares and its text's first byte; then 0
  *     starts   count + 1 of 16 bits: where each text begins, and where the last one ends
  *     cells    a leaf's values; or child 0, and then for each separator its child, which under
@@ -17,8 +17,9 @@
  * Read in order, the keys are a trie in preorder, and packed_seek walks it without putting a key
  * together. Under a comparator no key shares anything, so each can be shown to it where it lies.
  *
- * A key longer than the tree's reach is kept as that many bytes and then its block's address. That
- * makes it longer than any key without a block, which is how the two are told apart. */
+ * A key longer than the tree's inline limit is kept as that many bytes and then its block's
+ * address. That makes it longer than any key without a block, which is how the two are told apart.
+ */
 #ifndef CRAB_PACKED_H
 #define CRAB_PACKED_H
 
@@ -77,8 +78,8 @@ ALWAYS_INLINE uint64_t *packed_child_cell(const crab_tree *tree, const node *n, 
     return packed_cells(n, width) - 1 + width * child;
 }
 
-/* The first key that is not less than this one, which is within the tree's reach. The kernel may
- * read past key.size.
+/* The first key that is not less than this one, which is within the tree's inline limit. The kernel
+ * may read past key.size.
  *
  * `same` is what the key shares with the last one that it has passed. A key that shares more with
  * that one, or parts from it there with a lesser byte, is less too; one that parts sooner, or with
@@ -131,9 +132,9 @@ static inline size_t packed_stored_size(const item *what)
     return what->start.size + (what->block ? REFERENCE_SIZE : 0);
 }
 
-/* The most weight that a node has room for, with so many bytes after its guide. Some stay free, so
- * that a kernel never reads into the cells, which a swap may be writing. In a large node the starts
- * alone keep the codes far enough from them. */
+/* The most weight that a node has room for, with so many bytes after its index. Some stay free, so
+ * that a kernel never reads into the cells, which an overwrite may be writing. In a large node the
+ * starts alone keep the codes far enough from them. */
 static inline size_t packed_room_in(size_t bytes, bool leaf)
 {
     size_t gap = bytes >= 10 * (size_t)CODES_OVERREAD ? TEXT_OVERREAD : CODES_OVERREAD;

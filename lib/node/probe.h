@@ -19,7 +19,7 @@ typedef struct probe {
     slice key;        /* of a byte key, which the probe borrows */
     crab_value value; /* compared only under CRAB_DUPLICATES */
     /* The key's start, with zeros on both sides: the kernels read beyond it. */
-    unsigned char padded[TEXT_OVERREAD + MAX_REACH + PAD_OVERWRITE];
+    unsigned char padded[TEXT_OVERREAD + MAX_INLINE_LIMIT + PAD_OVERWRITE];
 } probe;
 
 /* A range holds the entries between its two edges. */
@@ -58,7 +58,8 @@ ALWAYS_INLINE void probe_set(probe *p, const crab_tree *tree, crab_key key, crab
     p->key = slice_of(v.format == NUMBERS ? crab_bytes(NULL, 0) : key);
     if (v.format == PACKED) {
         memset(p->padded, 0, TEXT_OVERREAD);
-        KERNEL(pad, v.isa, p->padded + TEXT_OVERREAD, p->key.bytes, smaller(key.size, tree->reach));
+        KERNEL(pad, v.isa, p->padded + TEXT_OVERREAD, p->key.bytes,
+               smaller(key.size, tree->inline_limit));
     }
 }
 
@@ -68,7 +69,7 @@ static inline crab_key probe_key(const crab_tree *tree, const probe *p)
                                    : crab_bytes(p->key.bytes, p->key.size);
 }
 
-/* The same probe, for a tree of the same keys and another reach. */
+/* The same probe, for a tree of the same keys and another inline limit. */
 static inline void probe_copy(probe *copy, const crab_tree *tree, const probe *p)
 {
     if (tree->format == PACKED)
@@ -76,10 +77,10 @@ static inline void probe_copy(probe *copy, const crab_tree *tree, const probe *p
     memcpy(copy, p, offsetof(probe, padded));
 }
 
-/* The byte key as far as the tree's reach, for a kernel. */
+/* The byte key as far as the tree's inline limit, for a kernel. */
 ALWAYS_INLINE slice probe_start(const crab_tree *tree, const probe *p)
 {
-    return (slice){p->padded + TEXT_OVERREAD, smaller(p->key.size, tree->reach)};
+    return (slice){p->padded + TEXT_OVERREAD, smaller(p->key.size, tree->inline_limit)};
 }
 
 /* Just before all of a key's values, or just after. */

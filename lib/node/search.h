@@ -19,18 +19,18 @@ INTERNAL bool lies_before(const crab_tree *tree, crab_key key, const probe *edge
 INTERNAL spot search_by_order(const crab_tree *tree, const node *n, const probe *p);
 
 /* Whether packed_seek alone finds a key's first entry. */
-ALWAYS_INLINE bool is_within_reach(const crab_tree *tree, const probe *p)
+ALWAYS_INLINE bool is_within_limit(const crab_tree *tree, const probe *p)
 {
-    return p->kind == AT_KEY && p->key.size <= tree->reach && !tree->compare;
+    return p->kind == AT_KEY && p->key.size <= tree->inline_limit && !tree->compare;
 }
 
 ALWAYS_INLINE spot search_packed(const crab_tree *tree, const node *n, const probe *p, bool leaf,
                                  isa set)
 {
-    if (unlikely(!is_within_reach(tree, p)))
+    if (unlikely(!is_within_limit(tree, p)))
         return search_by_order(tree, n, p);
     slice key = probe_start(tree, p);
-    spot s = leaf ? packed_seek(n, key, set) : guide_seek(tree, n, key, set);
+    spot s = leaf ? packed_seek(n, key, set) : index_seek(tree, n, key, set);
     return unlikely(tree->duplicates) && s.found ? search_by_order(tree, n, p) : s;
 }
 
@@ -84,8 +84,8 @@ ALWAYS_INLINE spot search_key(const crab_tree *tree, const node *leaf, const pro
 {
     if (v.format == NUMBERS)
         return numbers_seek(leaf, p->head, guess, v.isa);
-    return likely(is_within_reach(tree, p) && leaf->first)
-               ? guide_find(leaf, probe_start(tree, p), v.isa)
+    return likely(is_within_limit(tree, p) && leaf->first)
+               ? index_find(leaf, probe_start(tree, p), v.isa)
                : search_by_order(tree, leaf, p);
 }
 
@@ -97,7 +97,7 @@ ALWAYS_INLINE spot search_for(const crab_tree *tree, const node *leaf, const pro
                               purpose aim, variant v)
 {
     bool tries_key = v.format == PACKED && aim != TO_INSERT &&
-                     likely(is_within_reach(tree, p) && leaf->first && !tree->duplicates);
+                     likely(is_within_limit(tree, p) && leaf->first && !tree->duplicates);
     if (aim == TO_LOOK_UP || tries_key) {
         spot s = search_key(tree, leaf, p, guess, v);
         if (aim == TO_LOOK_UP || likely(s.found))

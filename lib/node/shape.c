@@ -2,11 +2,11 @@
 
 #include "node/node.h"
 
-/* Tuned trees. The sizes of packed nodes are what follows their guides, and must be at least
+/* Tuned trees. The sizes of packed nodes are what follows their indexes, and must be at least
  * CODES_OVERREAD plus ten of the heaviest key, less a little; and no more than MAX_CAPACITY of the
  * lightest. */
-#ifndef TUNE_REACH
-#define TUNE_REACH 200
+#ifndef TUNE_INLINE_LIMIT
+#define TUNE_INLINE_LIMIT 200
 #endif
 #ifndef TUNE_PACKED_LEAF
 #define TUNE_PACKED_LEAF 1888
@@ -23,18 +23,18 @@
 
 /* A textbook node has room for its keys whatever their length, so it keeps less of each. The other
  * two stand for the option that such a tree was not given. */
-enum { TEXTBOOK_REACH = 24, TEXTBOOK_LEAF_CAPACITY = 124, TEXTBOOK_PACKED_FANOUT = 124 };
+enum { TEXTBOOK_INLINE_LIMIT = 24, TEXTBOOK_LEAF_CAPACITY = 124, TEXTBOOK_PACKED_FANOUT = 124 };
 
 static size_t heaviest_key(const crab_tree *tree, bool leaf)
 {
-    return packed_key_weight(tree, leaf, tree->reach + (size_t)REFERENCE_SIZE);
+    return packed_key_weight(tree, leaf, tree->inline_limit + (size_t)REFERENCE_SIZE);
 }
 
 static void size_packed(const crab_tree *tree, shape *s, bool leaf, size_t bytes, size_t keys)
 {
-    size_t guide = guide_size(tree, leaf, keys);
-    s->size = s->span = (uint16_t)round_up(sizeof(node) + guide + bytes, CACHE_LINE);
-    s->first = (uint16_t)guide;
+    size_t index_bytes = index_size(tree, leaf, keys);
+    s->size = s->span = (uint16_t)round_up(sizeof(node) + index_bytes + bytes, CACHE_LINE);
+    s->first = (uint16_t)index_bytes;
 }
 
 /* A node that is limited by its count of keys, with room for `most`. */
@@ -61,7 +61,8 @@ static shape textbook_shape(const crab_tree *tree, bool leaf, unsigned capacity)
     return s;
 }
 
-/* Mending late, and merging only what leaves room to grow, keeps churn from undoing each split. */
+/* Rebalancing late, and merging only what leaves room to grow, keeps churn from undoing each split.
+ */
 static shape tuned_shape(const crab_tree *tree, bool leaf)
 {
     shape s;
@@ -84,7 +85,7 @@ void shapes_plan(crab_tree *tree, unsigned fanout, unsigned leaf_capacity)
 {
     tree->textbook = fanout || leaf_capacity;
     tree->by_bytes = is_packed(tree) && !tree->textbook;
-    tree->reach = tree->textbook ? TEXTBOOK_REACH : TUNE_REACH;
+    tree->inline_limit = tree->textbook ? TEXTBOOK_INLINE_LIMIT : TUNE_INLINE_LIMIT;
     if (tree->textbook) {
         fanout = fanout ? fanout : is_packed(tree) ? TEXTBOOK_PACKED_FANOUT : MAX_CAPACITY;
         tree->leaf =
@@ -95,7 +96,8 @@ void shapes_plan(crab_tree *tree, unsigned fanout, unsigned leaf_capacity)
         tree->inner = tuned_shape(tree, false);
         tree->merge_first = true;
     }
-    size_t span = is_packed(tree) ? smaller(SEED_SIZE, (size_t)tree->leaf.span - tree->leaf.first)
-                                  : RANK_WINDOW;
-    node_init(tree, tree_seed(tree), 0, &(shape){.span = (uint16_t)span});
+    size_t span = is_packed(tree)
+                      ? smaller(INLINE_LEAF_SIZE, (size_t)tree->leaf.span - tree->leaf.first)
+                      : RANK_WINDOW;
+    node_init(tree, inline_leaf(tree), 0, &(shape){.span = (uint16_t)span});
 }

@@ -4,10 +4,10 @@
 
 #include "node/tree.h"
 
-enum { SEED_SIZE = sizeof(node) + 6 * CACHE_LINE };
+enum { INLINE_LEAF_SIZE = sizeof(node) + 6 * CACHE_LINE };
 
-/* Plans both kinds of node and makes the seed, once the tree's kind and flags are set. Zero for
- * both options gives a tuned tree. */
+/* Plans both kinds of node and makes the inline leaf, once the tree's kind and flags are set. Zero
+ * for both options gives a tuned tree. */
 INTERNAL void shapes_plan(crab_tree *tree, unsigned fanout, unsigned leaf_capacity);
 
 #endif

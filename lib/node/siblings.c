@@ -25,7 +25,7 @@ static void lower_separator(const crab_tree *tree, siblings *pair, node *taker)
     node_insert(tree, taker, taker == pair->left ? taker->count : 0, &old);
 }
 
-bool siblings_shift(crab_tree *tree, siblings *pair, bool rightward, unsigned count)
+bool siblings_shift(const crab_tree *tree, siblings *pair, bool rightward, unsigned count)
 {
     node *giver = rightward ? pair->left : pair->right,
          *taker = rightward ? pair->right : pair->left;
@@ -38,7 +38,7 @@ bool siblings_shift(crab_tree *tree, siblings *pair, bool rightward, unsigned co
     if (tree->by_bytes &&
         node_weight(tree, pair->parent) + item_weight(tree, pair->parent, &raised) >
             tree->inner.budget) {
-        tree_count(tree, COUNT_MISFITS, 1);
+        HOOK_EVENT(EVENT_MISFIT);
         return false;
     }
 

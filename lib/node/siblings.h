@@ -21,7 +21,7 @@ static inline siblings siblings_at(const crab_tree *tree, node *parent, unsigned
 INTERNAL size_t siblings_weight(const crab_tree *tree, const siblings *pair);
 /* Moves count keys across; between inner nodes they rotate through the parent. The giver keeps at
  * least one. False, with nothing changed, if the new separator does not fit in the parent. */
-INTERNAL bool siblings_shift(crab_tree *tree, siblings *pair, bool rightward, unsigned count);
+INTERNAL bool siblings_shift(const crab_tree *tree, siblings *pair, bool rightward, unsigned count);
 /* Empties the right node into the left, and takes it out of the parent. */
 INTERNAL void siblings_merge(const crab_tree *tree, siblings *pair);
 

@@ -10,25 +10,26 @@
 #define TUNE_LARGE_TREE (1 << 20) /* bytes of leaves */
 #endif
 
-enum { MAX_CAPACITY = 256, MAX_HEIGHT = 64 /* each level at least doubles the nodes */ };
+enum { MAX_CAPACITY = 256, MAX_HEIGHT = ROOT_LEVEL /* each level at least doubles the nodes */ };
 
 /* The body follows, in the tree's format. The latch guards it and the plain fields, but the root's
- * latch is the tree's `top` unless the root is a leaf. */
+ * latch is the tree's `root_latch` unless the root is a leaf. */
 typedef struct node {
     latch latch;
-    /* Of a leaf; crab/pin.h says what these three are for, and who may change them. */
-    _Atomic uint32_t pins, version;
-    _Atomic uintptr_t prev;
+    /* Of a leaf; crab/pin.h says what these two are for, and who may change them. */
+    _Atomic(struct node *) prev;
+    _Atomic uint32_t pins;
 
-    struct node *next; /* of a leaf */
     uint32_t origin;   /* for the heap */
+    struct node *next; /* of a leaf */
     uint16_t count;    /* of keys: entries in a leaf, separators in an inner node */
     uint16_t span;     /* NUMBERS: the cells in a column. PACKED: the node's size */
-    uint16_t first;    /* NUMBERS: in a leaf, the cell of entry 0. PACKED: the size of the guide */
-    uint8_t prefix;    /* see guide.h */
-    uint8_t level;     /* 0 for a leaf */
-    bool retired;      /* a leaf that has left the tree */
-    bool excused;      /* from its bounds of weight, for a reason that verify.c gives */
+    uint16_t first;    /* NUMBERS: in a leaf, the cell of entry 0. PACKED: the size of the index */
+    uint16_t next_at; /* of a leaf: just after the latest insert, where a run of them would go on */
+    uint8_t prefix;   /* see index.h */
+    uint8_t level;    /* 0 for a leaf */
+    bool retired;     /* a leaf that has left the tree */
+    bool excused;     /* from its bounds of weight, for a reason that verify.c gives */
     _Alignas(CACHE_LINE) unsigned char body[];
 } node;
 
@@ -37,7 +38,7 @@ typedef struct node {
 typedef struct shape {
     uint16_t capacity;          /* the most keys */
     uint16_t budget;            /* the most weight */
-    uint16_t minimum;           /* a node that weighs less is mended */
+    uint16_t minimum;           /* a node that weighs less is underfull */
     uint16_t merge_limit;       /* the most that two nodes may weigh and be merged by choice */
     uint16_t heaviest;          /* the most that one key weighs */
     uint16_t span, first, size; /* of a new node */
@@ -46,7 +47,7 @@ typedef struct shape {
 /* One key and what goes with it, outside a node. */
 typedef struct item {
     int64_t head;     /* of a number */
-    slice start;      /* of a byte key, as far as the tree's reach */
+    slice start;      /* of a byte key, as far as the tree's inline limit */
     key_block *block; /* of one that is longer */
     crab_value value; /* of a separator only under CRAB_DUPLICATES, as part of the sort key */
     node *child;      /* of a separator: the child to its right */
@@ -59,51 +60,49 @@ typedef struct spot {
     uint8_t before, after; /* PACKED: the bytes that it shares with the keys on either side */
 } spot;
 
-/* The seed follows in the same block: a small leaf, which is the root until it is outgrown and
- * again whenever the tree is empty. */
+/* The *inline leaf* follows in the same block: a small one, which is the root until it is outgrown
+ * and again whenever the tree is empty. */
 struct crab_tree {
     /* Guards these two, and the root itself if that is an inner node. So the root can be replaced,
      * and a descent still takes one latch a level. */
-    _Alignas(CACHE_LINE) latch top;
+    _Alignas(CACHE_LINE) latch root_latch;
     node *root;
     unsigned root_level;
 
-    /* Set by crab_create, except `large`, `snapshots` and `newest`. */
+    /* Set by crab_create, except the atomic ones and `newest`. */
     _Alignas(CACHE_LINE) size_t tag; /* the size of a number key of this tree's kind */
     uint64_t flip;                   /* turns an integer into its head */
     void (*retain)(void *context, crab_value value);
     shape leaf, inner;
-    uint8_t kind, copy; /* a crab_key_kind; the variant's number */
-    uint8_t reach;      /* the most bytes of a key that lie in a node */
-    _Atomic bool large; /* a guess: its leaves do not fit in a core's own cache */
+    uint8_t kind, copy;   /* a crab_key_kind; the variant's number */
+    uint8_t inline_limit; /* the most bytes of a key that lie in a node */
+    _Atomic bool large;   /* a guess: its leaves do not fit in a core's own cache */
     bool duplicates, merge_first, textbook, by_bytes;
-    bool swaps;   /* overwrites may share a leaf with lookups */
-    bool hurried; /* lookups run no comparator, and no race detector of the host's needs telling */
+    bool shares_overwrites; /* they may run in a leaf beside lookups */
+    bool has_fast_path;     /* lookups run no comparator, and the host has no race detector */
     isa isa;
     node_format format;
     _Atomic unsigned snapshots; /* opening or open */
+    _Atomic unsigned sheddings; /* times that a snapshot has given memory back */
+    _Atomic uint64_t guarders;  /* the threads that have ever stepped left: see crab/pin.h */
     void *context;
     int (*compare)(void *context, crab_key a, crab_key b);
     void (*release)(void *context, crab_value value);
     crab_snapshot *newest; /* guarded by the snapshot latch */
 
-    _Alignas(CACHE_LINE) counters counters;
-    _Atomic unsigned first_writer; /* a thread's number plus one; the next one brings the stripes */
-    _Atomic unsigned menders;      /* calls that have left a node underfull, and are mending it */
-    _Atomic size_t leaves, inner_nodes;
     heap heap;
 
-    latch snapshot_latch;       /* see ops/undo.h */
-    _Atomic unsigned sheddings; /* times that a snapshot has given memory back */
+    latch snapshot_latch; /* see snapshot/save.h */
+    _Atomic size_t inner_nodes;
 };
 
 /* For code that has no copy for each variant. */
 ALWAYS_INLINE variant variant_of(const crab_tree *tree)
 {
-    return (variant){tree->isa, tree->format, false};
+    return (variant){tree->isa, tree->format, false, false};
 }
 
-static inline node *tree_seed(const crab_tree *tree)
+static inline node *inline_leaf(const crab_tree *tree)
 {
     return (node *)(tree + 1);
 }
@@ -120,12 +119,12 @@ static inline const shape *shape_of(const crab_tree *tree, const node *n)
 
 static inline void tree_count(crab_tree *tree, counter which, uint64_t amount)
 {
-    counter_add(&tree->counters, which, amount);
+    account_add(&tree->heap.account, which, amount);
 }
 
 static inline uint64_t tree_counted(crab_tree *tree, counter which)
 {
-    return counter_read(&tree->counters, which);
+    return account_sum(&tree->heap.account, which);
 }
 
 /* From which a cursor reckons how many entries there can have been; only a comparator needs it. */
@@ -137,16 +136,6 @@ static inline uint64_t cursor_epoch(crab_tree *tree)
 ALWAYS_INLINE bool tree_is_large(const crab_tree *tree)
 {
     return atomic_load_explicit(&tree->large, memory_order_relaxed);
-}
-
-/* Nodes of this level have joined the tree, or with a negative change have left it. */
-static inline void tree_census(crab_tree *tree, unsigned level, ptrdiff_t change)
-{
-    _Atomic size_t *nodes = level == 0 ? &tree->leaves : &tree->inner_nodes;
-    size_t now = atomic_fetch_add_explicit(nodes, (size_t)change, memory_order_relaxed);
-    bool large = (now + (size_t)change) * tree->leaf.size > TUNE_LARGE_TREE;
-    if (level == 0 && large != tree_is_large(tree))
-        atomic_store_explicit(&tree->large, large, memory_order_relaxed);
 }
 
 static inline void value_retain(const crab_tree *tree, crab_value value)

@@ -13,7 +13,14 @@ typedef struct variant {
     isa isa;
     node_format format;
     bool is_constant;
+    bool is_fast; /* see crab/descent.h */
 } variant;
+
+ALWAYS_INLINE variant fast_variant(variant v)
+{
+    v.is_fast = true;
+    return v;
+}
 
 static inline unsigned variant_number(variant v)
 {
@@ -25,7 +32,7 @@ static inline unsigned variant_number(variant v)
 #define DEFINE_COPY(set, layout, result, name, parameters, arguments)                              \
     TARGET_##set NEVER_INLINE static result name##_##set##_##layout parameters                     \
     {                                                                                              \
-        return name(SPREAD arguments, (variant){ISA_##set, layout, true});                         \
+        return name(SPREAD arguments, (variant){ISA_##set, layout, true, false});                  \
     }
 #define DEFINE_COPIES(set, ...)                                                                    \
     DEFINE_COPY(set, NUMBERS, __VA_ARGS__) DEFINE_COPY(set, PACKED, __VA_ARGS__)

@@ -3,6 +3,8 @@
 #ifndef CRAB_HOOKS_H
 #define CRAB_HOOKS_H
 
+#include "platform/events.h"
+
 #ifdef CRAB_HOOKS_HEADER
 #include CRAB_HOOKS_HEADER
 #endif
@@ -15,9 +17,14 @@
 /* A header that defines HOOK_ATOMIC(kind, ptr, operand, expected, order) carries out the steps of
  * atomic.h itself, scheduling point and all, and gives the old value. It names the kinds too. */
 
-/* At each write to a latch, a slot list or a counter: memory that other threads write too. */
+/* At each write to a latch or a counter: memory that other threads write too. */
 #ifndef HOOK_SHARED_WRITE
 #define HOOK_SHARED_WRITE(address) ((void)0)
+#endif
+
+/* One of the events of events.h has happened. */
+#ifndef HOOK_EVENT
+#define HOOK_EVENT(event) ((void)0)
 #endif
 
 /* A writer looks at one thread's slots. */
@@ -42,7 +49,7 @@
 #define HOOK_UNDO() ((void)0)
 #endif
 
-/* A header that defines HOOK_PARK supplies the functions of park.h itself. Any header may shrink
- * the TUNE_ constants, so that short runs reach the rare paths. */
+/* A header that defines HOOK_SLEEP supplies the functions of sleep.h itself. Any header may shrink
+ * the TUNE_ constants, such as those of tuning.h, so that short runs reach the rare paths. */
 
 #endif

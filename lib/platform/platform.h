@@ -19,6 +19,7 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define NEVER_INLINE __attribute__((noinline))
+#define COLD __attribute__((noinline, cold))
 #define WEAK __attribute__((weak, visibility("default"))) /* NULL unless the host has it */
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
@@ -50,6 +51,12 @@ static inline size_t smaller(size_t a, size_t b)
 static inline size_t larger(size_t a, size_t b)
 {
     return a > b ? a : b;
+}
+
+/* A number of so many bits, from 0 to 32, which spreads aligned addresses evenly. */
+static inline size_t hash_address(const void *address, unsigned bits)
+{
+    return (size_t)((uint64_t)(uintptr_t)address * 0x9E3779B97F4A7C15U >> 32 >> (32 - bits));
 }
 
 /* Prefetches are hints to the cache, not reads: no value reaches the program, so they need no
@@ -105,6 +112,18 @@ static inline void cpu_relax(void)
 #elif defined(__aarch64__)
     __asm__ volatile("yield");
 #endif
+}
+
+/* One round of a spin, which pauses for longer each time: each look at a busy cache line takes it
+ * from the thread that is working there. *spun starts at 0. False, with no pause, once so many
+ * pauses are spent. */
+static inline bool spin(unsigned *spun, unsigned budget)
+{
+    if (*spun >= budget)
+        return false;
+    for (unsigned until = *spun + *spun / 4 + 1; *spun < until; ++*spun)
+        cpu_relax();
+    return true;
 }
 
 #endif

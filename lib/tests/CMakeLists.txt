@@ -59,6 +59,7 @@ target_link_options(crab-unit-tests PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-z,now
 crab_add_variant(crabtree_tunable CRAB_DEBUG
   CRAB_HOOKS_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/white_box/tuning.h")
 crab_add_unit_tests(crab-white-box-tests crabtree_tunable
-  white_box/edges.c white_box/guesses.c white_box/kernels.c white_box/latch_order.c
-  white_box/nodes.c white_box/pools.c white_box/tiny_trees.c white_box/verify.c)
+  white_box/account.c white_box/edges.c white_box/forks.c white_box/guesses.c
+  white_box/holdings.c white_box/kernels.c white_box/nodes.c white_box/pools.c white_box/stashes.c
+  white_box/tiny_trees.c white_box/verify.c)
 target_sources(crab-white-box-tests PRIVATE white_box/inside.c)

@@ -49,7 +49,7 @@ Test(batch, each_step_sees_those_before_it)
     crab_destroy(tree);
 }
 
-/* ---- Those that may be hurried: few steps, no removal, and no reference counts ---- */
+/* ---- Those that only overwrite, in a tree with no reference counts ---- */
 
 static void overwrite_at_random(mirror *m, const key_pool *pool, rng *random)
 {

@@ -182,7 +182,8 @@ static size_t keys_for_inner_nodes(const key_pool *pool, size_t nodes)
 }
 
 /* Default nodes of byte keys take what fits, so the last of each level gets what is left: perhaps
- * one entry, or one child. A light one is merged away, so those sizes lie just below a boundary. */
+ * one entry, or one child. An underfull one is merged away, so those sizes lie just below a
+ * boundary. */
 Test(bulk, default_nodes_of_byte_keys_load_at_sizes_about_each_boundary)
 {
     static const key_shape shapes[] = {SHAPE_PATHS, SHAPE_HEAVY, SHAPE_ALIKE};

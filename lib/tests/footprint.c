@@ -27,6 +27,35 @@ Test(footprint, a_tree_of_up_to_four_short_entries_takes_at_most_1024_bytes)
     }
 }
 
+static void *fill_and_empty(void *tree)
+{
+    for (uint64_t n = 0; n < 100000; n++)
+        REQUIRE_OK(crab_insert(tree, crab_u64(n), n));
+    REQUIRE_OK(crab_remove_range(tree, crab_all(), NULL));
+    return NULL;
+}
+
+Test(footprint, a_tree_that_two_threads_have_filled_keeps_8_kb_of_counters_besides)
+{
+    for (int custom = 0; custom < 2; custom++) {
+        crab_options options = default_options(CRAB_KEY_U64);
+        ledger book = {0};
+        if (custom)
+            ledger_watch_memory(&book, &options);
+        crab_tree *tree = new_tree(&options);
+        size_t empty = stats_of(tree).bytes;
+        fill_and_empty(tree);
+        REQUIRE_EQ(stats_of(tree).bytes, empty);
+        pthread_t other;
+        REQUIRE(pthread_create(&other, NULL, fill_and_empty, tree) == 0);
+        pthread_join(other, NULL);
+        REQUIRE_EQ(stats_of(tree).bytes, empty + 8192);
+        REQUIRE_EQ(book.bytes, custom ? empty + 8192 : 0);
+        crab_destroy(tree);
+        REQUIRE_EQ(book.bytes, 0);
+    }
+}
+
 /* ---- Stack ---- */
 
 typedef struct errand {

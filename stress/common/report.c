@@ -1,5 +1,8 @@
 #include "report.h"
 
+#include "random.h"
+
+#include <signal.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -35,4 +38,17 @@ void failure_end(exit_code code)
         epilogue();
     /* Other threads may still be running, so nothing may be torn down. */
     _exit(code);
+}
+
+void failure_catch_crashes(void (*handler)(int signal_number))
+{
+    static char stack[1 << 18];
+    stack_t present;
+    /* A sanitizer brings its own, and frees it. */
+    if (sigaltstack(NULL, &present) == 0 && (present.ss_flags & SS_DISABLE))
+        sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
+    const int signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
+    struct sigaction action = {.sa_handler = handler, .sa_flags = SA_ONSTACK | SA_RESTART};
+    for (unsigned i = 0; i < COUNT_OF(signals); i++)
+        sigaction(signals[i], &action, NULL);
 }

@@ -14,4 +14,7 @@ void failure_print(const char *lead, const char *topic, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 _Noreturn void failure_end(exit_code code);
 
+/* Has the handler run on a crash or an abort, even if the calling thread has overrun its stack. */
+void failure_catch_crashes(void (*handler)(int signal_number));
+
 #endif

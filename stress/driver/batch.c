@@ -1,7 +1,6 @@
 #include "batch.h"
 
 #include "failure.h"
-#include "watch.h"
 
 #include <stdlib.h>
 
@@ -88,7 +87,7 @@ static void choose_steps(batch *b)
         r->op.key = 0;
         r->op.high = keys->count - 1;
     }
-    /* Such a batch is hurried, if it is short and its keys are there. */
+    /* Such a batch moves no entry, if its keys are there. */
     bool only_puts =
         r->kind != CALL_APPLY_REMOVING && !r->w->stage->plan.duplicates && one_in(&r->w->random, 3);
     for (size_t i = 0; i < r->op.step_count; i++) {
@@ -157,8 +156,6 @@ static bool apply(const batch *b)
     request *r = b->r;
     record_call(r);
     crab_status status = crab_apply(r->tree, b->steps, r->op.step_count);
-    r->w->cases[CASE_HURRIED_BATCH] += watch_route() == ROUTE_PLAIN && b->made > 1;
-    r->w->cases[CASE_BATCH_GAVE_UP] += watch_route() == ROUTE_BOTH;
     for (size_t i = 0; status != CRAB_OK && i < r->op.step_count; i++)
         if (b->steps[i].old != UNSET)
             fail("apply returned '%s', but set a step's old value", crab_status_text(status));

@@ -317,7 +317,7 @@ static request request_of(worker *w, call_kind kind, unsigned low, unsigned high
 static bool make(request *r)
 {
     r->w->pair_count = 0;
-    watch_begin_call(r->tree, call_name(r->kind));
+    watch_begin_call(call_name(r->kind));
     bool useful = calls[r->kind].make(r);
     watch_end_call();
     r->w->useful_calls[r->kind] += useful;

@@ -4,20 +4,19 @@
 #define STRESS_EVENTS_H
 
 #include "plan.h"
+#include "platform/events.h"
 #include "platform/isa.h"
-
-enum { EVENT_KINDS = 22 };
 
 typedef struct tally {
     uint64_t rounds, operations;
     uint64_t calls[CALL_KINDS];             /* that stored, removed or found something */
     uint64_t routes[2][CALL_KINDS][ROUTES]; /* with numbers for keys, and with bytes */
-    uint64_t events[EVENT_KINDS];
+    uint64_t events[LIBRARY_EVENTS];
     uint64_t cases[CASES];
     uint64_t searches[ISAS]; /* rounds */
 } tally;
 
-/* Adds what has happened in the tree since it was created. */
+/* Adds what has happened in a round, which used this tree. */
 void events_add(tally *t, crab_tree *tree);
 /* The name of a call, a route, an event or a search that has not happened, or NULL. */
 const char *events_missing(const tally *t);

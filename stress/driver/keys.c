@@ -112,17 +112,18 @@ static crab_key random_text(const key_table *keys, generator *g)
     return key_of_text(text, size);
 }
 
-/* A family's keys differ only near the reach, on either side of it. So a separator is tiny between
- * families and as long as can be within one, and a key weighs little until the one before it goes.
+/* A family's keys differ only near the inline limit, on either side of it. So a separator is tiny
+ * between families and as long as can be within one, and a key weighs little until the one before
+ * it goes.
  */
-static crab_key ragged_text(const key_table *keys, size_t reach, generator *g)
+static crab_key ragged_text(const key_table *keys, size_t inline_limit, generator *g)
 {
     unsigned char text[LONGEST_KEY];
     for (size_t i = 0; i < sizeof text; i++)
         text[i] = (unsigned char)random_bits(g);
     if (one_in(g, 8))
         return key_of_text(text, random_below(g, 4));
-    size_t size = reach - 2 + RANDOM_ITEM(g, 0, 1, 2, 2, 3, 3, 10, 11, 32);
+    size_t size = inline_limit - 2 + RANDOM_ITEM(g, 0, 1, 2, 2, 3, 3, 10, 11, 32);
     if (keys->count > 0 && !one_in(g, 3)) {
         crab_key kin = keys->at[random_below(g, keys->count)];
         size_t shared = size - 1 - random_below(g, 3);
@@ -131,12 +132,12 @@ static crab_key ragged_text(const key_table *keys, size_t reach, generator *g)
     return key_of_text(text, size);
 }
 
-void keys_make(key_table *keys, key_style style, unsigned count, size_t reach, generator *g)
+void keys_make(key_table *keys, key_style style, unsigned count, size_t inline_limit, generator *g)
 {
     keys->style = style;
     keys->count = 0;
     while (keys->count < count) {
-        crab_key key = style == KEYS_RAGGED ? ragged_text(keys, reach, g)
+        crab_key key = style == KEYS_RAGGED ? ragged_text(keys, inline_limit, g)
                        : is_bytes(keys)     ? random_text(keys, g)
                                             : random_number(style, g);
         unsigned place = lower_bound(keys, key);

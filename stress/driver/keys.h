@@ -25,8 +25,8 @@ typedef struct key_table {
     crab_key at[MAX_KEYS];
 } key_table;
 
-/* reach is how many bytes of a key the tree keeps in a node. */
-void keys_make(key_table *keys, key_style style, unsigned count, size_t reach, generator *g);
+/* inline_limit is how many bytes of a key the tree keeps in a node. */
+void keys_make(key_table *keys, key_style style, unsigned count, size_t inline_limit, generator *g);
 void keys_free(key_table *keys);
 void keys_configure(key_style style, crab_options *tree_options);
 const char *key_style_name(key_style style);

@@ -93,11 +93,11 @@ static void choose_textbook_tree(plan *p, generator *g)
 }
 
 /* Nodes at or near the least size that lib/node/shape.c allows. */
-static void choose_tiny_tree(plan *p, unsigned reach, generator *g)
+static void choose_tiny_tree(plan *p, unsigned inline_limit, generator *g)
 {
     tuning *t = &p->tuning;
-    t->reach = reach;
-    unsigned least = (unsigned)round_up(128 + 10 * (t->reach + 28), CACHE_LINE);
+    t->inline_limit = inline_limit;
+    unsigned least = (unsigned)round_up(128 + 10 * (t->inline_limit + 28), CACHE_LINE);
     t->packed_leaf = least + RANDOM_ITEM(g, 0, 0, 0, CACHE_LINE);
     t->packed_inner = least + RANDOM_ITEM(g, 0, 0, 0, CACHE_LINE);
     t->leaf_capacity = RANDOM_ITEM(g, 8, 9, 16, 17);
@@ -115,8 +115,7 @@ static void choose_tree(plan *p, generator *g)
     p->out_of_memory_odds = p->has_allocator ? RANDOM_ITEM(g, 0, 0, 8, 64) : 0;
     p->tuning.large_tree = RANDOM_ITEM(g, 0, 1, 8192);
     p->tuning.narrower_isa = random_below(g, ISAS);
-    p->tuning.impatient = one_in(g, 3);
-    p->tuning.quick_to_bias = one_in(g, 3);
+    p->tuning.small_lumps = one_in(g, 2);
     p->key_count = MAX_KEYS;
     if (one_in(g, 2))
         choose_textbook_tree(p, g);
@@ -124,10 +123,19 @@ static void choose_tree(plan *p, generator *g)
         choose_tiny_tree(p, RANDOM_ITEM(g, 6, 7, 16, 33, 64), g);
 }
 
+static void choose_latches(tuning *t, generator *g)
+{
+    t->sharer_bits = RANDOM_ITEM(g, 0, 0, 1, 2);
+    t->few_buckets = one_in(g, 2);
+    t->impatient = one_in(g, 3);
+    t->waits_in_order = one_in(g, 6);
+    t->quick_to_bias = one_in(g, 3);
+}
+
 /* ---- Staged rounds, for events that chance would not bring to two threads on one core ---- */
 
-/* Threads crowd on a few leaves and nap every few steps, so that scans pass waiting writers, and
- * rows and walks stall until they insist. */
+/* Threads crowd on a few leaves and nap every few steps, so that scans bypass pending writers, and
+ * leaf sets retry until they wait in order. */
 static void stage_crowd(plan *p)
 {
     p->leaf_capacity = 2;
@@ -138,7 +146,7 @@ static void stage_crowd(plan *p)
     p->calls = 200;
 }
 
-/* They hog a lone leaf, so that waiters take tickets and reserve their turns. */
+/* They hog a lone leaf, so that waiters are woken in vain until they are handed the latch. */
 static void stage_hogging(plan *p)
 {
     p->fanout = p->leaf_capacity = 16;
@@ -148,9 +156,9 @@ static void stage_hogging(plan *p)
     p->calls = 100;
 }
 
-/* A tree that allows hurried gets and swaps, and mostly those, with the scans that must see them.
+/* A tree that allows the fast paths: mostly gets and overwrites, with the scans that must see them.
  */
-static void stage_swaps(plan *p, key_style style)
+static void stage_overwrites(plan *p, key_style style)
 {
     p->key_style = style;
     p->duplicates = p->counts_references = false;
@@ -162,10 +170,10 @@ static void stage_swaps(plan *p, key_style style)
     p->weights[CALL_APPLY_MIXED] = 256;
 }
 
-/* A lone snapshot comes and goes, so that opens meet the swaps that they must wait out. */
+/* A lone snapshot comes and goes, so that opens meet the overwrites that they must wait out. */
 static void stage_opens(plan *p, generator *g)
 {
-    stage_swaps(p, random_below(g, KEYS_REVERSED));
+    stage_overwrites(p, random_below(g, KEYS_REVERSED));
     p->key_count = 12;
     p->nap_odds = 0;
     p->lingers = p->tuning.quick_to_bias = true;
@@ -208,7 +216,7 @@ static void stage(plan *p, generator *g)
         stage_opens(p, g);
         break;
     case 2:
-        stage_swaps(p, RANDOM_ITEM(g, KEYS_U64, KEYS_I64, KEYS_F64));
+        stage_overwrites(p, RANDOM_ITEM(g, KEYS_U64, KEYS_I64, KEYS_F64));
         break;
     case 3:
         stage_expiries(p);
@@ -223,7 +231,7 @@ static void stage(plan *p, generator *g)
         stage_hogging(p);
         break;
     case 10:
-        stage_swaps(p, RANDOM_ITEM(g, KEYS_SHORT, KEYS_LONG, KEYS_RAGGED));
+        stage_overwrites(p, RANDOM_ITEM(g, KEYS_SHORT, KEYS_LONG, KEYS_RAGGED));
         break;
     default:
         break;
@@ -238,6 +246,7 @@ plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
     if (threads > 0)
         p.threads = threads;
     choose_tree(&p, &g);
+    choose_latches(&p.tuning, &g);
     choose_calls(&p, &g);
     p.skew = random_below(&g, SKEWS);
     p.nap_odds = RANDOM_ITEM(&g, 0, 0, 64, 256, 1024);
@@ -253,9 +262,14 @@ plan plan_make(uint64_t seed, uint64_t number, unsigned threads)
 
 static void describe_tuning(const tuning *t, FILE *out)
 {
-    if (t->reach)
-        fprintf(out, ", tuned to %u and %u entries or %u and %u bytes with reach %u",
-                t->leaf_capacity, t->fanout, t->packed_leaf, t->packed_inner, t->reach);
+    if (t->inline_limit)
+        fprintf(out, ", tuned to %u and %u entries or %u and %u bytes with inline keys of %u",
+                t->leaf_capacity, t->fanout, t->packed_leaf, t->packed_inner, t->inline_limit);
+    if (t->sharer_bits)
+        fprintf(out, ", %u sharer bit%s", t->sharer_bits, t->sharer_bits > 1 ? "s" : "");
+    fprintf(out, "%s%s%s", t->few_buckets ? ", few buckets" : "",
+            t->small_lumps ? ", small lumps" : "",
+            t->waits_in_order ? ", batches wait in order" : "");
     fprintf(out, "%s%s%s, search up to %s\n", t->large_tree ? ", guesses" : "",
             t->impatient ? ", impatient" : "", t->quick_to_bias ? ", quick to bias" : "",
             isa_name(ISAS - 1 - t->narrower_isa));

@@ -55,19 +55,18 @@ typedef enum call_kind {
 typedef enum rare_case {
     CASE_MISMATCH,
     CASE_LARGEST_BATCH,
-    CASE_HURRIED_BATCH,
-    CASE_BATCH_GAVE_UP,
     CASE_SEVERAL_SNAPSHOTS,
     CASE_FOREIGN_READ,
     CASE_EXPIRY,
     CASES
 } rare_case;
 
-/* The ways through the library, as the report names them. Plain is hurried, or a swap. */
+/* The ways through the library, as the report names them. Plain is the fast path, or an overwrite
+ * through a slot. */
 typedef enum route {
     ROUTE_GENERAL,
     ROUTE_PLAIN,
-    ROUTE_BOTH, /* it took a latch that way, gave up, and started over */
+    ROUTE_BOTH, /* it took a latch that way, and then fell back */
     ROUTES
 } route;
 
@@ -97,7 +96,7 @@ typedef struct plan {
     unsigned hot_key;
     unsigned nap_odds; /* a thread sleeps before one latch step in so many; 0 for none */
     bool hogs;    /* a writer sleeps in each leaf that it takes, and a waiter is slow to wake */
-    bool lingers; /* a swap sleeps between seeing no snapshot and storing its value */
+    bool lingers; /* an overwrite sleeps between seeing no snapshot and storing its value */
     unsigned snapshots; /* the most that are open at once */
     unsigned weights[CALL_KINDS];
 } plan;

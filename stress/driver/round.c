@@ -32,14 +32,14 @@ static void stage_open(stage *s)
     if (status != CRAB_OK)
         fail("create returned '%s'", crab_status_text(status));
     generator g = random_stream(p->seed, MAIN_THREAD);
-    keys_make(&s->keys, p->key_style, p->key_count, s->tree->reach, &g);
+    keys_make(&s->keys, p->key_style, p->key_count, s->tree->inline_limit, &g);
     s->empty_bytes = stage_bytes(s);
     s->ledger.may_refuse = true;
 }
 
 static void stage_close(stage *s)
 {
-    watch_begin_call(NULL, "destroy");
+    watch_begin_call("destroy");
     crab_destroy(s->tree);
     watch_end_call();
     ledger_close(&s->ledger);

@@ -6,7 +6,6 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/syscall.h>
@@ -130,11 +129,8 @@ void scene_prepare(const options *o)
     given = *o;
     failure_set_epilogue(print_scene);
     /* A sanitizer explains a crash better than we can, and ends the process itself. */
-    if (__sanitizer_set_death_callback) {
+    if (__sanitizer_set_death_callback)
         __sanitizer_set_death_callback(print_replay);
-        return;
-    }
-    const int signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
-    for (unsigned i = 0; i < COUNT_OF(signals); i++)
-        sigaction(signals[i], &(struct sigaction){.sa_handler = on_crash}, NULL);
+    else
+        failure_catch_crashes(on_crash);
 }

@@ -1,8 +1,7 @@
 #include "watch.h"
 
-#include "crab/latch_order.h"
+#include "crab/holdings.h"
 #include "failure.h"
-#include "node/tree.h"
 #include "watch_hooks.h"
 
 #include <stdatomic.h>
@@ -27,6 +26,7 @@ typedef struct claim {
 typedef struct seat {
     _Alignas(64) _Atomic(const char *) call;
     _Atomic uint64_t calls_ended;
+    _Atomic uint64_t events[LIBRARY_EVENTS];
     claim awaited;
     _Atomic unsigned held_count;
     claim held[MOST_HELD];
@@ -40,9 +40,8 @@ static _Thread_local struct {
     unsigned nap_odds, idle_steps;
     unsigned nap_due; /* it naps before the step that brings this to 0 */
     bool hogs, lingers;
-    crab_tree *tree;
     moment took_effect;
-    bool is_swapping;
+    bool is_overwriting;
     bool went_plain, went_general;
 } self;
 
@@ -61,8 +60,8 @@ void watch_enter(unsigned thread, const plan *p, uint64_t seed)
  * A writer takes effect when, holding all its leaves, it asks whether a snapshot is open. If one
  * is, it takes effect a little later, on getting the snapshot latch. So does a snapshot's open.
  *
- * A swap has its leaf beside lookups and other swaps, so no tick of ours is its instant. That lies
- * between the first step that it takes in the leaf, and letting go. */
+ * An overwrite shares its leaf with lookups and other overwrites, so no tick of ours is its
+ * instant. That lies between the first step that it takes in the leaf, and letting go. */
 
 static void take_effect(void)
 {
@@ -72,7 +71,7 @@ static void take_effect(void)
 
 void watch_undo(void)
 {
-    if (!self.is_swapping)
+    if (!self.is_overwriting)
         take_effect();
     else if (self.lingers)
         self.nap_due = 2; /* the next step is the question, and the one after it the store */
@@ -80,30 +79,12 @@ void watch_undo(void)
 
 static void took_leaf(latch_mode mode)
 {
-    if (mode != LATCH_WRITE && mode != LATCH_SWAP)
+    if (mode != LATCH_EXCLUSIVE && mode != LATCH_OVERWRITE)
         return;
     self.nap_due = self.hogs;
-    self.is_swapping = mode == LATCH_SWAP;
-    if (self.is_swapping)
+    self.is_overwriting = mode == LATCH_OVERWRITE;
+    if (self.is_overwriting)
         self.took_effect = (moment){0};
-}
-
-/* The stripes may have come since the library chose its cell. */
-static bool is_own_count(const void *address, counter which)
-{
-    if (!self.tree)
-        return false;
-    counters *all = &self.tree->counters;
-    const counter_set *stripes = PEEK(all->stripes);
-    return address == &all->first.of[which] ||
-           (stripes && address == &stripes[this_thread.number % STRIPES].of[which]);
-}
-
-void watch_shared_write(const void *address)
-{
-    self.idle_steps = 0;
-    if (is_own_count(address, COUNT_SLEEPS))
-        self.nap_due = self.hogs;
 }
 
 moment watch_moment(void)
@@ -125,8 +106,30 @@ void watch_step(void)
     unsigned odds = ++self.idle_steps > SPINNING ? self.nap_odds * 256 : self.nap_odds;
     if ((self.nap_due > 0 && --self.nap_due == 0) || one_in(&self.naps, odds))
         watch_nap();
-    if (self.is_swapping && !self.took_effect.from)
+    if (self.is_overwriting && !self.took_effect.from)
         self.took_effect.from = journal_tick();
+}
+
+void watch_shared_write(void)
+{
+    self.idle_steps = 0;
+}
+
+/* ---- Events ---- */
+
+void watch_event(library_event event)
+{
+    POKE(self.seat->events[event], PEEK(self.seat->events[event]) + 1);
+    if (event == EVENT_PARK && self.hogs)
+        self.nap_due = 2; /* the next step unlocks the bucket, and the one after follows the wake */
+}
+
+uint64_t watch_events(library_event event)
+{
+    uint64_t sum = 0;
+    for (const seat *s = seats; s < seats + COUNT_OF(seats); s++)
+        sum += PEEK(s->events[event]);
+    return sum;
 }
 
 /* ---- Latches ---- */
@@ -144,10 +147,10 @@ void watch_await(const void *address, unsigned mode)
     claim_set(&self.seat->awaited, address, mode, 0);
 }
 
-/* Only a hurried call takes a latch with no call on record. */
+/* Only a fast path takes a latch with no call on record. */
 static void note_route(latch_mode mode)
 {
-    bool plain = !this_thread.call || mode == LATCH_SWAP;
+    bool plain = !this_thread.call || mode == LATCH_OVERWRITE;
     self.went_plain |= plain;
     self.went_general |= !plain;
 }
@@ -185,9 +188,9 @@ void watch_drop(const void *address)
     const claim *found = claim_on(s, address);
     if (!found)
         fail("a thread released node %p, which it does not hold", address);
-    if (PEEK(found->mode) == LATCH_SWAP) {
+    if (PEEK(found->mode) == LATCH_OVERWRITE) {
         self.took_effect.to = journal_tick();
-        self.is_swapping = false;
+        self.is_overwriting = false;
     }
     unsigned count = PEEK(s->held_count) - 1;
     for (claim *c = &s->held[found - s->held]; c < &s->held[count]; c++)
@@ -195,9 +198,8 @@ void watch_drop(const void *address)
     POKE(s->held_count, count);
 }
 
-void watch_begin_call(crab_tree *tree, const char *name)
+void watch_begin_call(const char *name)
 {
-    self.tree = tree;
     self.took_effect = (moment){0};
     self.went_plain = self.went_general = false;
     POKE(self.seat->call, name);
@@ -215,7 +217,6 @@ void watch_end_call(void)
         watch_print(stderr);
         failure_end(EXIT_FAILED);
     }
-    self.tree = NULL;
     POKE(self.seat->awaited.address, NULL);
     POKE(self.seat->call, NULL);
     POKE(self.seat->calls_ended, PEEK(self.seat->calls_ended) + 1);
@@ -233,10 +234,10 @@ uint64_t watch_calls_ended(void)
 
 static const char *mode_of(const claim *c)
 {
-    static const char *const names[] = {[LATCH_LOOK] = "shared",
-                                        [LATCH_SWAP] = "shared to swap",
+    static const char *const names[] = {[LATCH_READ] = "shared",
+                                        [LATCH_OVERWRITE] = "shared to overwrite",
                                         [LATCH_SCAN] = "shared to scan",
-                                        [LATCH_WRITE] = "exclusive"};
+                                        [LATCH_EXCLUSIVE] = "exclusive"};
     return names[PEEK(c->mode)];
 }
 

@@ -6,8 +6,7 @@
 
 #include "journal.h"
 #include "plan.h"
-
-#include <crabtree.h>
+#include "platform/events.h"
 
 enum { MAIN_THREAD = MAX_THREADS };
 
@@ -15,7 +14,7 @@ enum { MAIN_THREAD = MAX_THREADS };
 void watch_enter(unsigned thread, const plan *p, uint64_t seed);
 void watch_nap(void);
 /* Names the call that this thread is about to make. */
-void watch_begin_call(crab_tree *tree, const char *name);
+void watch_begin_call(const char *name);
 /* When the call took effect, if it has stored or removed an entry, or opened a snapshot. */
 moment watch_moment(void);
 /* How a get, a put or a compare_swap went, once it has returned. */
@@ -23,7 +22,8 @@ route watch_route(void);
 /* The run fails if the thread still holds a latch. */
 void watch_end_call(void);
 
-/* Any thread may ask how many calls have ended, and who holds and awaits which latch. */
+/* Any thread may ask what has happened so far, and who holds and awaits which latch. */
+uint64_t watch_events(library_event event);
 uint64_t watch_calls_ended(void);
 void watch_print(FILE *out);
 

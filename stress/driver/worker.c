@@ -2,7 +2,7 @@
 #include "worker.h"
 
 #include "failure.h"
-#include "node/tree.h"
+#include "node/node.h"
 #include "watch.h"
 
 #include <inttypes.h>
@@ -79,8 +79,8 @@ static bool call_around(worker *w, call_kind kind, unsigned key)
 {
     const plan *p = &w->stage->plan;
     generator *g = &w->random;
-    unsigned reach = one_in(g, 32) ? p->key_count : RANDOM_ITEM(g, 1, 3, 6, 12);
-    unsigned below = random_below(g, reach + 1), above = random_below(g, reach + 1);
+    unsigned spread = one_in(g, 32) ? p->key_count : RANDOM_ITEM(g, 1, 3, 6, 12);
+    unsigned below = random_below(g, spread + 1), above = random_below(g, spread + 1);
     if (worker_call_takes_range(kind))
         return worker_call(w, kind, key > below ? key - below : 0,
                            key + above < p->key_count ? key + above : p->key_count - 1);
@@ -124,7 +124,7 @@ static void inspect_estimates(worker *w, size_t entries)
         size_t estimate = worker_estimate(w, low, &high), exact = 0;
         for (size_t i = 0; i < entries; i++)
             exact += low <= w->pairs[i].key && w->pairs[i].key <= high;
-        if (estimate != exact && (exact <= 2 || atomic_load(&w->stage->tree->leaves) <= 2))
+        if (estimate != exact && (exact <= 2 || tree_leaves(w->stage->tree) <= 2))
             fail("with no writer running, estimate says %zu for %zu entries within two leaves",
                  estimate, exact);
     }
@@ -169,13 +169,13 @@ static void inspect(worker *w, const phase *ended)
 uint64_t stage_bytes(const stage *s)
 {
     crab_stats stats = CRAB_STATS_INIT;
-    watch_begin_call(s->tree, "get_stats");
+    watch_begin_call("get_stats");
     crab_status status = crab_get_stats(s->tree, &stats);
     watch_end_call();
     if (status != CRAB_OK)
         fail("get_stats returned '%s'", crab_status_text(status));
-    bool has_stripes = counters_stripes(&s->tree->counters);
-    return stats.bytes - (has_stripes ? STRIPES * sizeof(counter_set) : 0);
+    bool has_stripes = account_stripes(&s->tree->heap.account);
+    return stats.bytes - (has_stripes ? STRIPES_SIZE : 0);
 }
 
 void *worker_run(void *self)

@@ -17,7 +17,7 @@ target_include_directories(crabtree_explored PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 
 add_executable(crab-explore
   threads.c weak.c fiber.c strategy.c
-  chunks.c handover.c events.c watch.c pauses.c scheduler.c steps.c scene.c
+  chunks.c handover.c events.c watch.c pauses.c scheduler.c sleep.c slot_table.c steps.c scene.c
   keys.c program.c journal.c calls.c trial.c
   scenario.c plays.c changes.c sketches.c latch_paths.c batches.c snapshots.c bystanders.c
   random.c main.c)
@@ -40,6 +40,11 @@ endif()
 set(scale "")
 if(CRAB_SANITIZE OR CMAKE_CROSSCOMPILING OR NOT CMAKE_BUILD_TYPE MATCHES "Rel")
   set(scale --preemptions 1 --seeds 100)
+else()
+  # Each step passes through seven files, and inlining across them saves a quarter of the time.
+  include(CheckIPOSupported)
+  check_ipo_supported(RESULT inlines_across_files LANGUAGES C)
+  set_target_properties(crab-explore PROPERTIES INTERPROCEDURAL_OPTIMIZATION ${inlines_across_files})
 endif()
 add_test(NAME explore.changes COMMAND crab-explore ${scale} "change/*")
 add_test(NAME explore.latch COMMAND crab-explore ${scale} "latch/*")

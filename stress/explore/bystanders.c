@@ -14,8 +14,8 @@ typedef struct standstill {
 } standstill;
 
 // clang-format off
-/* The seed, with [10] */
-#define SEED {"seed", "insert 10", 2, 3, 0}
+/* The inline leaf, with [10] */
+#define INLINE {"inline", "insert 10", 2, 3, 0}
 /* [10 20] */
 #define LONE_LEAF {"lone-leaf", "load 10 20", 2, 3, 0}
 /* [10 20] [30 40] [50 60] */
@@ -32,7 +32,7 @@ typedef struct standstill {
 #define TALL {"tall", "load 10 80; remove 20; remove 40; remove 50; remove 80", 2, 3, 0}
 
 static const standstill standstills[] = {
-    {SEED, AT_ANY_TIME, "visitor", "paused scan", "insert 20", {{"get", "get 10", ""}}},
+    {INLINE, AT_ANY_TIME, "visitor", "paused scan", "insert 20", {{"get", "get 10", ""}}},
     {LONE_LEAF, AT_ANY_TIME, "visitor", "paused scan", "insert 15",
      {{"get", "get 10", ""}, {"get-many", "get_many 10 20", ""}, {"ends", "first; last", ""},
       {"cursor", "cursor", ""}}},
@@ -52,7 +52,7 @@ static const standstill standstills[] = {
       {"insert", "insert 15", ""}}},
     {THIN, AT_ANY_TIME, "updater", "paused update_keep 10", "put 10",
      {{"merge-away", "remove 50", "leaf-merge"}}},
-    /* A batch that has stalled holds nothing, not even the leaf that it took first. */
+    /* A batch that is blocked holds nothing, not even the leaf that it took first. */
     {THIN, AT_ANY_TIME, "visitor-and-batch", "paused scan 50 50", "apply put 10, put 50",
      {{"batch", "apply put 30, insert 15", ""}, {"snapshot", "open 1; in 1 get 50; close 1", ""}}},
     {THIN, AT_ANY_TIME, "updater-and-batch", "paused update_store 50", "apply put 50, put 10",
@@ -64,8 +64,12 @@ static const standstill standstills[] = {
      {{"cursor", "in 1 cursor", ""}, {"close", "close 1", ""}}},
     /* The updater's split comes before its pause, and gives the bystander's keys away. */
     {FULL_TUNED, AT_ANY_TIME, "updater", "paused update_store 215", "put 210",
-     {{"get", "get 400", "lapse"}, {"put", "put 400", "lapse"},
-      {"scan", "scan 400 400", "lapse"}, {"batch", "apply put 10, put 400", "lapse"}}},
+     {{"get", "get 400", "version-wake"}, {"put", "put 400", "version-wake"},
+      {"scan", "scan 400 400", "version-wake"}, {"batch", "apply put 10, put 400", "version-wake"}}},
+    /* The bystander steps left, and needs only the right half of the leaf that is splitting. */
+    {FULL_TUNED, AT_ANY_TIME, "updater-before", "paused update_store 5", "put 10",
+     {{"rscan", "rscan 200 210", "version-wake"}, {"rvalues", "rvalues 200 210", "version-wake"},
+      {"pop-last", "pop_last 200 205", "version-wake"}}},
     {ROOMY, AT_ANY_TIME, "visitor", "paused scan 90 100", "remove 90",
      {{"no-spill-right", "insert 15", "leaf-split"}, {"no-spill-left", "insert 235", "leaf-split"}}},
     {TALL, AT_ANY_TIME, "visitor", "paused scan 10 30 1", "insert 15",
@@ -81,7 +85,7 @@ void visit_pauses(scenario_visitor *visit)
         for (unsigned i = 0; i < MAX_BYSTANDERS && p->bystanders[i].name; i++) {
             char reaches[80];
             snprintf(reaches, sizeof reaches, "wait-for-pause %s", p->bystanders[i].reaches);
-            for (unsigned weather = COUNTED; weather <= BIASED; weather++) {
+            for (unsigned weather = BY_COUNTS; weather <= BY_SLOTS; weather++) {
                 scenario s = {.stage = p->stage,
                               .climate = climates[weather],
                               .threads = 3,
@@ -89,7 +93,8 @@ void visit_pauses(scenario_visitor *visit)
                               .pauses_first = p->pauses == FIRST,
                               .reaches = reaches,
                               .preemptions = p->pauses == FIRST ? 2 : 1,
-                              .deep_preemptions = p->pauses == FIRST || weather == COUNTED ? 2 : 1};
+                              .deep_preemptions =
+                                  p->pauses == FIRST || weather == BY_COUNTS ? 2 : 1};
                 s.climate.byte_keys |= p->stage.fanout == 0;
                 snprintf(s.name, sizeof s.name, "pause/%s/%s/%s/%s", s.stage.name, p->name,
                          p->bystanders[i].name, s.climate.name);

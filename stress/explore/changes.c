@@ -5,11 +5,11 @@
 #include <crabtree.h>
 
 enum {
-    CENTRAL = 1,     /* a lookup, a scan or a change: the search goes further with it */
-    UNIQUE_ONLY = 2, /* the call is invalid under CRAB_DUPLICATES */
-    MEETS_SWAPS = 4, /* it runs in the swapping climate as well as in the others */
-    LONG = 8,        /* its schedules are too long for a large tree, or for a second preemption */
-    OPENED = 16      /* snapshot 1 is open from the start */
+    CENTRAL = 1,          /* a lookup, a scan or a change: the search goes further with it */
+    UNIQUE_ONLY = 2,      /* the call is invalid under CRAB_DUPLICATES */
+    MEETS_OVERWRITES = 4, /* it runs in the overwriting climate as well as in the others */
+    LONG = 8,   /* its schedules are too long for a large tree, or for a second preemption */
+    OPENED = 16 /* snapshot 1 is open from the start */
 };
 
 typedef struct rival {
@@ -18,12 +18,12 @@ typedef struct rival {
 } rival;
 
 static const rival rivals[] = {
-    {"alone", NULL, MEETS_SWAPS},
+    {"alone", NULL, MEETS_OVERWRITES},
     {"get", "get K; get N", CENTRAL},
-    {"scan", "scan", CENTRAL | MEETS_SWAPS},
+    {"scan", "scan", CENTRAL | MEETS_OVERWRITES},
     {"rscan", "rscan", CENTRAL},
     {"count", "count", 0},
-    {"values", "values N 9999 3", MEETS_SWAPS},
+    {"values", "values N 9999 3", MEETS_OVERWRITES},
     {"rvalues", "rvalues", 0},
     {"first", "first K 9999", 0},
     {"last", "last 0 K", 0},
@@ -32,14 +32,14 @@ static const rival rivals[] = {
     {"rcursor", "rcursor 0 K 3", 0},
     {"resume", "after N 0 cursor 0 9999 2", LONG},
     {"estimate", "estimate 15 9999", 0},
-    {"verify", "verify", MEETS_SWAPS},
+    {"verify", "verify", MEETS_OVERWRITES},
     {"insert", "insert K", 0},
     {"remove-pair", "remove_pair N 0", 0},
-    {"put", "put N", UNIQUE_ONLY | MEETS_SWAPS},
-    {"cas", "cas N 0", UNIQUE_ONLY | MEETS_SWAPS},
+    {"put", "put N", UNIQUE_ONLY | MEETS_OVERWRITES},
+    {"cas", "cas N 0", UNIQUE_ONLY | MEETS_OVERWRITES},
     {"update", "update_keep K", UNIQUE_ONLY},
     {"apply", "apply remove N, get 10, insert K", LONG},
-    {"open", "open 1; in 1 get K", LONG | MEETS_SWAPS},
+    {"open", "open 1; in 1 get K", LONG | MEETS_OVERWRITES},
     {"snapshot", "in 1 cursor N 9999 3; in 1 rcursor 0 K 2", LONG | OPENED},
 };
 
@@ -52,7 +52,7 @@ typedef struct tour {
 
 static bool suits(const rival *r, const stage *tree, unsigned climate_number)
 {
-    return (climate_number != SWAPPING || (r->traits & MEETS_SWAPS)) &&
+    return (climate_number != OVERWRITING || (r->traits & MEETS_OVERWRITES)) &&
            !((tree->flags & CRAB_DUPLICATES) && (r->traits & UNIQUE_ONLY));
 }
 
@@ -66,7 +66,7 @@ static void meet(const tour *t, const rival *r)
     snprintf(build, sizeof build, "%s%s", t->play->stage.build,
              r->traits & OPENED ? ";open 1" : "");
     for (unsigned i = 0; i < CLIMATES; i++) {
-        if (!suits(r, &t->play->stage, i) || (large && (i != COUNTED || (r->traits & LONG))))
+        if (!suits(r, &t->play->stage, i) || (large && (i != BY_COUNTS || (r->traits & LONG))))
             continue;
         scenario s = {.stage = t->play->stage,
                       .climate = climates[i],
@@ -75,8 +75,8 @@ static void meet(const tour *t, const rival *r)
                       .near = t->change->near,
                       .reaches = t->change->events,
                       .exactly = !program,
-                      .preemptions = central && i == COUNTED ? 2 : 1,
-                      .deep_preemptions = central || (i == COUNTED && brief) ? 2 : 1};
+                      .preemptions = central && i == BY_COUNTS ? 2 : 1,
+                      .deep_preemptions = central || (i == BY_COUNTS && brief) ? 2 : 1};
         s.stage.build = build;
         if (t->repertoire->keys != ANY_KEYS)
             s.climate.byte_keys = t->repertoire->keys == BYTE_KEYS;

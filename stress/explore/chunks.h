@@ -24,8 +24,8 @@ typedef struct chunk {
 
 static inline bool chunk_is_held(const chunk *b)
 {
-    return b->holders[LATCH_LOOK] | b->holders[LATCH_SWAP] | b->holders[LATCH_SCAN] |
-           b->holders[LATCH_WRITE];
+    return b->holders[LATCH_READ] | b->holders[LATCH_OVERWRITE] | b->holders[LATCH_SCAN] |
+           b->holders[LATCH_EXCLUSIVE];
 }
 
 chunk *chunks_allocate(size_t size, size_t alignment);

@@ -3,44 +3,43 @@
 #include "crab/call.h"
 #include "failure.h"
 #include "node/node.h"
+#include "slot_table.h"
 
 #include <inttypes.h>
 
-/* These follow on from the library's counters. */
+/* These follow on from the library's own. */
 enum {
-    LEAVES_SEED = ALL_COUNTERS,
-    RETURNS_TO_SEED,
+    LEAVES_INLINE = LIBRARY_EVENTS,
+    RETURNS_TO_INLINE,
     JUST_FITS,
     PREFIX_SHRINKS,
-    HURRIED,
-    SWAP,
-    SWAP_BESIDE_LOOK,
-    SWAPS_OPEN,
-    SWAPS_CLOSE,
-    SCAN_REOPENS,
-    ROW_REOPENS,
-    DRAIN_GIVES_UP,
+    FAST_PATH,
+    OVERWRITE_BESIDE_READ,
+    OVERWRITABLE,
+    REOPEN,
+    JOIN,
+    SHARERS_FORGOTTEN,
+    BACK_OFF,
+    CORE_GIVEN,
     STALE_WAITER,
+    VERSION_WAKE,
     RETIRED_PINNED,
     OVER_EMPTY,
-    LEFT_STEP,
     STALE_LINK,
-    WAITER_SLEEPS,
-    DRAINER_SLEEPS,
-    DEBTOR_SLEEPS,
-    TICKET_SLEEPS,
-    NAP,
-    WIDE_SLOT,
-    LISTING,
-    UNLISTING,
-    PAUSE,
+    GUARD_WAIT,
+    READER_PARK,
+    DRAINER_PARK,
+    YIELD,
+    SLOT_WAIT,
+    TIMEOUT,
+    MUTEX_WAIT,
+    FAR_SLOT_USED,
     WAIT_FOR_PAUSE,
-    LAPSE,
-    ROWS_APART,
+    LEAVES_APART,
     MISMATCH,
     NO_MEMORY,
-    OPEN_MEETS_SWAP,
-    SWAP_MEETS_OPEN,
+    OPEN_MEETS_OVERWRITE,
+    OVERWRITE_MEETS_OPEN,
     LIST_WAIT,
     SAVE,
     READ_SAVED,
@@ -53,83 +52,91 @@ enum {
 
 _Static_assert(ALL_EVENTS <= 64, "an event_set has a bit for each");
 
-static const struct {
-    const char *name;
-    bool structural;
-} kinds[ALL_EVENTS] = {
-    [COUNT_LEAF_SPLITS] = {"leaf-split", true},
-    [COUNT_INNER_SPLITS] = {"inner-split", true},
-    [COUNT_SPILLS] = {"spill", true},
-    [COUNT_LEAF_BORROWS_LEFT] = {"leaf-borrow-left", true},
-    [COUNT_LEAF_BORROWS_RIGHT] = {"leaf-borrow-right", true},
-    [COUNT_INNER_BORROWS_LEFT] = {"inner-borrow-left", true},
-    [COUNT_INNER_BORROWS_RIGHT] = {"inner-borrow-right", true},
-    [COUNT_LEAF_MERGES] = {"leaf-merge", true},
-    [COUNT_INNER_MERGES] = {"inner-merge", true},
-    [COUNT_ROOT_GROWTHS] = {"root-growth", true},
-    [COUNT_ROOT_COLLAPSES] = {"root-collapse", true},
-    [COUNT_MISFITS] = {"misfit", true},
-    [COUNT_SIDESTEPS] = {"sidestep", true},
-    [COUNT_RETRIES] = {"retry", false},
-    [COUNT_INSISTS] = {"insist", false},
-    [COUNT_LATCH_WAITS] = {"wait", false},
-    [COUNT_REVOCATIONS] = {"revocation", false},
-    [COUNT_SWAP_DRAINS] = {"swap-drain", false},
-    [COUNT_QUEUED] = {"ticket", false},
-    [COUNT_RESERVATIONS] = {"reservation", false},
-    [COUNT_PASSES] = {"pass", false},
-    [LEAVES_SEED] = {"leave-seed", true},
-    [RETURNS_TO_SEED] = {"return-to-seed", true},
-    [JUST_FITS] = {"just-fits", false},           /* an insert took a leaf's last byte */
-    [PREFIX_SHRINKS] = {"prefix-shrinks", false}, /* it cut short what all the leaf's keys share */
-    [HURRIED] = {"hurried", false},               /* a hurried get reached its leaf */
-    [SWAP] = {"swap", false},
-    [SWAP_BESIDE_LOOK] = {"swap-beside-look", false},
-    [SWAPS_OPEN] = {"swaps-open", false},
-    [SWAPS_CLOSE] = {"swaps-close", false},   /* by a scan */
-    [SCAN_REOPENS] = {"scan-reopens", false}, /* a latch that a writer had shut */
-    [ROW_REOPENS] = {"row-reopens", false},
-    [DRAIN_GIVES_UP] = {"drain-gives-up", false},
-    [STALE_WAITER] = {"stale-waiter", false},
-    [RETIRED_PINNED] = {"retired-pinned", false},
-    [OVER_EMPTY] = {"over-empty", false}, /* a sidestep went on past an empty leaf */
-    [LEFT_STEP] = {"left-step", false},
-    [STALE_LINK] = {"stale-link", false}, /* what that step reached was no longer the neighbour */
-    [WAITER_SLEEPS] = {"waiter-sleeps", false},
-    [DRAINER_SLEEPS] = {"drainer-sleeps", false},
-    [DEBTOR_SLEEPS] = {"debtor-sleeps", false},
-    [TICKET_SLEEPS] = {"ticket-sleeps", false},
-    [NAP] = {"nap", false},
-    [WIDE_SLOT] = {"wide-slot", false},
-    [LISTING] = {"listing", false},
-    [UNLISTING] = {"unlisting", false},
-    [PAUSE] = {"pause", false},
-    [WAIT_FOR_PAUSE] = {"wait-for-pause", false},
-    [LAPSE] = {"lapse", false},           /* a sleeper found that its leaf had given keys away */
-    [ROWS_APART] = {"rows-apart", false}, /* a writer held leaves with others between them */
-    [MISMATCH] = {"mismatch", false},     /* this, the next and `expired` are results of calls */
-    [NO_MEMORY] = {"no-memory", false},
-    [OPEN_MEETS_SWAP] = {"open-meets-swap", false},
-    [SWAP_MEETS_OPEN] = {"swap-meets-open", false}, /* it had its leaf, and must give that up */
-    [LIST_WAIT] = {"list-wait", false},             /* a sleep on the snapshot latch */
-    [SAVE] = {"save", false},                       /* a write changed a private tree */
-    [READ_SAVED] = {"read-saved", false},
-    [PRIVATE_RACE] = {"private-race", false}, /* two writers made the same private tree */
-    [PRIVATE_ROOT] = {"private-root", false}, /* a private tree gained or lost a level */
-    [SHED] = {"shed", false},                 /* a close or a write freed a private tree */
-    [EXPIRED] = {"expired", false},
+static const char *const event_names[ALL_EVENTS] = {
+    [EVENT_LEAF_SPLIT] = "leaf-split",
+    [EVENT_INNER_SPLIT] = "inner-split",
+    [EVENT_SPILL] = "spill",
+    [EVENT_LEAF_BORROW_LEFT] = "leaf-borrow-left",
+    [EVENT_LEAF_BORROW_RIGHT] = "leaf-borrow-right",
+    [EVENT_INNER_BORROW_LEFT] = "inner-borrow-left",
+    [EVENT_INNER_BORROW_RIGHT] = "inner-borrow-right",
+    [EVENT_LEAF_MERGE] = "leaf-merge",
+    [EVENT_INNER_MERGE] = "inner-merge",
+    [EVENT_ROOT_GROWTH] = "root-growth",
+    [EVENT_ROOT_COLLAPSE] = "root-collapse",
+    [EVENT_MISFIT] = "misfit",
+    [EVENT_SIDESTEP] = "sidestep",
+    [EVENT_RETRY] = "retry",
+    [EVENT_WAIT_IN_ORDER] = "wait-in-order",
+    [EVENT_WAIT] = "wait",
+    [EVENT_REVOCATION] = "revocation",
+    [EVENT_OVERWRITE_DRAIN] = "overwrite-drain",
+    [EVENT_BYPASS] = "bypass",
+    [EVENT_PARK] = "park",
+    [EVENT_WRITER_PARK] = "writer-park",
+    [EVENT_HAND_OVER] = "hand-over",
+    [EVENT_SHARED_BUCKET] = "shared-bucket",
+    [EVENT_SHARED_BIT] = "shared-bit",
+    [LEAVES_INLINE] = "leave-inline",
+    [RETURNS_TO_INLINE] = "return-to-inline",
+    [JUST_FITS] = "just-fits",           /* an insert took a leaf's last byte */
+    [PREFIX_SHRINKS] = "prefix-shrinks", /* it cut short what all the leaf's keys share */
+    [FAST_PATH] = "fast-path",           /* a call reached its leaf on that */
+    [OVERWRITE_BESIDE_READ] = "overwrite-beside-read",
+    [OVERWRITABLE] = "overwritable",           /* a leaf began to let overwrites use slots */
+    [REOPEN] = "reopen",                       /* a writer went back to being only pending */
+    [JOIN] = "join",                           /* a thread became a sharer of a latch */
+    [SHARERS_FORGOTTEN] = "sharers-forgotten", /* by the writer of an inner node */
+    [BACK_OFF] = "back-off",
+    [CORE_GIVEN] = "core-given", /* at the request of a thread that was about to park */
+    [STALE_WAITER] = "stale-waiter",
+    [VERSION_WAKE] = "version-wake", /* a leaf gave keys away, and woke its waiters */
+    [RETIRED_PINNED] = "retired-pinned",
+    [OVER_EMPTY] = "over-empty", /* a sidestep went on past an empty leaf */
+    [STALE_LINK] = "stale-link", /* a step to the left did not reach the neighbour */
+    [GUARD_WAIT] = "guard-wait", /* the freeing of a leaf slept until a guard was gone */
+    [READER_PARK] = "reader-park",
+    [DRAINER_PARK] = "drainer-park", /* until a count was empty */
+    [YIELD] = "yield",               /* a scan slept until a bypassed writer had run */
+    [SLOT_WAIT] = "slot-wait",
+    [TIMEOUT] = "timeout",
+    [MUTEX_WAIT] = "mutex-wait",
+    [FAR_SLOT_USED] = "far-slot",
+    [WAIT_FOR_PAUSE] = "wait-for-pause",
+    [LEAVES_APART] = "leaves-apart", /* a writer held leaves with others between them */
+    [MISMATCH] = "mismatch",         /* this, the next and `expired` are results of calls */
+    [NO_MEMORY] = "no-memory",
+    [OPEN_MEETS_OVERWRITE] = "open-meets-overwrite",
+    [OVERWRITE_MEETS_OPEN] = "overwrite-meets-open", /* it had its leaf, and must give that up */
+    [LIST_WAIT] = "list-wait",                       /* a sleep on the snapshot latch */
+    [SAVE] = "save",                                 /* a write changed a private tree */
+    [READ_SAVED] = "read-saved",
+    [PRIVATE_RACE] = "private-race", /* two writers made the same private tree */
+    [PRIVATE_ROOT] = "private-root", /* a private tree gained or lost a level */
+    [SHED] = "shed",                 /* a close or a write freed a private tree */
+    [EXPIRED] = "expired",
 };
 
+static const char *name_of(int event)
+{
+    return event_names[event];
+}
+
+static bool is_structural(int event)
+{
+    return event <= EVENT_SIDESTEP || event == LEAVES_INLINE || event == RETURNS_TO_INLINE;
+}
+
 static crab_tree *watched;
-static uint64_t counted_before[ALL_COUNTERS], totals[ALL_EVENTS];
+static uint64_t totals[ALL_EVENTS];
 static event_set happened;
-static unsigned listed;
 
 /* What each thread last waited for, and read of a leaf's version and of its link to the left. */
 static struct {
     const chunk *awaited;
     uint64_t version;
-    const node *stepped_from, *stepped_to;
+    const node *link_of, *stepped_from, *stepped_to;
+    bool invalidates, hands_over; /* since it last changed the word of a latch */
 } recent[MAX_THREADS + 1];
 
 static void note_if(bool condition, int event)
@@ -137,44 +144,38 @@ static void note_if(bool condition, int event)
     happened |= (event_set)condition << event;
 }
 
-/* ---- The library's counters ---- */
-
-/* Thread numbers are small, so only the first stripes are in use. */
-static uint64_t counted(int which)
+static bool is_in_private_tree(void)
 {
-    uint64_t sum = watched->counters.first.of[which];
-    counter_set *stripes = counters_stripes(&watched->counters);
-    for (unsigned i = 0; stripes && i < MAX_THREADS; i++)
-        sum += stripes[i].of[which];
-    return sum;
+    return this_thread.call && this_thread.call->tree != watched;
 }
 
 void events_watch(crab_tree *tree)
 {
     watched = tree;
-    for (int i = 0; i < ALL_COUNTERS; i++)
-        counted_before[i] = counted(i);
 }
 
 void events_begin(void)
 {
     happened = 0;
-    listed = slots_listed();
     memset(recent, 0, sizeof recent);
 }
 
 event_set events_end(void)
 {
-    for (int i = 0; i < ALL_COUNTERS; i++)
-        note_if(kinds[i].name && counted(i) != counted_before[i], i);
     for (event_set rest = happened; rest; rest &= rest - 1)
         totals[__builtin_ctzll(rest)]++;
     return happened;
 }
 
-bool events_insisted(void)
+void events_note(int event)
 {
-    return counted(COUNT_INSISTS) != counted_before[COUNT_INSISTS];
+    note_if(!is_structural(event) || !is_in_private_tree(), event);
+    recent[running].hands_over |= event == EVENT_HAND_OVER;
+}
+
+bool events_waited_in_order(void)
+{
+    return tuned.retries == 0 || (happened >> EVENT_WAIT_IN_ORDER & 1);
 }
 
 /* ---- Steps ---- */
@@ -184,17 +185,10 @@ void events_note_await(const chunk *b)
     recent[running].awaited = b;
 }
 
-/* The threads' slots lie in one array. Only an opener that has found a swap reads this field. */
-static bool is_swaps_in(const void *address)
-{
-    const thread_slots *own = this_thread.slots;
-    return own && ((intptr_t)address - (intptr_t)&own->swaps_in) % (intptr_t)sizeof *own == 0;
-}
-
-static bool is_swapping(void)
+static bool is_overwriting(void)
 {
     for (const chunk *b = chunks, *end = b + chunks_count(); b < end; b++)
-        if (b->holders[LATCH_SWAP] & 1U << running)
+        if (b->holders[LATCH_OVERWRITE] & 1U << running)
             return true;
     return false;
 }
@@ -202,77 +196,105 @@ static bool is_swapping(void)
 void events_note_load(const void *address, uint64_t value)
 {
     const chunk *b = chunk_at(address);
-    note_if(value == (uintptr_t)watched && is_swaps_in(address), OPEN_MEETS_SWAP);
-    if (b == chunks && address == &watched->snapshots)
-        note_if(value > 0 && is_swapping(), SWAP_MEETS_OPEN);
-    if (!b || !b->latched || b->role != NODE || address != &((node *)chunk_bytes(b))->version)
+    if (!b) {
+        /* Only an opener that has found an overwrite reads this field. */
+        const thread_slots *slots = value == (uintptr_t)watched ? slot_table_find(address) : NULL;
+        note_if(slots && address == &slots->overwrites_in, OPEN_MEETS_OVERWRITE);
         return;
-    note_if(b == recent[running].awaited && value != recent[running].version, STALE_WAITER);
-    recent[running].awaited = NULL;
-    recent[running].version = value;
+    }
+    if (address == &watched->snapshots)
+        note_if(value > 0 && is_overwriting(), OVERWRITE_MEETS_OPEN);
+    if (!b->latched || b->role != NODE)
+        return;
+    const node *n = chunk_bytes(b);
+    if (address == &n->prev)
+        recent[running].link_of = n;
+    if (address != &n->latch.version)
+        return;
+    if (b == recent[running].awaited)
+        note_if(value != recent[running].version, STALE_WAITER);
+    else
+        recent[running].version = value;
 }
 
-static void note_latch_change(uint64_t was, uint64_t word)
+static void note_latch_change(const latch *l, const void *address, uint64_t was, uint64_t value)
 {
-    uint64_t raised = word & ~was, cleared = was & ~word;
-    bool scan_enters = (word & LATCH_SCANNERS) > (was & LATCH_SCANNERS);
-    note_if(raised & LATCH_SWAPS_OPEN, SWAPS_OPEN);
-    note_if(scan_enters && (cleared & LATCH_SWAPS_OPEN), SWAPS_CLOSE);
-    note_if(scan_enters && (cleared & LATCH_SHUT), SCAN_REOPENS);
-    note_if((word & LATCH_TURN) && (cleared & LATCH_HELD), ROW_REOPENS);
-    note_if((word & LATCH_TURN) && (raised & LATCH_BIASED), DRAIN_GIVES_UP);
+    uint64_t raised = value & ~was, cleared = was & ~value;
+    if (address == &l->word) {
+        note_if(raised & LATCH_OVERWRITABLE, OVERWRITABLE);
+        /* A hand-over to a writer looks the same. */
+        note_if((cleared & LATCH_CLOSED) && (value & LATCH_PENDING) && !recent[running].hands_over,
+                REOPEN);
+        recent[running].invalidates = recent[running].hands_over = false;
+    } else if (address == &l->sharers) {
+        note_if(raised, JOIN);
+        note_if(cleared && l->level > 0 && l->level <= ROOT_LEVEL, SHARERS_FORGOTTEN);
+    } else if (address == &l->version) {
+        recent[running].invalidates = true;
+    }
 }
 
-static void note_slot_change(const void *address, uint64_t value)
+static void note_slot_change(const thread_slots *slots, const void *address, uint64_t value)
 {
-    const thread_slots *own = this_thread.slots;
-    uintptr_t wide = own ? (uintptr_t)&own->slot[NEAR_SLOTS] : 0;
-    note_if(value && (uintptr_t)address - wide < (ALL_SLOTS - NEAR_SLOTS) * sizeof wide, WIDE_SLOT);
-    note_if(slots_listed() != listed, slots_listed() > listed ? LISTING : UNLISTING);
-    listed = slots_listed();
+    uintptr_t slot = ((uintptr_t)address - (uintptr_t)slots->slot) / sizeof *slots->slot;
+    note_if(value && slot >= FAR_SLOT && slot < ALL_SLOTS, FAR_SLOT_USED);
+    if (value && slot == GUARD_SLOT) {
+        recent[running].stepped_from = recent[running].link_of;
+        recent[running].stepped_to = (const node *)(uintptr_t)(value - TAG_GUARD);
+    }
 }
 
 void events_note_write(const void *address, uint64_t was, uint64_t value)
 {
     const chunk *b = chunk_at(address);
-    const node *n = b ? chunk_bytes(b) : NULL;
-    if (!n) {
-        note_slot_change(address, value);
-    } else if (address == &n->latch.word) {
-        note_latch_change(was, value);
-    } else if (b->role != NODE || !b->latched) {
+    const thread_slots *slots = slot_table_find(address);
+    if (slots)
+        note_slot_change(slots, address, value);
+    if (!b)
         return;
-    } else if (address == &n->pins) {
+    const node *n = chunk_bytes(b);
+    note_latch_change(chunk_bytes(b), address, was, value);
+    if (b->role == NODE && b->latched && address == &n->pins)
         note_if(was > 0 && (value & ~was) > INT32_MAX, RETIRED_PINNED);
-    } else if (address == &n->prev && (value & 1)) {
-        note_if(true, LEFT_STEP);
-        recent[running].stepped_from = n;
-        recent[running].stepped_to = (const node *)(uintptr_t)was;
-    }
 }
 
-void events_note_sleep(const void *word, uint32_t channel)
+/* ---- Waits ---- */
+
+void events_note_sleep(const waiter *self, const chunk *b)
 {
-    note_if(chunk_at(word)->role == SNAPSHOT_LIST, LIST_WAIT);
-    note_if(true, word != chunk_bytes(chunk_at(word)) ? TICKET_SLEEPS
-                  : channel == LATCH_DRAINER          ? DRAINER_SLEEPS
-                  : channel == LATCH_DEBTORS          ? DEBTOR_SLEEPS
-                                                      : WAITER_SLEEPS);
+    const thread_slots *slots = self ? slot_table_find(self->address) : NULL;
+    note_if(self && b->role == SNAPSHOT_LIST, LIST_WAIT);
+    note_if(slots && b->role == TOP && slots->slot[GUARD_SLOT], GUARD_WAIT);
+    if (!self || slots)
+        note_if(true, slots ? SLOT_WAIT : MUTEX_WAIT);
+    else if (self->kind == WAIT_TO_DRAIN || self->kind == WAIT_TO_YIELD)
+        note_if(true, self->kind == WAIT_TO_DRAIN ? DRAINER_PARK : YIELD);
+    else
+        note_if(self->kind != WAIT_TO_WRITE, READER_PARK);
 }
 
-void events_note_nap(void)
+void events_note_wake(void)
 {
-    note_if(true, NAP);
+    note_if(recent[running].invalidates, VERSION_WAKE);
 }
 
-void events_note_lapse(void)
+void events_note_timeout(void)
 {
-    note_if(true, LAPSE);
+    note_if(true, TIMEOUT);
+}
+
+void events_note_back_off(void)
+{
+    note_if(true, BACK_OFF);
+}
+
+void events_note_core_given(void)
+{
+    note_if(true, CORE_GIVEN);
 }
 
 void events_note_pause(bool someone_waits)
 {
-    note_if(true, PAUSE);
     note_if(someone_waits, WAIT_FOR_PAUSE);
 }
 
@@ -281,15 +303,15 @@ void events_note_pause(bool someone_waits)
 static bool is_ours(const node *leaf)
 {
     const chunk *b = chunk_at(leaf);
-    return b && (b->holders[LATCH_WRITE] & 1U << running);
+    return b && (b->holders[LATCH_EXCLUSIVE] & 1U << running);
 }
 
 static const node *neighbour(const node *leaf, bool before)
 {
-    return before ? (const node *)(leaf->prev & ~(uintptr_t)1) : leaf->next;
+    return before ? leaf->prev : leaf->next;
 }
 
-/* A mender may hold three such leaves too, but its parent as well. */
+/* Rebalancing may hold three such leaves too, but its parent as well. */
 static bool has_passed_empty(const node *leaf, bool before)
 {
     const node *passed = neighbour(leaf, before);
@@ -301,15 +323,10 @@ static bool has_passed_empty(const node *leaf, bool before)
     return held == 3;
 }
 
-static bool is_in_private_tree(void)
-{
-    return this_thread.call && this_thread.call->tree != watched;
-}
-
 static bool writes_another_leaf(const chunk *leaf)
 {
     for (const chunk *b = chunks, *end = b + chunks_count(); b < end; b++)
-        if (b != leaf && (b->holders[LATCH_WRITE] & 1U << running) && b->role == NODE &&
+        if (b != leaf && (b->holders[LATCH_EXCLUSIVE] & 1U << running) && b->role == NODE &&
             is_leaf(chunk_bytes(b)))
             return true;
     return false;
@@ -326,16 +343,16 @@ static bool lies_apart(const chunk *b)
 void events_note_leaf(const chunk *b, int mode)
 {
     const node *leaf = chunk_bytes(b);
+    recent[running].awaited = NULL;
     if (running == DIRECTOR)
         return;
     if (is_in_private_tree()) {
-        note_if(mode != LATCH_WRITE && leaf->count > 0 && !writes_another_leaf(b), READ_SAVED);
+        note_if(mode != LATCH_EXCLUSIVE && leaf->count > 0 && !writes_another_leaf(b), READ_SAVED);
         return;
     }
-    note_if(mode == LATCH_WRITE && lies_apart(b), ROWS_APART);
-    note_if(!this_thread.call, HURRIED);
-    note_if(mode == LATCH_SWAP, SWAP);
-    note_if(b->holders[LATCH_SWAP] && b->holders[LATCH_LOOK], SWAP_BESIDE_LOOK);
+    note_if(mode == LATCH_EXCLUSIVE && lies_apart(b), LEAVES_APART);
+    note_if(!this_thread.call, FAST_PATH);
+    note_if(b->holders[LATCH_OVERWRITE] && b->holders[LATCH_READ], OVERWRITE_BESIDE_READ);
     note_if(has_passed_empty(leaf, true) || has_passed_empty(leaf, false), OVER_EMPTY);
     if (leaf != recent[running].stepped_to)
         return;
@@ -367,8 +384,8 @@ void events_note_new_root(const crab_tree *was, const crab_tree *tree)
     if (running == DIRECTOR || was->root == tree->root)
         return;
     if (tree == watched) {
-        note_if(was->root == tree_seed(tree), LEAVES_SEED);
-        note_if(tree->root == tree_seed(tree), RETURNS_TO_SEED);
+        note_if(was->root == inline_leaf(tree), LEAVES_INLINE);
+        note_if(tree->root == inline_leaf(tree), RETURNS_TO_INLINE);
     } else {
         note_if(tree->root_level != was->root_level, PRIVATE_ROOT);
     }
@@ -393,7 +410,7 @@ void events_note_status(crab_status status)
 static int event_named(const char *name, size_t size)
 {
     for (int i = 0; i < ALL_EVENTS; i++)
-        if (kinds[i].name && strlen(kinds[i].name) == size && !memcmp(kinds[i].name, name, size))
+        if (strlen(name_of(i)) == size && !memcmp(name_of(i), name, size))
             return i;
     give_up("no event is called %.*s", (int)size, name);
 }
@@ -410,7 +427,7 @@ event_set events_of_structure(void)
 {
     event_set events = 0;
     for (int i = 0; i < ALL_EVENTS; i++)
-        events |= (event_set)kinds[i].structural << i;
+        events |= (event_set)is_structural(i) << i;
     return events;
 }
 
@@ -421,7 +438,7 @@ const char *events_text(event_set events)
     text[0] = '\0';
     for (; events; events &= events - 1)
         used += (size_t)snprintf(text + used, sizeof text - used, "%s%s", used ? " " : "",
-                                 kinds[__builtin_ctzll(events)].name);
+                                 name_of(__builtin_ctzll(events)));
     return text;
 }
 
@@ -429,9 +446,7 @@ event_set events_print_totals(FILE *out)
 {
     event_set never = 0;
     for (int i = 0; i < ALL_EVENTS; i++) {
-        if (!kinds[i].name)
-            continue;
-        fprintf(out, "  %-20s %10" PRIu64 "\n", kinds[i].name, totals[i]);
+        fprintf(out, "  %-22s %10" PRIu64 "\n", name_of(i), totals[i]);
         never |= (event_set)(totals[i] == 0) << i;
     }
     return never;

@@ -3,6 +3,7 @@
 #define EXPLORE_EVENTS_H
 
 #include "chunks.h"
+#include "latch/lot.h"
 #include "node/tree.h"
 
 typedef uint64_t event_set; /* a bit for each */
@@ -12,18 +13,21 @@ void events_watch(crab_tree *tree);
 void events_begin(void);
 /* Those since events_begin. It also adds them to the totals. */
 event_set events_end(void);
-/* Whether a row, a haul or a walk has insisted since events_begin. */
-bool events_insisted(void);
+/* Whether a leaf set has waited in order since events_begin. */
+bool events_waited_in_order(void);
 
-/* The library does not count every event. The rest show in what the running thread does: */
+/* The library does not report every event. The rest show in what the running thread does: */
 void events_note_await(const chunk *b);
 void events_note_load(const void *address, uint64_t value);
 void events_note_write(const void *address, uint64_t was, uint64_t value);
-void events_note_sleep(const void *word, uint32_t channel);
-void events_note_nap(void);
-void events_note_lapse(void);
+/* It sleeps as this waiter, or with NULL for a mutex, on account of that node. */
+void events_note_sleep(const waiter *self, const chunk *b);
+void events_note_wake(void);
+void events_note_timeout(void);
+void events_note_back_off(void);
+void events_note_core_given(void);
 void events_note_pause(bool someone_waits);
-/* It has entered a leaf; is leaving one that it held to write; or is so leaving a top. */
+/* It has entered a leaf; is leaving one that it held to write; or is so leaving a root latch. */
 void events_note_leaf(const chunk *b, int mode);
 void events_note_rewrite(const node *was, const node *leaf);
 void events_note_new_root(const crab_tree *was, const crab_tree *tree);

@@ -9,7 +9,7 @@ enum { KEYS_A_STEM = 40 };
 
 crab_key key_for(bool byte_keys, uint64_t number, key_space *space)
 {
-    /* The reach is 6 in a tuned tree, and 24 in a textbook one. */
+    /* The inline limit is 6 in a tuned tree, and 24 in a textbook one. */
     static const size_t sizes[] = {sizeof space->bytes, 2, 6, 7, 24};
     if (!byte_keys)
         return crab_u64(number);

@@ -4,19 +4,20 @@
 
 #include "latch/latch.h"
 
-enum { MODES = LATCH_WRITE + 1 };
+enum { MODES = LATCH_EXCLUSIVE + 1 };
 
 static inline bool modes_share(int a, int b)
 {
-    return a != LATCH_WRITE && b != LATCH_WRITE && (a == b || a == LATCH_LOOK || b == LATCH_LOOK);
+    return a != LATCH_EXCLUSIVE && b != LATCH_EXCLUSIVE &&
+           (a == b || a == LATCH_READ || b == LATCH_READ);
 }
 
 static inline const char *mode_name(int mode)
 {
-    static const char *const names[MODES] = {[LATCH_LOOK] = "look",
-                                             [LATCH_SWAP] = "swap",
+    static const char *const names[MODES] = {[LATCH_READ] = "read",
+                                             [LATCH_OVERWRITE] = "overwrite",
                                              [LATCH_SCAN] = "scan",
-                                             [LATCH_WRITE] = "write"};
+                                             [LATCH_EXCLUSIVE] = "write"};
     return names[mode];
 }
 

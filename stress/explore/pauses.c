@@ -11,15 +11,15 @@ void pauses_note_call(bool is_lookup)
     looking_up = (looking_up & ~(1U << running)) | (thread_set)is_lookup << running;
 }
 
-/* A scan that waits for an updater keeps its leaves, and a writer that insists keeps its turns. */
+/* A scan keeps its leaves while it waits, and a writer that waits in order stays pending. */
 static bool has_cause_to_wait(int thread, thread_set paused)
 {
     const chunk *b = watch_awaited(thread);
     if (!b || !watch_is_leaf(b))
         return false;
-    if (b->holders[LATCH_WRITE] & paused)
+    if (b->holders[LATCH_EXCLUSIVE] & paused)
         return true;
-    return !(looking_up & 1U << thread) && (b->holders[LATCH_SCAN] || events_insisted());
+    return !(looking_up & 1U << thread) && (b->holders[LATCH_SCAN] || events_waited_in_order());
 }
 
 static _Noreturn void report(const char *what, thread_set threads)

@@ -8,15 +8,15 @@
 static const play textbook[] = {
     /* [] */
     {{"empty", "", 2, 3, 0},
-     {{"load", "load 10 60", 10, 60, "leave-seed"},
+     {{"load", "load 10 60", 10, 60, "leave-inline"},
       {"insert", "insert 30; remove 30", 30, 10, ""},
-      {"outgrow", "insert 20; insert 40", 40, 20, "leave-seed"},
+      {"outgrow", "insert 20; insert 40", 40, 20, "leave-inline"},
       {"batch", "apply insert 40, insert 20, insert 30", 40, 20,
-       "leave-seed leaf-split root-growth"}}},
+       "leave-inline leaf-split root-growth"}}},
     /* [10 20] */
     {{"lone-leaf", "load 10 20", 2, 3, 0},
      {{"grow", "insert 15", 15, 20, "leaf-split root-growth"},
-      {"drain-and-load", "remove_range; load 10 30", 10, 30, "return-to-seed leave-seed"}}},
+      {"drain-and-load", "remove_range; load 10 30", 10, 30, "return-to-inline leave-inline"}}},
     /* [10] [40], with the separator 30 */
     {{"two-leaves", "load 10 40; remove 20; remove 30", 2, 3, 0},
      {{"collapse-left", "remove 10", 10, 40, COLLAPSE},
@@ -93,10 +93,10 @@ static const play textbook[] = {
 #define TUNED 0, 0, 0
 
 static const play tuned_numbers[] = {
-    /* The seed, full with [10 ... 70] */
-    {{"tuned-seed", "insert 10; insert 20; insert 30; insert 40; insert 50; insert 60; insert 70",
+    /* The inline leaf, full with [10 ... 70] */
+    {{"tuned-inline", "insert 10; insert 20; insert 30; insert 40; insert 50; insert 60; insert 70",
       TUNED},
-     {{"outgrow", "update_store 45", 45, 70, "leave-seed"}}},
+     {{"outgrow", "update_store 45", 45, 70, "leave-inline"}}},
     /* [10 ... 80] [90] [170 ... 240] */
     {{"tuned-lender", "load 10 240; remove_range 100 160", TUNED},
      {{"borrow", "remove 90", 90, 80, "leaf-borrow-left"},
@@ -106,14 +106,15 @@ static const play tuned_numbers[] = {
      {{"collapse", "remove 410", 410, 400, "inner-merge " COLLAPSE}}},
 };
 
-/* A leaf has room for 380 bytes, and the seed for 252. Each twenty keys of a load take 374. */
+/* A leaf has room for 380 bytes, and the inline leaf for 252. Each twenty keys of a load take 374.
+ */
 static const play tuned_bytes[] = {
-    /* The seed, with nine long keys that share nothing */
-    {{"packed-seed",
+    /* The inline leaf, with nine long keys that share nothing */
+    {{"packed-inline",
       "insert 10; insert 130; insert 170; insert 210; insert 330; insert 370; "
       "insert 410; insert 530; insert 570",
       TUNED},
-     {{"outgrow", "insert 610", 610, 570, "leave-seed"}}},
+     {{"outgrow", "insert 610", 610, 570, "leave-inline"}}},
     /* [10 ... 110 160 ... 200], with room for one long key that shares nothing */
     {{"packed-leaf",
       "load 10 200; remove_range 120 150; insert 15; insert 25; insert 45; insert 55", TUNED},
@@ -134,7 +135,7 @@ static const play large_bytes[] = {
     /* [] */
     {{"packed-empty", "", TUNED},
      {{"load-only-child", "load 10 2810", 2810, 2800,
-       "leave-seed inner-borrow-left leaf-borrow-left"}}},
+       "leave-inline inner-borrow-left leaf-borrow-left"}}},
     /* [10 ... 200] ... [1010 ... 1200] [1210 1220 1230] ... [2610 ... 2800] */
     {{"packed-full-root", "load 10 2800; remove_range 1240 1400", TUNED},
      {{"no-borrow", "remove 1210", 1210, 1200, "misfit"},

@@ -173,9 +173,12 @@ static climate roll_climate(dice *d)
     climate c = {.name = "random"};
     c.tuning.spins = roll(d, 3);
     c.tuning.patience = roll(d, 3);
-    c.tuning.stalls = 1 + roll(d, 2);
-    c.tuning.run_per_thread = roll(d, 4) == 0 ? OUT_OF_REACH : roll(d, 3);
-    c.tuning.sweep_after = 4 * roll(d, 3);
+    c.tuning.back_offs = roll(d, 2);
+    c.tuning.retries = roll(d, 3);
+    c.tuning.bias_cost = roll(d, 4) == 0 ? OUT_OF_REACH : roll(d, 3);
+    c.tuning.sharer_bits = roll(d, 3);
+    c.tuning.sharers_kept = roll(d, 3);
+    c.tuning.one_bucket = roll(d, 2);
     c.bias = roll(d, ABOVE_LEAVES + 1);
     c.stray_wakes = roll(d, 4) == 0;
     c.byte_keys = roll(d, 2);
@@ -206,7 +209,7 @@ static stage roll_stage(dice *d, char *build)
 }
 
 /* A tuned tree has too many keys for calls to meet by chance. So they keep to a few leaves, which
- * are cut down until a removal or two will leave them light. */
+ * are cut down until a removal or two will leave them underfull. */
 static stage roll_tuned_stage(dice *d, char *build, bool byte_keys)
 {
     d->duplicates = roll(d, 4) == 0;
@@ -234,7 +237,7 @@ void make_random_scenario(scenario *s, uint64_t seed)
                                 : roll_stage(&d, build);
     s->climate.weak_memory = seed % 2 == 0;
     s->climate.misses = MOST_MISSES;
-    /* Half have no snapshot, since one keeps every write off its quick paths. */
+    /* Half have no snapshot, since one keeps every write off its fast paths. */
     bool has_snapshots = roll(&d, 2), shares = has_snapshots && roll(&d, 2);
     if (shares)
         append(build, "; open %d", SHARED_SNAPSHOT);

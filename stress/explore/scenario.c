@@ -5,8 +5,8 @@
 
 void scenario_print(const scenario *s, FILE *out)
 {
-    static const char *const standings[] = {"unlisted", "listed", "doubted", "no slots"};
-    static const char *const biases[] = {"unbiased", "biased", "open to swaps",
+    static const char *const standings[] = {"newcomer", "sharer", "no slots"};
+    static const char *const biases[] = {"unbiased", "biased", "open to overwrites",
                                          "biased above the leaves"};
     const climate *c = &s->climate;
     fprintf(out, "  tree: %s keys, fanout %u, leaf capacity %u%s%s%s%s, built by: %s\n",
@@ -16,9 +16,12 @@ void scenario_print(const scenario *s, FILE *out)
             c->compares ? ", a comparator" : "", s->stage.build);
     if (s->climate.headroom)
         fprintf(out, "  memory limit: %u bytes more than that uses\n", s->climate.headroom);
-    fprintf(out, "  latches: %s, spins %u, patience %u, stalls %u, run %u, sweep after %u%s\n",
-            biases[c->bias], c->tuning.spins, c->tuning.patience, c->tuning.stalls,
-            c->tuning.run_per_thread, c->tuning.sweep_after, c->stray_wakes ? ", stray wakes" : "");
+    const tuning *t = &c->tuning;
+    fprintf(out, "  latches: %s, spins %u, back-offs %u, patience %u, retries %u%s%s\n",
+            biases[c->bias], t->spins, t->back_offs, t->patience, t->retries,
+            t->one_bucket ? ", one bucket" : "", c->stray_wakes ? ", stray wakes" : "");
+    fprintf(out, "  sharers: %u bits, bias cost %u, kept for %u writes\n",
+            or_out_of_reach(t->sharer_bits), t->bias_cost, or_out_of_reach(t->sharers_kept));
     if (c->weak_memory)
         fprintf(out, "  memory: weak, misses %u\n", c->misses);
     if (s->pauses_first)

@@ -11,21 +11,21 @@
 
 enum { PROGRAM_SIZE = 512 };
 
-/* Where each thread stands on the slot list when it starts. */
-typedef enum standing { STARTS_UNLISTED, STARTS_LISTED, STARTS_DOUBTED, HAS_NO_SLOTS } standing;
+/* Whether a thread starts among the sharers of each biased latch, or has yet to join them. */
+typedef enum standing { NEWCOMER, SHARER, HAS_NO_SLOTS } standing;
 
 /* Whom each leaf lets in through a slot at the start. Inner nodes have a bias unless UNBIASED. */
-typedef enum bias { UNBIASED, FOR_READS, FOR_SWAPS, ABOVE_LEAVES } bias;
+typedef enum bias { UNBIASED, FOR_READS, FOR_OVERWRITES, ABOVE_LEAVES } bias;
 
 /* What decides which paths of the latch a program takes. */
 typedef struct climate {
     const char *name;
     tuning tuning;
     bias bias;
-    bool stray_wakes; /* each wake ends every sleep, as park.h allows */
+    bool stray_wakes; /* each wake ends every sleep, as lib/platform/sleep.h allows */
     bool byte_keys;   /* those of keys.h */
-    bool retains;     /* so nobody swaps */
-    bool compares;    /* byte keys, so no get is hurried */
+    bool retains;     /* so no overwrite uses a slot */
+    bool compares;    /* byte keys, so no call takes the fast path */
     standing standings[MAX_THREADS];
     bool weak_memory;  /* the steps run on the model of weak.h */
     unsigned misses;   /* on that, how many loads of a schedule may miss a store */

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <sys/time.h>
 
-enum { STALL_SECONDS = 5, SIGNAL_STACK_SIZE = 1 << 18 };
+enum { STALL_SECONDS = 5 };
 
 static const char *program_name;
 static const scenario *scene;
@@ -37,11 +37,15 @@ void scene_set(const scenario *s)
 }
 
 /* Printing is not safe in a handler, but nothing runs after it, and the replay is worth a try. */
-static void on_signal(int number)
+static void on_crash(int number)
+{
+    fail("crash", "%s", strsignal(number));
+}
+
+static void on_timer(int number)
 {
     static uint64_t steps_before = UINT64_MAX;
-    if (number != SIGVTALRM)
-        fail("crash", "%s", strsignal(number));
+    (void)number;
     if (scheduler_total_steps() == steps_before)
         fail("livelock", "no step in %d seconds of processor time", STALL_SECONDS);
     steps_before = scheduler_total_steps();
@@ -49,16 +53,11 @@ static void on_signal(int number)
 
 void scene_watch(const char *program)
 {
-    static char stack[SIGNAL_STACK_SIZE];
-    static const int signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGVTALRM};
     program_name = program;
-    struct sigaction handler = {.sa_handler = on_signal, .sa_flags = SA_ONSTACK | SA_RESTART};
-    stack_t present;
-    /* A sanitizer brings its own, and frees it. */
-    if (sigaltstack(NULL, &present) == 0 && (present.ss_flags & SS_DISABLE))
-        sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
-    for (size_t i = 0; i < COUNT_OF(signals); i++)
-        sigaction(signals[i], &handler, NULL);
+    failure_catch_crashes(on_crash);
+    sigaction(SIGVTALRM,
+              &(struct sigaction){.sa_handler = on_timer, .sa_flags = SA_ONSTACK | SA_RESTART},
+              NULL);
     struct timeval period = {.tv_sec = STALL_SECONDS};
     setitimer(ITIMER_VIRTUAL, &(struct itimerval){period, period}, NULL);
 }

@@ -3,9 +3,8 @@
 #include "events.h"
 #include "failure.h"
 #include "fiber.h"
-#include "latch/park.h"
-#include "latch/slots.h"
 #include "pauses.h"
+#include "slot_table.h"
 #include "watch.h"
 #include "weak.h"
 
@@ -15,13 +14,9 @@ typedef struct thread {
     fiber fiber;
     thread_state library; /* its this_thread, while another runs */
     bool has_turn;        /* it was chosen, and has not yet taken that step */
-    bool napped;          /* its next step only looks again */
-    bool has_news;        /* its last two steps found different values at one address */
-    uint32_t channel;
-    proviso *terms;       /* of its sleep */
-    const void *address;  /* of its last step, or of the word that it polls or sleeps on */
-    const void *outdated; /* where another has written since this one's last step there */
-    uint64_t found;
+    const void *word;     /* that it sleeps on */
+    const thread_set *may_time_out;
+    bool timed_out;
     uint64_t *call_time;
 } thread;
 
@@ -35,7 +30,7 @@ static struct run {
     strategy *choose;
     void (*body)(void);
     const scenario *scene;
-    thread_set unfinished, ready, polling, sleeping, paused, unstarted;
+    thread_set unfinished, ready, sleeping, paused, unstarted;
     unsigned steps, rescues;
     uint64_t clock;
     char stall[512]; /* who waited for what when first nobody could run */
@@ -62,21 +57,18 @@ static void rescue(void)
         watch_describe(run.stall, sizeof run.stall, run.unfinished);
     if (++run.rescues > MAX_RESCUES)
         fail("deadlock", "no thread can run%s", run.stall);
-    run.polling = run.sleeping = 0;
+    run.sleeping = 0;
     run.ready = run.unfinished;
 }
 
-/* Only a pause lasts long enough for a sleeper to look at its terms. */
-static void let_sleeps_lapse(void)
+static void let_sleeps_time_out(void)
 {
     for (thread_set rest = run.sleeping; rest; rest &= rest - 1) {
         int i = __builtin_ctz(rest);
-        if (threads[i].terms && (threads[i].terms->lapsed = is_broken(threads[i].terms)))
-            run.ready |= 1U << i;
+        threads[i].timed_out = threads[i].may_time_out && (*threads[i].may_time_out & 1U << i);
+        run.ready |= (thread_set)threads[i].timed_out << i;
     }
     run.sleeping &= ~run.ready;
-    if (run.ready)
-        events_note_lapse();
 }
 
 static void end_pauses(void)
@@ -117,8 +109,8 @@ static void block(void)
     if (weak_is_on)
         weak_flush();
     run.ready &= ~(1U << running);
-    if (!run.ready && run.paused)
-        let_sleeps_lapse();
+    if (!run.ready)
+        let_sleeps_time_out();
     if (!run.ready && run.paused)
         end_pauses();
     if (!run.ready && run.unfinished)
@@ -161,88 +153,38 @@ static void take_turn(const void *address, const char *site)
                watch_name(address));
 }
 
-/* Makes ready those of the threads that wait on the address, on one of these channels. */
-static void rouse(thread_set *waiting, const void *address, uint32_t channels)
-{
-    for (thread_set rest = *waiting; rest; rest &= rest - 1) {
-        int i = __builtin_ctz(rest);
-        if (!address || (threads[i].address == address && (threads[i].channel & channels))) {
-            *waiting &= ~(1U << i);
-            run.ready |= 1U << i;
-        }
-    }
-}
-
-static void wait_among(thread_set *waiting, const void *address, uint32_t channel)
-{
-    threads[running].address = address;
-    threads[running].channel = channel;
-    *waiting |= 1U << running;
-    block();
-}
-
 void scheduler_step(const void *address, const char *site)
 {
-    /* A thread that naps between looks would see nothing new until another writes there. */
-    if (threads[running].napped && threads[running].outdated != address)
-        wait_among(&run.polling, address, UINT32_MAX);
-    threads[running].napped = false;
     take_turn(address, site);
     watch_step(address, site);
 }
 
-void scheduler_stepped(const void *address, uint64_t found, bool wrote)
+sleep_end scheduler_sleep(const void *word, const thread_set *may_time_out)
 {
     thread *self = &threads[running];
-    self->has_news = address == self->address && found != self->found;
-    self->address = address;
-    self->found = found;
-    if (self->outdated == address)
-        self->outdated = NULL;
-    if (!wrote)
-        return;
-    /* A look may take two steps, and this may have come between them. */
-    for (thread *other = threads; other < threads + MAX_THREADS; other++)
-        if (other != self && other->address == address)
-            other->outdated = address;
-    rouse(&run.polling, address, UINT32_MAX);
+    unsigned rescues = run.rescues;
+    self->word = word;
+    self->may_time_out = may_time_out;
+    self->timed_out = false;
+    run.sleeping |= 1U << running;
+    block();
+    if (self->timed_out)
+        weak_catch_up();
+    return run.rescues > rescues ? RESCUED : self->timed_out ? TIMED_OUT : WOKEN;
 }
 
-/* ---- The park. A wake orders nothing, and never touches its word, which may be freed. ---- */
-
-/* Time stands still, so no scan earns grace, and each gives way. */
-uint64_t park_clock(void)
+void scheduler_wake(const void *word, const char *site)
 {
-    return 0;
-}
-
-bool park_sleep(_Atomic uint64_t *word, uint64_t seen, uint32_t channel, proviso *terms)
-{
-    scheduler_step(word, __func__);
-    if (weak_is_on)
-        weak_load_newest(word, *word, RELAXED);
-    if ((uint32_t)*word != (uint32_t)seen)
-        return false;
-    watch_sleep(word);
-    events_note_sleep(word, channel);
-    threads[running].terms = terms;
-    wait_among(&run.sleeping, word, channel);
-    return !(terms && terms->lapsed);
-}
-
-void park_wake(_Atomic uint64_t *word, uint32_t channels)
-{
-    take_turn(word, __func__);
-    if (run.sleeping)
-        rouse(&run.sleeping, run.scene->climate.stray_wakes ? NULL : word, channels);
-}
-
-void park_nap(unsigned round)
-{
-    (void)round;
-    events_note_nap();
-    /* After a miss, or a race that it lost, there may be news that no later write announces. */
-    threads[running].napped = !(weak_is_on && weak_has_missed()) && !threads[running].has_news;
+    take_turn(word, site);
+    for (thread_set rest = run.sleeping; rest; rest &= rest - 1) {
+        int i = __builtin_ctz(rest);
+        if (word && threads[i].word != word)
+            continue;
+        run.sleeping &= ~(1U << i);
+        run.ready |= 1U << i;
+        if (word)
+            return;
+    }
 }
 
 /* ---- A schedule ---- */
@@ -259,37 +201,33 @@ static void serve(void)
     }
 }
 
-static void enrol(thread *t, standing start)
-{
-    if (!t->fiber.body)
-        fiber_create(&t->fiber, &threads[DIRECTOR].fiber, serve);
-    this_thread = (thread_state){.enrolled = true};
-    if (start != HAS_NO_SLOTS)
-        slots_enrol();
-    if (start == STARTS_LISTED || start == STARTS_DOUBTED)
-        slots_relist(this_thread.slots);
-    if (start == STARTS_DOUBTED)
-        atomic_store_explicit(&this_thread.slots->listing, DOUBTED, memory_order_relaxed);
-    t->library = this_thread;
-    t->address = t->outdated = NULL;
-}
-
 void scheduler_clear(void)
 {
     run.steps = run.rescues = 0;
     run.clock = 0;
-    slots_reset();
-    this_thread = (thread_state){.enrolled = true};
+    slot_table_reset();
+}
+
+uint64_t scheduler_enrol(const scenario *s)
+{
+    scheduler_clear();
+    uint64_t sharers = 0;
+    for (unsigned i = 0; i < s->threads; i++) {
+        if (!threads[i].fiber.body)
+            fiber_create(&threads[i].fiber, &threads[DIRECTOR].fiber, serve);
+        if (s->climate.standings[i] != HAS_NO_SLOTS)
+            slots_enrol();
+        if (s->climate.standings[i] == SHARER)
+            sharers |= this_thread.slots->bit;
+        threads[i].library = this_thread;
+        this_thread = (thread_state){.enrolled = true};
+    }
+    return sharers;
 }
 
 void scheduler_run(const scenario *s, strategy *choose, void (*body)(void))
 {
-    scheduler_clear();
-    thread_state own = this_thread;
-    for (unsigned i = 0; i < s->threads; i++)
-        enrol(&threads[i], s->climate.standings[i]);
-    this_thread = own;
-
+    scheduler_enrol(s);
     run.choose = choose;
     run.body = body;
     run.scene = s;

@@ -39,17 +39,13 @@ void visit_sketches(scenario_visitor *visit, const char *family, const sketch *r
 #define TALL "load 10 80; remove 20; remove 40; remove 50; remove 70"
 #define OPEN "; open 1"
 
-#define NO_BIAS .run_per_thread = OUT_OF_REACH, .sweep_after = OUT_OF_REACH
-#define ALL_LISTED .standings = ALL_THREADS(STARTS_LISTED)
-#define SLOTLESS .standings = ALL_THREADS(HAS_NO_SLOTS)
+#define COUNTS (&climates[BY_COUNTS])
+#define SLOTS (&climates[BY_SLOTS])
+#define OVERWRITES (&climates[OVERWRITING])
+#define CROWDED (&climates[HARSH])
 
-#define COUNTS (&climates[COUNTED])
-#define SLOTS (&climates[BIASED])
-#define SWAPS (&climates[SWAPPING])
-#define SWEEPS (&climates[HARSH])
-
-/* Each waiter makes sure of being next, and each stall insists. */
-static const climate impatient = {.name = "impatient", .tuning = {.stalls = 1, NO_BIAS}, SLOTLESS};
+/* Each waiter is handed the latch, and each retry waits in order. */
+static const climate impatient = {.name = "impatient", .tuning = {.retries = 1, NO_BIAS}, SLOTLESS};
 static const climate comparing = {.name = "comparing", .tuning = CALM, .byte_keys = true, .compares = true, .retains = true, SLOTLESS};
 // clang-format on
 

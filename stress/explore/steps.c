@@ -3,6 +3,7 @@
 #include "events.h"
 #include "failure.h"
 #include "scheduler.h"
+#include "sleep.h"
 #include "watch.h"
 #include "weak.h"
 
@@ -68,7 +69,8 @@ static uint64_t load(const atomic_step *s)
     if (tracing && value != present)
         printf("       %*s  %s misses a store, and loads the older value\n", 4 * running, "",
                s->site);
-    scheduler_stepped(s->address, value, false);
+    if (value != present)
+        sleep_note_miss(s->address);
     events_note_load(s->address, value);
     next.address = value == 0 ? (const char *)s->address + s->size : NULL;
     next.line = s->line;
@@ -85,14 +87,13 @@ uint64_t steps_take(const atomic_step *s)
     if (s->kind == STEP_CAS && present != cut_to_size(s, s->expected)) {
         if (weak_is_on)
             weak_load_newest(s->address, present, LOAD_PART(s->order));
-        scheduler_stepped(s->address, present, false);
         return present;
     }
     uint64_t value = cut_to_size(s, result_of(s, present));
     if (weak_is_on)
         (s->kind == STEP_STORE ? weak_store : weak_modify)(s->address, present, value, s->order);
     write_memory(s, value);
-    scheduler_stepped(s->address, present, true);
+    sleep_note_write(s->address, value);
     watch_write(s->address, s->size);
     events_note_write(s->address, present, value);
     return present;

@@ -6,6 +6,7 @@
 #include "node/node.h"
 #include "scene.h"
 #include "scheduler.h"
+#include "sleep.h"
 #include "watch.h"
 
 #include <inttypes.h>
@@ -32,13 +33,22 @@ static void perform_all(const action *a, const action *end, journal *log)
         perform(&on, a, log);
 }
 
-static void set_bias(const crab_tree *tree, node *n, bias leaves)
+static void set_latch(latch *l, bool biased, uint64_t sharers)
 {
-    latch_init(&n->latch, leaves != UNBIASED && !(is_leaf(n) && leaves == ABOVE_LEAVES));
-    if (is_leaf(n) && leaves == FOR_SWAPS && tree == on.tree && tree->swaps)
-        n->latch.word |= LATCH_SWAPS;
+    unsigned level = l->level;
+    latch_init(l, 0); /* as a leaf's starts, with no bias */
+    l->level = (uint8_t)level;
+    l->word = biased ? LATCH_BIASED : l->word;
+    l->sharers = biased ? sharers : 0;
+}
+
+static void set_bias(const crab_tree *tree, node *n, bias leaves, uint64_t sharers)
+{
+    set_latch(&n->latch, leaves != UNBIASED && !(is_leaf(n) && leaves == ABOVE_LEAVES), sharers);
+    if (is_leaf(n) && leaves == FOR_OVERWRITES && tree == on.tree && tree->shares_overwrites)
+        n->latch.word |= LATCH_OVERWRITABLE;
     for (unsigned i = 0; !is_leaf(n) && i <= n->count; i++)
-        set_bias(tree, node_child(tree, n, i), leaves);
+        set_bias(tree, node_child(tree, n, i), leaves, sharers);
 }
 
 /* The user's tree comes first, and then the private ones. NULL after the last. */
@@ -50,12 +60,13 @@ static crab_tree *tree_after(const crab_tree *tree)
     return NULL;
 }
 
-static void set_latches(bias leaves)
+static void set_latches(bias leaves, uint64_t sharers)
 {
-    latch_init(&on.tree->snapshot_latch, leaves != UNBIASED);
+    set_latch(&on.tree->snapshot_latch, leaves != UNBIASED, sharers);
     for (crab_tree *tree = on.tree; tree; tree = tree_after(tree)) {
-        latch_init(&tree->top, leaves != UNBIASED);
-        set_bias(tree, tree->root, leaves);
+        tree->guarders = sharers;
+        set_latch(&tree->root_latch, leaves != UNBIASED, sharers);
+        set_bias(tree, tree->root, leaves, sharers);
     }
 }
 
@@ -125,7 +136,7 @@ static void build_tree(const scenario *s)
                           .pair_count = start->pair_count};
     perform_all(opening, end, &prelude);
     if (s->climate.headroom)
-        on.tree->heap.limit = heap_used(&on.tree->heap) + s->climate.headroom;
+        on.tree->heap.account.limit = account_used(&on.tree->heap.account) + s->climate.headroom;
 }
 
 void trial_prepare(const scenario *s)
@@ -138,7 +149,7 @@ void trial_prepare(const scenario *s)
     create_tree(s);
     events_watch(on.tree);
     build_tree(s);
-    set_latches(s->climate.bias);
+    set_latches(s->climate.bias, scheduler_enrol(s));
     if (tracing) {
         fputs("  nodes:", stdout);
         print_subtree(on.tree->root);
@@ -146,7 +157,6 @@ void trial_prepare(const scenario *s)
     }
     chunks_save();
     on_at_start = on;
-    events_watch(on.tree);
     memset(known, 0, sizeof known);
     for (unsigned i = 0; i < MAX_THREADS; i++) {
         program_parse(&programs[i], i < s->threads ? s->programs[i] : "", s, i);
@@ -211,9 +221,10 @@ event_set trial_run(strategy *choose)
 {
     chunks_restore();
     on = on_at_start;
+    sleep_begin(scene->climate.stray_wakes);
     scheduler_run(scene, choose, thread_body);
     event_set happened = events_end();
-    on.tree->heap.limit = 0;
+    on.tree->heap.account.limit = 0;
     inspect(&journals[DIRECTOR]);
     end_snapshots(&journals[DIRECTOR]);
 

@@ -9,9 +9,10 @@
 #include <inttypes.h>
 
 typedef struct holder {
-    chunk *awaited;
-    chunk *root;     /* that its hold of a top latch covers, or NULL */
-    chunk *dropping; /* held until the release's first step, which comes next */
+    const chunk *awaited;
+    const chunk *touched; /* by its latest step in any */
+    chunk *root;          /* that its hold of a root latch covers, or NULL */
+    chunk *dropping;      /* held until the release's first step, which comes next */
     int dropping_mode;
 } holder;
 
@@ -20,7 +21,7 @@ static holder holders[MAX_THREADS + 1];
 
 static bool is_top(const chunk *b)
 {
-    _Static_assert(offsetof(crab_tree, top) == 0, "a top latch has its tree's address");
+    _Static_assert(offsetof(crab_tree, root_latch) == 0, "a root latch has its tree's address");
     return b->role == TOP;
 }
 
@@ -44,10 +45,10 @@ static chunk *live_node(const void *n)
 /* Nodes are asked for with a lesser alignment. */
 static bool is_for_a_tree(size_t size, size_t alignment)
 {
-    return size == sizeof(crab_tree) + SEED_SIZE && alignment == _Alignof(crab_tree);
+    return size == sizeof(crab_tree) + INLINE_LEAF_SIZE && alignment == _Alignof(crab_tree);
 }
 
-/* A tree's block is two chunks: the tree, and its seed. */
+/* A tree's block is two chunks: the tree, and its inline leaf. */
 void *watch_allocate(void *context, size_t size, size_t alignment)
 {
     (void)context;
@@ -77,7 +78,7 @@ void watch_deallocate(void *context, void *address, size_t size)
         free_chunk(&watched->snapshot_latch, arena.inset->size);
     if (b && is_top(b)) {
         events_note_tree_freed(b);
-        free_chunk(tree_seed(address), size - b->size);
+        free_chunk(inline_leaf(address), size - b->size);
         size = b->size;
     }
     free_chunk(address, size);
@@ -130,9 +131,9 @@ void watch_await(const void *l)
     events_note_await(holders[running].awaited = live_node(l));
 }
 
-void watch_sleep(const void *word)
+const chunk *watch_sleep(void)
 {
-    holders[running].awaited = chunk_at(word);
+    return holders[running].awaited = holders[running].touched;
 }
 
 const chunk *watch_awaited(int thread)
@@ -159,7 +160,7 @@ static void leave(chunk *b, int mode)
     if (!(b->holders[mode] & 1U << running))
         fail("exclusion", "thread %d releases node %td, which it does not hold to %s", running,
              b - chunks, mode_name(mode));
-    if (mode == LATCH_WRITE)
+    if (mode == LATCH_EXCLUSIVE)
         take_shadow(b);
     else
         check_shadow(b);
@@ -190,9 +191,9 @@ void watch_drop(const void *l, int mode)
     handover_drop(b, mode);
     if (is_top(b) && self->root)
         handover_drop(self->root, mode);
-    if (mode == LATCH_WRITE && is_top(b))
+    if (mode == LATCH_EXCLUSIVE && is_top(b))
         events_note_new_root(chunk_shadow(b), l);
-    else if (mode == LATCH_WRITE && watch_is_leaf(b))
+    else if (mode == LATCH_EXCLUSIVE && watch_is_leaf(b))
         events_note_rewrite(chunk_shadow(b), chunk_bytes(b));
 }
 
@@ -211,7 +212,7 @@ void watch_step(const void *address, const char *site)
     if (b && b->freed)
         fail("use after free", "thread %d touches freed node %td in %s", running, b - chunks, site);
     if (b)
-        handover_touch(b);
+        handover_touch(self->touched = b);
     if (self->dropping) {
         leave(self->dropping, self->dropping_mode);
         if (is_top(self->dropping) && self->root)
@@ -226,25 +227,33 @@ void watch_step(const void *address, const char *site)
 void watch_write(const void *address, size_t size)
 {
     const chunk *b = chunk_at(address);
-    if (is_value(b, address) && (b->holders[LATCH_SWAP] & 1U << running))
+    if (is_value(b, address) && (b->holders[LATCH_OVERWRITE] & 1U << running))
         memcpy((char *)chunk_shadow(b) + ((const char *)address - (char *)chunk_bytes(b)), address,
                size);
 }
 
+void watch_check_holds_nothing(const char *deed)
+{
+    for (const chunk *b = chunks, *end = b + chunks_count(); b < end; b++)
+        if (b->depth[running] > 0)
+            fail("held up", "thread %d %s while it holds %s", running, deed,
+                 watch_name(chunk_bytes(b)));
+}
+
 void watch_check_idle(void)
 {
-    const uint64_t busy = LATCH_READERS | LATCH_WRITER | LATCH_RESERVED | LATCH_SLEEPERS;
+    const uint64_t busy =
+        LATCH_READERS | LATCH_SCANNERS | LATCH_PENDING | LATCH_CLOSED | LATCH_PARKED;
     for (const chunk *b = chunks, *end = b + chunks_count(); b < end; b++) {
         if (!b->latched || b->freed)
             continue;
         latch *l = chunk_bytes(b);
-        uint32_t tickets = l->next_ticket - (uint32_t)l->serving;
         uint32_t pins = b->role == NODE ? ((node *)l)->pins : 0;
-        if ((l->word & busy) || tickets || pins)
-            fail("latch not idle", "node %td: word %#" PRIx64 ", %u tickets out, pins %#x",
-                 b - chunks, (uint64_t)l->word, tickets, pins);
-        if (is_top(b) && ((crab_tree *)l)->menders != 0)
-            fail("latch not idle", "a call still counts as mending tree %td", b - chunks);
+        if ((l->word & busy) || pins)
+            fail("latch not idle", "node %td: word %#" PRIx64 ", pins %#x", b - chunks,
+                 (uint64_t)l->word, pins);
+        if (is_top(b) && account_is_rebalancing(&((crab_tree *)l)->heap.account))
+            fail("latch not idle", "a call still counts as rebalancing tree %td", b - chunks);
     }
 }
 
@@ -252,16 +261,16 @@ void watch_check_idle(void)
 
 const char *watch_name(const void *address)
 {
-    static char name[32];
+    static char name[48];
     const chunk *b = chunk_at(address);
     if (!b)
-        return "the slots";
+        return "the slots or the parking lot";
     if (b < chunks + 2)
-        return is_top(b) ? "the top" : "the seed";
+        return is_top(b) ? "the root latch" : "the inline leaf";
     if (b->role == SNAPSHOT_LIST)
         return "the list of snapshots";
     const char *kind = b->freed           ? "freed node"
-                       : is_top(b)        ? "private top"
+                       : is_top(b)        ? "private root latch"
                        : !b->latched      ? "block"
                        : watch_is_leaf(b) ? "leaf"
                                           : "inner node";

@@ -1,8 +1,8 @@
 /* Keeps its own account of who holds each node, without trusting the latch word, and fails when
  *   - two hold it in modes that may not share it;
- *   - it changes while nobody holds it to write, other than by a swap's step on one value;
+ *   - it changes while nobody holds it to write, other than by an overwrite's step on one value;
  *   - it is freed while held, or touched once freed.
- * A hold of a top latch is also a hold of the root, if that is an inner node. The snapshots'
+ * A hold of a root latch is also a hold of the root, if that is an inner node. The snapshots'
  * private trees are watched as the user's is, and the list of snapshots as a node. The hooks that
  * feed it are declared in explore_hooks.h. */
 #ifndef EXPLORE_WATCH_H
@@ -20,10 +20,12 @@ void watch_tree(crab_tree *tree);
 
 /* The running thread takes a step on this address now. */
 void watch_step(const void *address, const char *site);
-/* It is about to sleep on this word. One that shuts several leaves has not said for which. */
-void watch_sleep(const void *word);
 /* That step has written to it. */
 void watch_write(const void *address, size_t size);
+/* It is about to sleep. Returns the node that it last touched, which is the one that it awaits. */
+const chunk *watch_sleep(void);
+/* Fails if the running thread holds a latch as it does this. */
+void watch_check_holds_nothing(const char *deed);
 /* Entry: no call is running. Fails unless every latch is as if it had never been taken. */
 void watch_check_idle(void);
 

@@ -5,24 +5,27 @@
 
 enum { VERSIONS = 6, CELL_BITS = 10, CELLS = 1 << CELL_BITS };
 
+/* A moment, counted from the start of its schedule. A clock of these fits in a vector register. */
+typedef int32_t tick;
+
 /* Two vector clocks: how much of each thread's past happens before a point, and how much of it can
  * no longer be missed there, which is at least as much. */
 typedef struct view {
-    moment ordered[MAX_THREADS], visible[MAX_THREADS];
+    tick ordered[MAX_THREADS], visible[MAX_THREADS];
 } view;
 
 typedef struct version {
     uint64_t value;
-    view released;            /* what a load gains by acquiring it */
-    moment seen[MAX_THREADS]; /* when each thread first wrote or read it, or 0 */
-    bool in_total_order;      /* a SEQ_CST step did */
+    view released;          /* what a load gains by acquiring it */
+    tick seen[MAX_THREADS]; /* when each thread first wrote or read it, or 0 */
+    bool in_total_order;    /* a SEQ_CST step did */
 } version;
 
 typedef struct cell {
     const void *address;
-    moment schedule; /* the start of the last one that used it */
-    unsigned count;
-    thread_set heads; /* those who head a release sequence that is still unbroken */
+    moment schedule;        /* the start of the last one that used it */
+    unsigned count, newest; /* how many versions the ring has, and where */
+    thread_set heads;       /* those who head a release sequence that is still unbroken */
     view head[MAX_THREADS];
     version ring[VERSIONS];
 } cell;
@@ -30,19 +33,18 @@ typedef struct cell {
 bool weak_is_on;
 
 static cell cells[CELLS];
-static moment now;
 
 static struct {
     moment start;
+    tick now;
     view of[MAX_THREADS], flushed;
     unsigned cells, misses_left;
-    thread_set missed;
     bool (*goes_back)(void);
 } run;
 
 /* ---- Views ---- */
 
-static void advance(moment *clock, const moment *to)
+static void advance(tick *restrict clock, const tick *restrict to)
 {
     for (int i = 0; i < MAX_THREADS; i++)
         clock[i] = clock[i] > to[i] ? clock[i] : to[i];
@@ -54,15 +56,20 @@ static void join(view *into, const view *other)
     advance(into->visible, other->visible);
 }
 
-moment weak_now(void)
+static tick next_tick(void)
 {
     view *own = &run.of[running];
-    return own->ordered[running] = own->visible[running] = ++now;
+    return own->ordered[running] = own->visible[running] = ++run.now;
+}
+
+moment weak_now(void)
+{
+    return run.start + (moment)next_tick();
 }
 
 bool weak_happens_before(int thread, moment then)
 {
-    return then < run.start || then <= run.of[running].ordered[thread];
+    return then <= run.start + (moment)run.of[running].ordered[thread];
 }
 
 void weak_flush(void)
@@ -79,13 +86,13 @@ void weak_catch_up(void)
 
 static version *version_of(cell *c, unsigned age)
 {
-    return &c->ring[(c->count - 1 - age) % VERSIONS];
+    return &c->ring[c->newest >= age ? c->newest - age : c->newest + VERSIONS - age];
 }
 
 static void forget(cell *c, uint64_t present)
 {
     c->count = 1;
-    c->heads = 0;
+    c->heads = c->newest = 0;
     c->ring[0] = (version){.value = present};
 }
 
@@ -121,7 +128,7 @@ static bool releases(step_order order)
 
 static void see(version *v, step_order order)
 {
-    moment when = weak_now();
+    tick when = next_tick();
     if (!v->seen[running])
         v->seen[running] = when;
     v->in_total_order |= order == SEQ_CST;
@@ -146,14 +153,11 @@ static bool may_miss(const version *v, step_order order)
 uint64_t weak_load(const void *address, uint64_t present, step_order order)
 {
     cell *c = cell_at(address, present);
-    unsigned age = 0, oldest = (unsigned)smaller(c->count, VERSIONS) - 1;
+    unsigned age = 0, oldest = c->count - 1;
     while (run.misses_left > 0 && age < oldest && may_miss(version_of(c, age), order) &&
            run.goes_back())
         age++;
-    if (age > 0) {
-        run.misses_left--;
-        run.missed |= 1U << running;
-    }
+    run.misses_left -= age > 0;
     return read_version(version_of(c, age), order);
 }
 
@@ -162,18 +166,12 @@ void weak_load_newest(const void *address, uint64_t present, step_order order)
     read_version(version_of(cell_at(address, present), 0), order);
 }
 
-bool weak_has_missed(void)
-{
-    bool missed = run.missed & 1U << running;
-    run.missed &= ~(1U << running);
-    return missed;
-}
-
 /* ---- Stores ---- */
 
 static void append(cell *c, uint64_t value, step_order order)
 {
-    c->count++;
+    c->count += c->count < VERSIONS;
+    c->newest = c->newest + 1 < VERSIONS ? c->newest + 1 : 0;
     version *v = version_of(c, 0);
     *v = (version){.value = value};
     see(v, order);
@@ -204,8 +202,9 @@ void weak_modify(const void *address, uint64_t present, uint64_t value, step_ord
 
 void weak_begin(unsigned misses, bool (*goes_back)(void))
 {
+    moment start = run.start + (moment)run.now + 1;
     memset(&run, 0, sizeof run);
-    run.start = ++now;
+    run.start = start;
     run.misses_left = misses;
     run.goes_back = goes_back;
     weak_is_on = true;

@@ -30,8 +30,6 @@ uint64_t weak_load(const void *address, uint64_t present, step_order order);
 void weak_load_newest(const void *address, uint64_t present, step_order order);
 void weak_store(const void *address, uint64_t present, uint64_t value, step_order order);
 void weak_modify(const void *address, uint64_t present, uint64_t value, step_order order);
-/* Whether a load of this thread's has missed a store since it last asked. */
-bool weak_has_missed(void);
 
 /* After one thread's weak_flush and then another's weak_catch_up, the second misses nothing that
  * the first had seen. This adds nothing to happens-before. */

@@ -16,7 +16,7 @@ endfunction()
 set(scenarios live_threads brief_threads exit_destructors signals)
 if(NOT CRAB_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   add_compile_definitions(HOST_IS_NATIVE)
-  list(APPEND scenarios forks fork_past_a_reader)
+  list(APPEND scenarios forks fork_past_a_reader fork_past_sleepers)
 endif()
 
 include_directories(${PROJECT_SOURCE_DIR}/include)

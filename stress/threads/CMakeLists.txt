@@ -39,7 +39,9 @@ crab_add_thread_tests(crab-thread-tests crabtree_static ${topics})
 target_sources(crab-thread-tests PRIVATE bank.c)
 
 # These look inside, and their tuned trees have tiny nodes.
-crab_add_variant(crabtree_tiny_nodes CRAB_DEBUG CRAB_PORTABLE_SEARCH TUNE_REACH=16
-  TUNE_PACKED_LEAF=576 TUNE_PACKED_INNER=576 TUNE_LEAF_CAPACITY=16 TUNE_FANOUT=8)
-crab_add_thread_tests(crab-latch-tests crabtree_tiny_nodes latch.c paused.c slots.c swaps.c turns.c)
-target_sources(crab-latch-tests PRIVATE latch_rig.c standstill.c survey.c)
+crab_add_variant(crabtree_tiny_nodes CRAB_DEBUG CRAB_PORTABLE_SEARCH TUNE_INLINE_LIMIT=16
+  TUNE_PACKED_LEAF=576 TUNE_PACKED_INNER=576 TUNE_LEAF_CAPACITY=16 TUNE_FANOUT=8
+  CRAB_HOOKS_HEADER="${CMAKE_CURRENT_SOURCE_DIR}/event_counts.h")
+crab_add_thread_tests(crab-latch-tests crabtree_tiny_nodes
+  guard.c in_order.c latch.c overwrites.c paused.c slots.c waiting.c)
+target_sources(crab-latch-tests PRIVATE event_counts.c latch_rig.c standstill.c survey.c)

@@ -4,7 +4,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { MOST_WORKERS = 64, POLL_MICROSECONDS = 50 };
+enum { MOST_WORKERS = 256, POLL_MICROSECONDS = 50 };
 
 void nap(unsigned microseconds)
 {

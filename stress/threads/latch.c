@@ -3,38 +3,49 @@
 
 #include <stdlib.h>
 
-enum { TURNS = 20000, MANY = 1000000 /* more than any threshold of the latch */ };
+enum { TURNS = 80000, MANY = 1000000 /* more than any threshold of the latch */ };
 
 /* ---- Exclusion ---- */
 
-static bool has_lost_each_bias(rig *r)
+static bool has_lost_each_bias(void)
 {
-    return rig_counted(r, COUNT_SWAP_DRAINS) > 0 && rig_counted(r, COUNT_REVOCATIONS) > 0;
+    return events_seen(EVENT_OVERWRITE_DRAIN) > 0 && events_seen(EVENT_REVOCATION) > 0;
 }
+
+static pthread_barrier_t all_here;
+static unsigned rivals;
+static atomic_size_t turns; /* of them all */
 
 /* Spells of many writes and scans and of few, so that each flavour keeps coming and going. */
 static void take_in_every_manner(worker *self)
 {
     rig *r = self->shared;
-    for (size_t turn = 0; turn < TURNS || !has_lost_each_bias(r); turn++) {
+    rig_pass(r, READ_BY_COUNT); /* so that all have their slots at once */
+    pthread_barrier_wait(&all_here);
+    for (size_t turn = 0; turn < TURNS / rivals || !has_lost_each_bias(); turn++) {
         manner how = (manner)rng_below(&self->random, MANNERS);
-        if (how == AS_WRITER && turn / 1000 % 2 && rng_below(&self->random, 200) > 0)
-            how = LOOK_BY_SLOT;
-        if (mode_of(how) == LATCH_SCAN && turn / 2000 % 2 && rng_below(&self->random, 200) > 0)
-            how = SWAP_BY_SLOT;
+        if (how == AS_WRITER && PEEK(turns) / 4000 % 2 && rng_below(&self->random, 200) > 0)
+            how = READ_BY_SLOT;
+        if (mode_of(how) == LATCH_SCAN && PEEK(turns) / 8000 % 2 &&
+            rng_below(&self->random, 200) > 0)
+            how = OVERWRITE_BY_SLOT;
         visit v = rig_take(r, how);
         if (rng_below(&self->random, 2000) == 0)
             nap(50);
         rig_drop(r, v);
         BUMP(r->entries, how == AS_WRITER);
+        BUMP(turns, 1);
     }
 }
 
-TEST(latch, a_writer_is_alone_and_no_scan_meets_a_swap)
+TEST(latch, a_writer_is_alone_and_no_scan_meets_an_overwrite)
 {
-    for (flavour kind = 0; kind < FLAVOURS; kind++) {
-        rig *r = rig_open(kind);
-        run_workers(2U << kind, take_in_every_manner, r);
+    static const unsigned crowds[] = {2, 4, 8, 150 /* several for each sharer bit */};
+    for (size_t i = 0; i < COUNT_OF(crowds); i++) {
+        rig *r = rig_open((flavour)(i % FLAVOURS));
+        REQUIRE(pthread_barrier_init(&all_here, NULL, rivals = crowds[i]) == 0);
+        run_workers(rivals, take_in_every_manner, r);
+        pthread_barrier_destroy(&all_here);
         REQUIRE_EQ(r->guarded[0], PEEK(r->entries));
         rig_close(r);
     }
@@ -44,10 +55,10 @@ TEST(latch, a_writer_is_alone_and_no_scan_meets_a_swap)
 static bool may_share(manner first, manner second, flavour kind)
 {
     latch_mode a = mode_of(first), b = mode_of(second);
-    if (a == LATCH_WRITE || b == LATCH_WRITE)
+    if (a == LATCH_EXCLUSIVE || b == LATCH_EXCLUSIVE)
         return false;
-    if (a == LATCH_SWAP || b == LATCH_SWAP)
-        return kind == OPEN_TO_SWAPS && a != LATCH_SCAN && b != LATCH_SCAN;
+    if (a == LATCH_OVERWRITE || b == LATCH_OVERWRITE)
+        return kind == OVERWRITABLE && a != LATCH_SCAN && b != LATCH_SCAN;
     return true;
 }
 
@@ -84,13 +95,13 @@ TEST(latch, modes_that_agree_share_it_and_anyone_else_sleeps_until_it_is_free)
 
 static void try_beside_the_holder(rig *r, manner second, bool shares)
 {
-    uint64_t holders = rig_has(r, LATCH_READERS | LATCH_WRITER);
+    uint64_t holders = rig_has(r, LATCH_HOLDERS);
     for (unsigned again = 0; again < 2; again++) {
         visit v = rig_try(r, second);
         REQUIRE_EQ(v.hold != NOT_HELD, shares);
         if (shares)
             rig_drop(r, v);
-        REQUIRE_EQ(rig_has(r, LATCH_READERS | LATCH_WRITER), holders);
+        REQUIRE_EQ(rig_has(r, LATCH_HOLDERS), holders);
     }
 }
 
@@ -117,29 +128,29 @@ TEST(latch, the_next_holder_may_free_it_at_once)
 
 /* ---- Flavours ---- */
 
+/* How many times it is entered before an entry goes by its slot. */
 static size_t entries_to_bias(rig *r, manner how)
 {
     size_t entries = 0;
-    for (; !rig_has(r, LATCH_BIASED); entries++)
-        REQUIRE(entries < MANY && rig_pass(r, how) < 0);
+    while (rig_pass(r, how) != LEAF_SLOT)
+        REQUIRE(++entries < MANY);
     return entries;
 }
 
 TEST(latch, a_run_of_entries_biases_it_and_then_they_leave_it_unwritten)
 {
-    static const manner by_slot[] = {LOOK_BY_SLOT, SCAN_BY_SLOT, SWAP_BY_SLOT};
+    static const manner by_slot[] = {READ_BY_SLOT, SCAN_BY_SLOT, OVERWRITE_BY_SLOT};
     for (size_t i = 0; i < COUNT_OF(by_slot); i++) {
         rig *r = rig_open(UNBIASED);
         REQUIRE(entries_to_bias(r, by_slot[i]) > 1);
         uint64_t word = latch_peek(&r->latch);
         visit v = rig_take(r, by_slot[i]);
-        REQUIRE(v.hold == 0 && latch_peek(&r->latch) == word);
+        REQUIRE(v.hold == LEAF_SLOT && latch_peek(&r->latch) == word);
         rig_drop(r, v);
         REQUIRE_EQ(latch_peek(&r->latch), word);
 
-        latch_user without_slots = {.counters = &r->counters};
-        REQUIRE(latch_try(&r->latch, &without_slots, LATCH_LOOK, 0) == COUNTED_LOOK);
-        latch_release_shared(&r->latch, &without_slots, COUNTED_LOOK);
+        REQUIRE(latch_try(&r->latch, LATCH_READ, NULL, LEAF_SLOT) == COUNTED_READ);
+        latch_release_counted(&r->latch, COUNTED_READ);
         rig_close(r);
     }
 }
@@ -147,31 +158,38 @@ TEST(latch, a_run_of_entries_biases_it_and_then_they_leave_it_unwritten)
 TEST(latch, a_change_of_keys_takes_the_bias_away_and_ends_the_run)
 {
     rig *r = rig_open(UNBIASED);
-    size_t run = entries_to_bias(r, LOOK_BY_SLOT);
+    size_t run = entries_to_bias(r, READ_BY_SLOT);
     for (unsigned round = 0; round < 3; round++) {
         rig_pass(r, AS_WRITER);
         for (size_t reads = 0; reads < run / 2; reads++)
-            rig_pass(r, LOOK_BY_SLOT);
-        REQUIRE(!rig_has(r, LATCH_BIASED));
-        REQUIRE_EQ(rig_counted(r, COUNT_REVOCATIONS), 1);
+            REQUIRE(rig_pass(r, READ_BY_SLOT) == COUNTED_READ);
+        REQUIRE_EQ(events_seen(EVENT_REVOCATION), 1);
     }
-    latch_user user = rig_user(r);
-    latch_wait(&r->latch, &user, LATCH_WRITE);
-    latch_release_exclusive(&r->latch, CHANGED_RARELY);
-    REQUIRE(rig_pass(r, LOOK_BY_SLOT) == 0);
     rig_close(r);
 }
 
-TEST(latch, scans_and_swaps_displace_each_other_but_lookups_keep_their_slots)
+TEST(latch, an_inner_node_keeps_its_bias_and_only_now_and_then_forgets_its_sharers)
 {
-    rig *r = rig_open(OPEN_TO_SWAPS);
+    rig *r = rig_open(UNBIASED);
+    latch_init(&r->latch, 2);
+    for (unsigned writes = 1; writes <= 2 * TUNE_SHARERS_KEPT; writes++) {
+        REQUIRE(rig_pass(r, READ_BY_SLOT) == LEAF_SLOT);
+        rig_pass(r, AS_WRITER);
+        REQUIRE_EQ(latch_sharers(&r->latch), writes % TUNE_SHARERS_KEPT != 0);
+    }
+    rig_close(r);
+}
+
+TEST(latch, scans_and_overwrites_displace_each_other_but_lookups_keep_their_slots)
+{
+    rig *r = rig_open(OVERWRITABLE);
     for (unsigned round = 1; round <= 3; round++) {
-        REQUIRE(rig_pass(r, SWAP_BY_SLOT) == 0 && rig_pass(r, LOOK_BY_SLOT) == 0);
+        REQUIRE(rig_pass(r, OVERWRITE_BY_SLOT) == LEAF_SLOT);
+        REQUIRE(rig_pass(r, READ_BY_SLOT) == LEAF_SLOT);
         REQUIRE(rig_pass(r, SCAN_BY_SLOT) == COUNTED_SCAN);
-        REQUIRE_EQ(rig_counted(r, COUNT_SWAP_DRAINS), round);
-        REQUIRE(rig_pass(r, SCAN_BY_SLOT) == 0 && rig_pass(r, LOOK_BY_SLOT) == 0);
-        REQUIRE(rig_pass(r, SWAP_BY_SLOT) == EXCLUSIVE);
-        entries_to_bias(r, SWAP_BY_SLOT);
+        REQUIRE_EQ(events_seen(EVENT_OVERWRITE_DRAIN), round);
+        REQUIRE(rig_pass(r, SCAN_BY_SLOT) == LEAF_SLOT && rig_pass(r, READ_BY_SLOT) == LEAF_SLOT);
+        REQUIRE(entries_to_bias(r, OVERWRITE_BY_SLOT) > 1);
     }
     rig_close(r);
 }

@@ -4,30 +4,25 @@
 
 rig *rig_open(flavour kind)
 {
-    rig *r = aligned_alloc(_Alignof(rig), sizeof *r);
-    REQUIRE(r != NULL);
-    memset(r, 0, sizeof *r);
-    latch_init(&r->latch, kind == BIASED);
-    for (unsigned swaps = 0; kind == OPEN_TO_SWAPS && !rig_has(r, LATCH_SWAPS_OPEN); swaps++) {
-        REQUIRE(swaps <= LATCH_RUN / LATCH_STEP);
-        rig_pass(r, SWAP_BY_SLOT);
-    }
+    rig *r = must_allocate(sizeof *r);
+    latch_init(&r->latch, 0);
+    if (kind != UNBIASED)
+        POKE(r->latch.word, LATCH_BIASED);
+    if (kind == OVERWRITABLE)
+        rig_pass(r, OVERWRITE_BY_SLOT);
     REQUIRE_EQ(rig_has(r, LATCH_BIASED) != 0, kind != UNBIASED);
+    REQUIRE_EQ(rig_has(r, LATCH_OVERWRITABLE) != 0, kind == OVERWRITABLE);
+    events_forget();
     return r;
 }
 
 void rig_close(rig *r)
 {
-    REQUIRE_EQ(rig_has(r, LATCH_READERS | LATCH_WRITER | LATCH_RESERVED), 0);
-    REQUIRE_EQ(PEEK(r->latch.serving), PEEK(r->latch.next_ticket));
+    REQUIRE_EQ(rig_has(r, LATCH_HOLDERS), 0);
     rig_pass(r, AS_WRITER); /* which a slot left behind would stop */
+    REQUIRE_EQ(rig_has(r, LATCH_PARKED), 0);
     latch_destroy(&r->latch);
     free(r);
-}
-
-uint64_t rig_counted(rig *r, counter which)
-{
-    return counter_read(&r->counters, which);
 }
 
 uint64_t rig_has(rig *r, uint64_t bits)
@@ -43,36 +38,35 @@ void rig_await(rig *r, uint64_t bits)
 
 latch_mode mode_of(manner how)
 {
-    return how < SCAN_BY_COUNT   ? LATCH_LOOK
-           : how < SWAP_BY_SLOT  ? LATCH_SCAN
-           : how == SWAP_BY_SLOT ? LATCH_SWAP
-                                 : LATCH_WRITE;
+    return how < SCAN_BY_COUNT        ? LATCH_READ
+           : how < OVERWRITE_BY_SLOT  ? LATCH_SCAN
+           : how == OVERWRITE_BY_SLOT ? LATCH_OVERWRITE
+                                      : LATCH_EXCLUSIVE;
 }
 
-latch_user rig_user(rig *r)
+static thread_slots *own_slots(void)
 {
     if (!this_thread.enrolled)
         slots_enrol();
     REQUIRE(this_thread.slots != NULL);
-    if (!slots_are_listed(this_thread.slots))
-        slots_relist(this_thread.slots);
-    return (latch_user){&r->counters, this_thread.slots, NULL};
+    return this_thread.slots;
 }
 
 static visit enter(rig *r, manner how, bool waits)
 {
-    latch_user user = rig_user(r);
+    thread_slots *own = own_slots();
     latch_mode mode = mode_of(how);
-    int slot = how == LOOK_BY_COUNT || how == SCAN_BY_COUNT ? NO_SLOT : 0;
-    if (how == LOOK_BY_FAR_SLOT) {
-        slots_set_wide(user.slots, true);
+    int slot = how == READ_BY_COUNT || how == SCAN_BY_COUNT ? NO_SLOT : LEAF_SLOT;
+    if (how == READ_BY_FAR_SLOT) {
+        atomic_store(&own->slot[LEAF_SLOT], SEE_FAR_SLOTS);
         slot = ALL_SLOTS - 1;
     }
-    latch_hold hold = latch_try(&r->latch, &user, mode, slot);
+    latch_hold hold = latch_try(&r->latch, mode, own, slot);
     if (hold == NOT_HELD && waits)
-        hold = latch_wait(&r->latch, &user, mode == LATCH_SWAP ? LATCH_WRITE : mode);
+        hold = latch_wait(&r->latch, mode == LATCH_OVERWRITE ? LATCH_EXCLUSIVE : mode, own, slot,
+                          ANY_VERSION);
     if (hold == NOT_HELD) {
-        slots_set_wide(user.slots, false);
+        slot_release(own, LEAF_SLOT);
         return (visit){how, hold, 0};
     }
     REQUIRE_EQ(r->guarded[0], r->guarded[1]);
@@ -93,20 +87,17 @@ visit rig_take(rig *r, manner how)
 
 void rig_drop(rig *r, visit v)
 {
-    latch_user user = {&r->counters, this_thread.slots, NULL};
     if (v.hold == EXCLUSIVE || mode_of(v.how) == LATCH_SCAN)
         REQUIRE_EQ(PEEK(r->value), v.value);
-    if (v.how == SWAP_BY_SLOT)
+    if (v.how == OVERWRITE_BY_SLOT)
         BUMP(r->value, 1);
     if (v.how == AS_WRITER)
         r->guarded[1]++;
     REQUIRE_EQ(r->guarded[0], r->guarded[1]);
-    if (v.hold == EXCLUSIVE)
-        latch_release_exclusive(&r->latch, v.how == AS_WRITER ? CHANGED_KEYS : CHANGED_VALUE);
-    else
-        latch_release_shared(&r->latch, &user, v.hold);
-    if (v.how == LOOK_BY_FAR_SLOT)
-        slots_set_wide(user.slots, false);
+    latch_release(&r->latch, own_slots(), v.hold,
+                  v.how == AS_WRITER ? CHANGED_KEYS : CHANGED_VALUE);
+    if (v.how == READ_BY_FAR_SLOT)
+        slot_release(own_slots(), LEAF_SLOT);
 }
 
 latch_hold rig_pass(rig *r, manner how)

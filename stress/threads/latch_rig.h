@@ -4,27 +4,29 @@
 
 #include "latch/latch.h"
 
+#include "event_counts.h"
 #include "harness.h"
 
+#define LATCH_HOLDERS (LATCH_READERS | LATCH_SCANNERS | LATCH_PENDING | LATCH_CLOSED)
+
 typedef struct rig {
-    counters counters;
     latch latch;
     uint64_t guarded[2];    /* plain, and equal whenever no writer is inside */
-    _Atomic uint64_t value; /* which swaps change, and scans must see stand still */
+    _Atomic uint64_t value; /* which overwrites change, and scans must see stand still */
     atomic_size_t entries;
     gate gate;
 } rig;
 
-typedef enum flavour { UNBIASED, BIASED, OPEN_TO_SWAPS, FLAVOURS } flavour;
+typedef enum flavour { UNBIASED, BIASED, OVERWRITABLE, FLAVOURS } flavour;
 
 /* Each way to hold the latch. A slot is only a wish, which the latch's flavour may not grant. */
 typedef enum manner {
-    LOOK_BY_COUNT,
-    LOOK_BY_SLOT,
-    LOOK_BY_FAR_SLOT,
+    READ_BY_COUNT,
+    READ_BY_SLOT,
+    READ_BY_FAR_SLOT,
     SCAN_BY_COUNT,
     SCAN_BY_SLOT,
-    SWAP_BY_SLOT,
+    OVERWRITE_BY_SLOT,
     AS_WRITER,
     MANNERS
 } manner;
@@ -35,18 +37,16 @@ typedef struct visit {
     uint64_t value; /* on entry */
 } visit;
 
+/* It also forgets the events so far. */
 rig *rig_open(flavour kind);
 /* Requires that the latch is free. */
 void rig_close(rig *r);
-uint64_t rig_counted(rig *r, counter which);
 /* Those of these bits that the latch's word has. */
 uint64_t rig_has(rig *r, uint64_t bits);
 /* Waits until it has them all. */
 void rig_await(rig *r, uint64_t bits);
 
 latch_mode mode_of(manner how);
-/* The calling thread, with its slots. */
-latch_user rig_user(rig *r);
 /* Its hold is NOT_HELD if the latch is busy. */
 visit rig_try(rig *r, manner how);
 visit rig_take(rig *r, manner how);

@@ -100,7 +100,7 @@ static void play(crab_key_kind kind)
     testbed_close(&s.in);
 }
 
-TEST(moved_keys, calls_leave_the_line_of_a_leaf_that_they_no_longer_need)
+TEST(moved_keys, calls_leave_the_queue_of_a_leaf_that_they_no_longer_need)
 {
     play(CRAB_KEY_U64);
     play(CRAB_KEY_BYTES);

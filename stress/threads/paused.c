@@ -10,7 +10,17 @@ typedef enum pauser { VISITOR_UP, VISITOR_DOWN, UPDATER_PRESENT, UPDATER_ABSENT,
 typedef enum fullness { SAFE, FULL, MINIMAL, FULLNESSES } fullness;
 
 /* The calls that queue behind the paused one. */
-typedef enum errand { SWAP, INSERT, REMOVE, MEND, SIDESTEP, GET, COUNT, SCAN, ERRANDS } errand;
+typedef enum errand {
+    OVERWRITE,
+    INSERT,
+    REMOVE,
+    REBALANCE,
+    SIDESTEP,
+    GET,
+    COUNT,
+    SCAN,
+    ERRANDS
+} errand;
 
 enum { SPACING = 4, TALLEST = 4, SHAPES = 10, UNIQUE_SHAPES = 8 };
 
@@ -26,7 +36,7 @@ typedef struct scenario {
 
 /* What has happened during pauses, in all the scenarios of a test. */
 typedef struct coverage {
-    uint64_t events[ALL_COUNTERS], waited[ERRANDS];
+    uint64_t events[LIBRARY_EVENTS], waited[ERRANDS];
 } coverage;
 
 /* ---- The tree ---- */
@@ -169,14 +179,14 @@ static void run_errand(worker *self)
     crab_range gap = crab_between(key_at(s, n - (n > 0)), key);
     gap.low_edge = gap.high_edge = CRAB_EXCLUSIVE;
     switch (self->index % ERRANDS) {
-    case SWAP:
+    case OVERWRITE:
         REQUIRE(crab_compare_swap(tree, key, n, n, NULL) >= 0);
         break;
     case INSERT:
         REQUIRE_OK(crab_insert(tree, key, n));
         break;
     case REMOVE:
-    case MEND:
+    case REBALANCE:
         REQUIRE_OK(crab_remove_pair(tree, key, n));
         break;
     case SIDESTEP:
@@ -196,17 +206,17 @@ static void run_errand(worker *self)
 /* Returns once the call has gone to sleep on a latch, with true, or has returned. */
 static bool enqueue(scenario *t, errand what, size_t n, coverage *seen)
 {
-    uint64_t sleeps = tree_counted(t->s.in.tree, COUNT_SLEEPS);
+    uint64_t sleeps = events_seen(EVENT_PARK);
     worker *other = t->queue[t->queued++] =
         start_worker(run_errand, &t->s, (unsigned)(n * ERRANDS + what));
-    while (tree_counted(t->s.in.tree, COUNT_SLEEPS) == sleeps && !PEEK(other->done))
+    while (events_seen(EVENT_PARK) == sleeps && !PEEK(other->done))
         nap(50);
     bool waits = falls_asleep(other);
     seen->waited[what] += waits;
     return waits;
 }
 
-/* Takes from a neighbour until it needs mending. That waits if its only sibling is held, but the
+/* Takes from a neighbour until it is underfull. That waits if its only sibling is held, but the
  * entry has gone by then. */
 static void starve_neighbour(scenario *t, size_t n, size_t step, coverage *seen)
 {
@@ -219,7 +229,7 @@ static void starve_neighbour(scenario *t, size_t n, size_t step, coverage *seen)
             continue;
         }
         uint64_t removed = tree_counted(s->in.tree, COUNT_REMOVED);
-        enqueue(t, MEND, n, seen);
+        enqueue(t, REBALANCE, n, seen);
         while (tree_counted(s->in.tree, COUNT_REMOVED) == removed)
             nap(50);
         s->present[n] = false;
@@ -227,8 +237,8 @@ static void starve_neighbour(scenario *t, size_t n, size_t step, coverage *seen)
     }
 }
 
-/* The insert will split a full leaf and the removal mend a minimal one, up to the root if need be.
- * A scan passes those writers, and must then give way to them with nothing held. */
+/* The insert will split a full leaf and the removal rebalance a minimal one, up to the root if need
+ * be. A scan bypasses those writers, and must then yield to them with nothing held. */
 static void form_queue(scenario *t, size_t inserted, size_t removed, coverage *seen)
 {
     standstill *s = &t->s;
@@ -240,7 +250,7 @@ static void form_queue(scenario *t, size_t inserted, size_t removed, coverage *s
     if (removed < s->end)
         REQUIRE(enqueue(t, REMOVE, removed, seen));
     if (unique)
-        REQUIRE(enqueue(t, SWAP, s->low, seen));
+        REQUIRE(enqueue(t, OVERWRITE, s->low, seen));
     if (unique && s->low > 0)
         enqueue(t, SIDESTEP, s->low, seen);
     make_every_lookup(s); /* before a scan has come to open the latch again */
@@ -253,8 +263,8 @@ static void form_queue(scenario *t, size_t inserted, size_t removed, coverage *s
 static void work_around_the_pause(scenario *t, bool shrinks_first, coverage *seen)
 {
     standstill *s = &t->s;
-    for (counter which = 0; which < ALL_COUNTERS; which++)
-        seen->events[which] -= tree_counted(s->in.tree, which);
+    for (library_event which = 0; which < LIBRARY_EVENTS; which++)
+        seen->events[which] -= events_seen(which);
     take_each_ancestor(s->in.tree, key_at(s, t->at), t->at);
     make_every_lookup(s);
     write_in_place(s);
@@ -262,8 +272,8 @@ static void work_around_the_pause(scenario *t, bool shrinks_first, coverage *see
     make_every_lookup(s);
     (shrinks_first ? insert_all_others : remove_all_others)(s);
     make_every_lookup(s);
-    for (counter which = 0; which < ALL_COUNTERS; which++)
-        seen->events[which] += tree_counted(s->in.tree, which);
+    for (library_event which = 0; which < LIBRARY_EVENTS; which++)
+        seen->events[which] += events_seen(which);
 }
 
 static void pause_and_resume(scenario *t, rng *random, coverage *seen)
@@ -332,11 +342,11 @@ static void run_scenarios(pauser who)
                     run_scenario(who, form, height, who == ALLOCATOR ? FULL : how, &random, &seen);
 
     /* Inner nodes seldom borrow, and either side will do. */
-    seen.events[COUNT_INNER_BORROWS_LEFT] += seen.events[COUNT_INNER_BORROWS_RIGHT];
-    seen.events[COUNT_INNER_BORROWS_RIGHT] = seen.events[COUNT_INNER_BORROWS_LEFT];
-    for (counter which = COUNT_LEAF_SPLITS; which <= COUNT_ROOT_COLLAPSES; which++)
+    seen.events[EVENT_INNER_BORROW_LEFT] += seen.events[EVENT_INNER_BORROW_RIGHT];
+    seen.events[EVENT_INNER_BORROW_RIGHT] = seen.events[EVENT_INNER_BORROW_LEFT];
+    for (library_event which = EVENT_LEAF_SPLIT; which <= EVENT_ROOT_COLLAPSE; which++)
         if (seen.events[which] == 0)
-            FAIL("counter %d never rose during a pause", which);
+            FAIL("event %d never happened during a pause", which);
     for (errand what = 0; what < ERRANDS; what++)
         if (seen.waited[what] == 0 && what != (who <= VISITOR_DOWN ? GET : SCAN))
             FAIL("errand %d never had to wait", what);

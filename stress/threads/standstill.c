@@ -163,8 +163,8 @@ void insert_all_others(standstill *s)
             flip(s, n);
 }
 
-/* A leaf that becomes light needs a sibling. It needs another if that one is light too, which it
- * can be while its own mending waits. */
+/* A leaf that becomes underfull needs a sibling. It needs another if that one is underfull too,
+ * which it can be while its own rebalancing waits. */
 static bool may_need_a_held_leaf(const standstill *s, size_t n)
 {
     crab_key key = key_at(s, n);
@@ -175,18 +175,19 @@ static bool may_need_a_held_leaf(const standstill *s, size_t n)
     for (node **sibling = kin.siblings; sibling < kin.siblings + 2; sibling++) {
         if (!*sibling || *sibling == leaf_at(s, s->low) || *sibling == leaf_at(s, s->end - 1))
             continue;
-        if (load_of(s->in.tree, *sibling, key).is_light)
+        if (load_of(s->in.tree, *sibling, key).is_underfull)
             return true;
         has_help = true;
     }
     return !has_help;
 }
 
-/* In a scattered order, so that leaves find lenders on either side. */
+/* In a scattered order, so that leaves find lenders on either side. The count is a multiple of 12
+ * and the stride a prime that is 5 modulo 12, so it never comes down to a step of 1 or -1. */
 void remove_all_others(standstill *s)
 {
     for (size_t i = 0; i < s->in.count; i++) {
-        size_t n = i * 7919 % s->in.count;
+        size_t n = i * 7901 % s->in.count;
         if (s->present[n] && !is_held(s, n) && !may_need_a_held_leaf(s, n))
             flip(s, n);
     }

@@ -1,6 +1,6 @@
 #include "survey.h"
 
-#include "ops/insert.h"
+#include "btree/insert.h"
 
 static void begin(call *c, probe *p, crab_tree *tree, crab_key key, crab_value value)
 {
@@ -14,7 +14,7 @@ family family_of(crab_tree *tree, crab_key key, crab_value value)
     probe p;
     begin(&c, &p, tree, key, value);
     held_inner parent;
-    family found = {.leaf = descend_to_parent(&c, &p, &parent).leaf};
+    family found = {.leaf = descend_to_parent(&c, &p, &parent)};
     if (parent.level > 0) {
         size_t at = find_child(tree, parent.n, &p);
         found.siblings[0] = at > 0 ? node_child(tree, parent.n, at - 1) : NULL;
@@ -32,13 +32,13 @@ load load_of(crab_tree *tree, node *leaf, crab_key key)
     item entry;
     begin(&c, &p, tree, key, 0);
     REQUIRE(entry_make(&entry, tree, &p, tree->format));
-    latch_hold hold = wait_for_leaf(&c, leaf, LATCH_LOOK, NULL);
+    latch_hold hold = wait_for_leaf(&c, leaf, LATCH_READ, ANY_VERSION);
     load found = {.entries = leaf->count,
                   .is_full = !leaf_has_room(tree, leaf, &entry),
                   .can_spare =
                       node_weight(tree, leaf) >= (size_t)tree->leaf.minimum + tree->leaf.heaviest,
-                  .is_light = node_is_light(tree, leaf)};
-    drop_shared(&c, &leaf->latch, LATCH_LOOK, 0, hold);
+                  .is_underfull = node_is_underfull(tree, leaf)};
+    drop_latch(&c, &leaf->latch, hold);
     key_drop(&tree->heap, entry.block);
     call_end(&c);
     return found;
@@ -50,16 +50,16 @@ void take_each_ancestor(crab_tree *tree, crab_key key, crab_value value)
     probe p;
     begin(&c, &p, tree, key, value);
     held_inner at = {0};
-    for (unsigned level = 1; at.latch != &tree->top; level++) {
+    for (unsigned level = 1; at.latch != &tree->root_latch; level++) {
         at = descend_exclusive(&c, &p, level);
-        drop_inner_exclusive(&c, at);
+        drop_inner(&c, at);
     }
     call_end(&c);
 }
 
 bool holds_an_inner_node(void)
 {
-    for (unsigned level = 1; this_thread.call && level <= TOP_LEVEL; level++)
+    for (unsigned level = 1; this_thread.call && level <= ROOT_LEVEL; level++)
         if (this_thread.call->held.inner[level] > 0)
             return true;
     return false;

@@ -4,6 +4,7 @@
 
 #include "node/tree.h"
 
+#include "event_counts.h"
 #include "harness.h"
 
 /* The leaf that an entry belongs in, and its siblings under the same parent, or NULL. */
@@ -14,8 +15,8 @@ typedef struct family {
 typedef struct load {
     size_t entries;
     bool is_full;   /* that key would not go in */
-    bool can_spare; /* any one entry, without becoming light */
-    bool is_light;
+    bool can_spare; /* any one entry, without becoming underfull */
+    bool is_underfull;
 } load;
 
 family family_of(crab_tree *tree, crab_key key, crab_value value);

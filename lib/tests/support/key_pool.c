@@ -136,8 +136,8 @@ static void draft_brief(draft *key)
     }
 }
 
-/* Near a multiple of 8, as the tree's reach is. */
-static size_t about_the_reach(draft *key)
+/* Near a multiple of 8, as the tree's inline limit is. */
+static size_t about_the_inline_limit(draft *key)
 {
     return 152 + 8 * rng_below(key->random, 14) + rng_below(key->random, 3) - 1;
 }
@@ -145,7 +145,7 @@ static size_t about_the_reach(draft *key)
 static void draft_heavy(draft *key)
 {
     add_some(key, "abcdef", 6, 6);
-    add_run(key, 'k', about_the_reach(key) - key->size);
+    add_run(key, 'k', about_the_inline_limit(key) - key->size);
 }
 
 /* Short keys among them make neighbours share now much and now nothing. */
@@ -153,7 +153,7 @@ static void draft_alike(draft *key)
 {
     add_run(key, 'a' + (int)rng_below(key->random, 12), 1);
     if (rng_below(key->random, 8))
-        add_run(key, rng_below(key->random, 2) ? 'k' : 0, about_the_reach(key) - 1);
+        add_run(key, rng_below(key->random, 2) ? 'k' : 0, about_the_inline_limit(key) - 1);
     add_binary(key, 4);
 }
 

@@ -16,10 +16,10 @@ static size_t weight_of_root(const mirror *m)
 /* Inserts a key that shares nothing with those before, and weighs just so much. */
 static void add_weight(mirror *m, size_t weight)
 {
-    unsigned char bytes[MAX_REACH];
+    unsigned char bytes[MAX_INLINE_LIMIT];
     memset(bytes, (int)m->model.size, sizeof bytes);
     size_t size = weight - packed_key_weight(m->tree, true, 0);
-    REQUIRE(size > 0 && size <= m->tree->reach);
+    REQUIRE(size > 0 && size <= m->tree->inline_limit);
     REQUIRE_OK(mirror_insert(m, crab_bytes(bytes, size), 0));
 }
 
@@ -32,15 +32,15 @@ static void fill_to(mirror *m, size_t weight)
     REQUIRE_EQ(weight_of_root(m), weight);
 }
 
-static void meet_the_limit(bool of_seed, size_t size, size_t excess)
+static void meet_the_limit(bool of_inline_leaf, size_t size, size_t excess)
 {
     mirror *m = mirror_open(default_options(CRAB_KEY_BYTES));
     const crab_tree *tree = m->tree;
-    size_t limit = of_seed ? packed_room(tree_seed(tree)) : tree->leaf.budget;
-    size_t stored = size > tree->reach ? tree->reach + (size_t)REFERENCE_SIZE : size;
+    size_t limit = of_inline_leaf ? packed_room(inline_leaf(tree)) : tree->leaf.budget;
+    size_t stored = size > tree->inline_limit ? tree->inline_limit + (size_t)REFERENCE_SIZE : size;
     fill_to(m, limit - packed_key_weight(tree, true, stored) + excess);
     const node *root = tree->root;
-    REQUIRE(of_seed == (root == tree_seed(tree)));
+    REQUIRE(of_inline_leaf == (root == inline_leaf(tree)));
 
     unsigned char *bytes = memset(must_allocate(size), 0xFF, size);
     REQUIRE_OK(mirror_insert(m, crab_bytes(bytes, size), 0));
@@ -53,7 +53,7 @@ static void meet_the_limit(bool of_seed, size_t size, size_t excess)
 Test(edges, a_record_that_just_fits_stays_and_one_byte_more_does_not)
 {
     static const size_t sizes[] = {
-        0, 1, TINY_REACH - 1, TINY_REACH, TINY_REACH + 1, CRAB_MAX_KEY_SIZE};
+        0, 1, TINY_INLINE_LIMIT - 1, TINY_INLINE_LIMIT, TINY_INLINE_LIMIT + 1, CRAB_MAX_KEY_SIZE};
     for (isa set = ISA_PORTABLE; set < ISAS; set = next_isa(set)) {
         for (size_t i = 0; i < 4 * COUNT_OF(sizes); i++) {
             tune_tiny(set);
@@ -63,18 +63,18 @@ Test(edges, a_record_that_just_fits_stays_and_one_byte_more_does_not)
     }
 }
 
-Test(edges, only_a_key_over_the_reach_has_a_block)
+Test(edges, only_a_key_over_the_inline_limit_has_a_block)
 {
     static const char bytes[CRAB_MAX_KEY_SIZE];
-    static const size_t sizes[] = {TINY_REACH - 1, TINY_REACH, TINY_REACH + 1,
-                                   TINY_REACH + REFERENCE_SIZE, CRAB_MAX_KEY_SIZE};
+    static const size_t sizes[] = {TINY_INLINE_LIMIT - 1, TINY_INLINE_LIMIT, TINY_INLINE_LIMIT + 1,
+                                   TINY_INLINE_LIMIT + REFERENCE_SIZE, CRAB_MAX_KEY_SIZE};
     mirror *m = mirror_open(default_options(CRAB_KEY_BYTES));
     for (unsigned i = 0; i < COUNT_OF(sizes); i++) {
         size_t requests = m->ledger.requests;
         REQUIRE_OK(mirror_insert(m, crab_bytes(bytes, sizes[i]), i));
-        REQUIRE_EQ(m->ledger.requests - requests, sizes[i] > TINY_REACH);
-        REQUIRE_EQ(packed_block(m->tree, m->tree->root, i) != NULL, sizes[i] > TINY_REACH);
-        REQUIRE_EQ(mirror_read(m, crab_prefix(crab_bytes(bytes, TINY_REACH)), UNLIMITED), i);
+        REQUIRE_EQ(m->ledger.requests - requests, sizes[i] > TINY_INLINE_LIMIT);
+        REQUIRE_EQ(packed_block(m->tree, m->tree->root, i) != NULL, sizes[i] > TINY_INLINE_LIMIT);
+        REQUIRE_EQ(mirror_read(m, crab_prefix(crab_bytes(bytes, TINY_INLINE_LIMIT)), UNLIMITED), i);
     }
     mirror_close(m);
 }
@@ -101,8 +101,8 @@ Test(edges, a_key_takes_over_the_start_of_the_next_and_gives_it_back)
 }
 
 /* ---- Separators that do not fit ----
- * A load fills each node. These keys agree beyond the reach, so every separator is of the heaviest
- * kind, and a full parent has no room for another. */
+ * A load fills each node. These keys agree beyond the inline limit, so every separator is of the
+ * heaviest kind, and a full parent has no room for another. */
 
 typedef struct packed_tree {
     crab_tree *tree;
@@ -122,10 +122,10 @@ static void load_full(packed_tree *t, unsigned height, unsigned flags)
     t->empty_bytes = t->book.bytes;
 
     const shape *inner = &t->tree->inner;
-    size_t first = inner->heaviest, later = first - TINY_REACH;
+    size_t first = inner->heaviest, later = first - TINY_INLINE_LIMIT;
     size_t children = (inner->budget - 2 * first) / later + 3;
     size_t entries = (t->tree->leaf.budget - 2 * (size_t)t->tree->leaf.heaviest) /
-                         (t->tree->leaf.heaviest - (size_t)TINY_REACH) +
+                         (t->tree->leaf.heaviest - (size_t)TINY_INLINE_LIMIT) +
                      2;
     for (unsigned level = 1; level < height; level++)
         entries *= children;
@@ -168,8 +168,8 @@ Test(edges, a_spill_whose_separator_does_not_fit_becomes_a_split)
     for (size_t i = 0; i < each / 2; i++)
         remove_key(&t, 2 * i);
     REQUIRE_OK(crab_insert(t.tree, t.keys[4 * each - 1], 0)); /* at the end of the second leaf */
-    REQUIRE_EQ(tree_counted(t.tree, COUNT_MISFITS), 1);
-    REQUIRE_EQ(tree_counted(t.tree, COUNT_SPILLS), 0);
+    REQUIRE_EQ(events_seen[EVENT_MISFIT], 1);
+    REQUIRE_EQ(events_seen[EVENT_SPILL], 0);
     REQUIRE_EQ(stats_of(t.tree).leaves, leaves + 1);
     REQUIRE_SOUND(t.tree);
     REQUIRE_OK(crab_remove_range(t.tree, crab_all(), NULL));
@@ -182,9 +182,9 @@ Test(edges, a_leaf_that_can_neither_borrow_nor_merge_is_excused)
     load_full(&t, 2, 0);
     const node *leaf = first_leaf(t.tree);
     size_t gone = 0;
-    while (!node_is_light(t.tree, leaf))
+    while (!node_is_underfull(t.tree, leaf))
         remove_key(&t, 2 * gone++);
-    REQUIRE(leaf->excused && tree_counted(t.tree, COUNT_MISFITS) == 1);
+    REQUIRE(leaf->excused && events_seen[EVENT_MISFIT] == 1);
     REQUIRE(stats_of(t.tree).borrows == 0 && stats_of(t.tree).merges == 0);
     REQUIRE_SOUND(t.tree);
     for (size_t left = leaf->count; left > 0; left--)

@@ -113,10 +113,10 @@ Test(kernels, pad_copies_a_text_and_puts_zeros_after_it)
 {
     static const unsigned char zeros[TEXT_OVERREAD];
     unsigned char *from_end = fence_new(), *to_end = fence_new();
-    for (size_t i = 1; i <= MAX_REACH; i++)
+    for (size_t i = 1; i <= MAX_INLINE_LIMIT; i++)
         *(from_end - i) = (unsigned char)(scramble(i) | 1);
     for (isa set = ISA_PORTABLE; set < ISAS; set = next_isa(set)) {
-        for (size_t size = 0; size <= MAX_REACH; size++) {
+        for (size_t size = 0; size <= MAX_INLINE_LIMIT; size++) {
             unsigned char *to = memset(to_end - PAD_OVERWRITE - size, 0xA5, size + PAD_OVERWRITE);
             KERNEL(pad, set, to, from_end - size, size);
             if (memcmp(to, from_end - size, size) != 0 ||
@@ -145,7 +145,7 @@ Test(kernels, common_counts_the_shared_bytes_up_to_its_limit)
 {
     unsigned char *a = fence_new(), *b = fence_new();
     for (isa set = ISA_PORTABLE; set < ISAS; set = next_isa(set)) {
-        for (size_t limit = 0; limit <= MAX_REACH + REFERENCE_SIZE; limit++) {
+        for (size_t limit = 0; limit <= MAX_INLINE_LIMIT + REFERENCE_SIZE; limit++) {
             size_t size = limit + TEXT_OVERREAD;
             check_common(set, a - size, b - size, limit, size);
             check_common(set, a - FENCED_SIZE, b - FENCED_SIZE, limit, limit + 64);
@@ -161,9 +161,9 @@ Test(kernels, no_call_reads_outside_a_key)
     for (isa set = ISA_PORTABLE; set < ISAS; set = next_isa(set)) {
         tune_roomy(set);
         crab_tree *tree = new_tree(NULL);
-        for (size_t size = 0; size <= 2 * (size_t)MAX_REACH; size++)
+        for (size_t size = 0; size <= 2 * (size_t)MAX_INLINE_LIMIT; size++)
             REQUIRE_OK(crab_insert(tree, crab_bytes(end - size, size), size));
-        for (size_t size = 0; size <= 2 * (size_t)MAX_REACH; size++) {
+        for (size_t size = 0; size <= 2 * (size_t)MAX_INLINE_LIMIT; size++) {
             crab_key keys[] = {crab_bytes(end - size, size), crab_bytes(start, size)};
             crab_value values[2];
             bool found[2];

@@ -52,8 +52,8 @@ static item item_for(trial *t, crab_key key, size_t number)
     if (!is_packed(tree))
         made.head = head_of(tree, key.u64);
     else
-        made.start = (slice){key.data, smaller(key.size, tree->reach)};
-    if (is_packed(tree) && key.size > tree->reach)
+        made.start = (slice){key.data, smaller(key.size, tree->inline_limit)};
+    if (is_packed(tree) && key.size > tree->inline_limit)
         made.block = key_copy(&tree->heap, slice_of(key));
     return made;
 }
@@ -139,7 +139,7 @@ static void check_node(trial *t, bool right)
     const node *n = t->nodes[right];
     const size_t *held = held_by(t, right);
     const char *fault = is_packed(t->tree) ? packed_fault(t->tree, n) : numbers_fault(n);
-    if (fault || (is_packed(t->tree) && (fault = guide_fault(t->tree, n))))
+    if (fault || (is_packed(t->tree) && (fault = index_fault(t->tree, n))))
         FAIL("%s", fault);
     if (is_packed(t->tree) && is_leaf(n))
         check_gap(n);

@@ -6,33 +6,17 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-typedef struct loan {
-    unsigned char *block;
-    uint32_t origin;
-} loan;
-
-/* Each block is filled with its own mark, so an overlap or a purge of a live page shows. */
-static unsigned char mark_of(const loan *l)
-{
-    return (unsigned char)(scramble((uintptr_t)l->block) | 1);
-}
-
-static void require_marked(const loan *l, size_t size)
-{
-    REQUIRE(l->block[0] == mark_of(l) && memcmp(l->block, l->block + 1, size - 1) == 0);
-}
-
 static void borrow(pool *p, loan *l, size_t size)
 {
-    l->block = pool_take(p, size, &l->origin);
-    REQUIRE(l->block && (uintptr_t)l->block % (size % CACHE_LINE ? 16 : CACHE_LINE) == 0);
-    memset(l->block, mark_of(l), size);
+    REQUIRE_EQ(pool_take(p, size, l, 1), 1);
+    REQUIRE((uintptr_t)l->block % (size % CACHE_LINE ? 16 : CACHE_LINE) == 0);
+    mark(l, size);
 }
 
 static void repay(pool *p, loan *l, size_t size)
 {
     require_marked(l, size);
-    pool_give(p, l->block, size, l->origin);
+    pool_give(p, size, l, 1);
     l->block = NULL;
 }
 
@@ -100,7 +84,7 @@ Test(pools, a_freed_block_is_used_again_before_any_new_slab)
     size_t extra = 0;
     while (p.open)
         borrow(&p, &more[extra++], NODE);
-    const unsigned char *freed = loans[MANY / 2].block;
+    const void *freed = loans[MANY / 2].block;
     repay(&p, &loans[MANY / 2], NODE);
     borrow(&p, &again, NODE);
     REQUIRE(again.block == freed && !p.open);
@@ -114,6 +98,25 @@ Test(pools, a_freed_block_is_used_again_before_any_new_slab)
     while (extra > 0)
         repay(&p, &more[--extra], NODE);
     repay_all(&p, loans, MANY, NODE, IN_ASCENDING_ORDER);
+}
+
+Test(pools, a_batch_takes_what_the_slabs_have_and_goes_back_in_one_call)
+{
+    pool p = {0};
+    loan *loans = must_allocate((MANY + LARGEST_BATCH) * sizeof *loans);
+    size_t count = 0, calls = 0;
+    for (size_t taken; count < MANY; count += taken, calls++) {
+        taken = pool_take(&p, NODE, loans + count, LARGEST_BATCH);
+        REQUIRE(taken == LARGEST_BATCH || (taken > 0 && !p.open));
+        for (size_t i = 0; i < taken; i++)
+            mark(&loans[count + i], NODE);
+    }
+    REQUIRE(p.bytes == count * NODE && calls < 2 * MANY / LARGEST_BATCH);
+    for (size_t i = 0; i < count; i++)
+        require_marked(&loans[i], NODE);
+    pool_give(&p, NODE, loans, count);
+    REQUIRE(p.bytes == 0 && !p.open);
+    free(loans);
 }
 
 static bool is_resident(const void *address)
@@ -145,8 +148,9 @@ Test(pools, a_key_of_any_size_gets_a_block_that_holds_it)
 {
     enum { EACH = 3 };
     heap h;
-    heap_init(&h, source_default(), 0);
-    REQUIRE(heap_charge(&h, 1 << 20)); /* as in a tree that is large enough to pool its keys */
+    heap_init(&h, source_default(), 0, NODE, NODE);
+    /* As in a tree that is large enough to pool its keys. */
+    REQUIRE(account_charge(&h.account, 1 << 20));
     /* Blocks pile up while the size rises, so that most come from slabs. */
     loan *loans = must_allocate(4000 * sizeof *loans);
     size_t *sizes = must_allocate(4000 * sizeof *sizes), count = 0, total = 1 << 20, pooled = 0;
@@ -154,16 +158,16 @@ Test(pools, a_key_of_any_size_gets_a_block_that_holds_it)
         for (unsigned i = 0; i < (size < 1024 ? 24 : EACH); i++, count++, total += size) {
             loan *l = &loans[count];
             REQUIRE((l->block = heap_take(&h, FOR_KEY, sizes[count] = size, &l->origin)));
-            memset(l->block, mark_of(l), size);
+            mark(l, size);
             pooled += !is_loose(l->origin);
         }
     }
-    REQUIRE(heap_used(&h) == total && pooled > count / 4);
+    REQUIRE(account_used(&h.account) == total && pooled > count / 4);
     while (count-- > 0) {
         require_marked(&loans[count], sizes[count]);
         heap_give(&h, FOR_KEY, loans[count].block, sizes[count], loans[count].origin);
     }
-    REQUIRE_EQ(heap_used(&h), 1 << 20);
+    REQUIRE_EQ(account_used(&h.account), 1 << 20);
     heap_destroy(&h);
     free(loans);
     free(sizes);
@@ -173,12 +177,12 @@ Test(pools, the_limit_counts_blocks_and_may_be_met_exactly)
 {
     heap h;
     loan loans[40], refused;
-    heap_init(&h, source_default(), COUNT_OF(loans) * NODE);
+    heap_init(&h, source_default(), COUNT_OF(loans) * NODE, NODE, NODE);
     for (loan *l = loans; l < loans + COUNT_OF(loans); l++)
         REQUIRE((l->block = heap_take(&h, FOR_LEAF, NODE, &l->origin)));
     REQUIRE(!heap_take(&h, FOR_KEY, 16, &refused.origin) && !heap_allocate(&h, 8, 8));
     for (loan *l = loans; l < loans + COUNT_OF(loans); l++)
         heap_give(&h, FOR_LEAF, l->block, NODE, l->origin);
-    REQUIRE_EQ(heap_used(&h), 0);
+    REQUIRE_EQ(account_used(&h.account), 0);
     heap_destroy(&h);
 }

@@ -1,5 +1,6 @@
 /* The model test on tuned trees of the least sizes, where a thousand keys make three levels and
- * most byte keys pass the reach. Each test requires that it got to the edges that it is for. */
+ * most byte keys pass the inline limit. Each test requires that it got to the edges that it is for.
+ */
 #include "inside.h"
 
 #include "support/exercise.h"
@@ -10,13 +11,10 @@
 #include <stdlib.h>
 
 static census seen;
-static bool happened[ALL_COUNTERS];
 
 static void take_note(crab_tree *tree)
 {
     census_take(&seen, tree);
-    for (counter which = 0; which < ALL_COUNTERS; which++)
-        happened[which] |= tree_counted(tree, which) > 0;
 }
 
 /* With and without duplicates, and starved of memory or not. */
@@ -38,17 +36,17 @@ static void run_tiny(key_shape keys, size_t count, comparator compare)
     }
 }
 
-static void require_happened(counter first, counter last)
+static void require_happened(library_event first, library_event last)
 {
-    for (counter which = first; which <= last; which++)
-        if (!happened[which])
-            FAIL("counter %d never moved", which);
+    for (library_event which = first; which <= last; which++)
+        if (events_seen[which] == 0)
+            FAIL("event %d never happened", which);
 }
 
 static void require_each_change_of_shape(void)
 {
-    require_happened(COUNT_LEAF_SPLITS, COUNT_SPILLS);
-    require_happened(COUNT_LEAF_MERGES, COUNT_ROOT_COLLAPSES);
+    require_happened(EVENT_LEAF_SPLIT, EVENT_SPILL);
+    require_happened(EVENT_LEAF_MERGE, EVENT_ROOT_COLLAPSE);
 }
 
 Test(tiny_trees, numbers)
@@ -56,10 +54,10 @@ Test(tiny_trees, numbers)
     for (key_shape keys = SHAPE_U64; keys <= SHAPE_F64; keys++)
         run_tiny(keys, 1200, NULL);
     require_each_change_of_shape();
-    require_happened(COUNT_LEAF_BORROWS_LEFT, COUNT_INNER_BORROWS_RIGHT);
+    require_happened(EVENT_LEAF_BORROW_LEFT, EVENT_INNER_BORROW_RIGHT);
 }
 
-Test(tiny_trees, keys_at_under_and_over_the_reach)
+Test(tiny_trees, keys_at_under_and_over_the_inline_limit)
 {
     run_tiny(SHAPE_SHORT, 1500, NULL);
     run_tiny(SHAPE_BINARY, 1500, NULL);
@@ -69,14 +67,14 @@ Test(tiny_trees, keys_at_under_and_over_the_reach)
     REQUIRE(seen.brimming > 0 && seen.long_separators > 0);
 }
 
-Test(tiny_trees, keys_far_over_the_reach)
+Test(tiny_trees, keys_far_over_the_inline_limit)
 {
     run_tiny(SHAPE_PATHS, 1500, NULL);
     run_tiny(SHAPE_PREFIXED, 1000, NULL);
     run_tiny(SHAPE_MIXED, 1000, NULL);
     run_tiny(SHAPE_HUGE, 60, NULL);
     require_each_change_of_shape();
-    require_happened(COUNT_MISFITS, COUNT_MISFITS);
+    require_happened(EVENT_MISFIT, EVENT_MISFIT);
 }
 
 Test(tiny_trees, sound_comparators)

@@ -69,7 +69,7 @@ static bool overfill(const victim *v)
 
 static bool underfill(const victim *v)
 {
-    while (!node_is_light(v->tree, v->n))
+    while (!node_is_underfull(v->tree, v->n))
         node_erase(v->tree, v->n, 0, 1);
     return v->parent != NULL;
 }
@@ -83,7 +83,7 @@ static bool leave_the_root_one_child(const victim *v)
 static bool lose_an_entry(const victim *v)
 {
     node_erase(v->tree, v->n, 0, 1);
-    return is_leaf(v->n) && !node_is_light(v->tree, v->n);
+    return is_leaf(v->n) && !node_is_underfull(v->tree, v->n);
 }
 
 /* ---- Order ---- */
@@ -105,7 +105,7 @@ static bool replace_key(const victim *v, unsigned at, const node *from, unsigned
             return false;
         node_insert(v->tree, v->n, i, &items[i]);
     }
-    return !node_is_light(v->tree, v->n);
+    return !node_is_underfull(v->tree, v->n);
 }
 
 static bool put_the_last_key_first(const victim *v)
@@ -245,19 +245,19 @@ static bool take_another_block(const victim *v)
 {
     static union {
         key_block block;
-        char zeros[2 * MAX_REACH];
-    } other = {.block = {.owners = 1, .size = MAX_REACH + 1}};
+        char zeros[2 * MAX_INLINE_LIMIT];
+    } other = {.block = {.owners = 1, .size = MAX_INLINE_LIMIT + 1}};
     return set_block(v, &other.block);
 }
 
-/* ---- Guides ---- */
+/* ---- Search indexes ---- */
 
-static bool has_guide(const victim *v)
+static bool has_index(const victim *v)
 {
     return is_packed(v->tree) && v->n->first > 0;
 }
 
-static bool change_the_size_of_the_guide(const victim *v)
+static bool change_the_size_of_the_index(const victim *v)
 {
     v->n->first = (uint16_t)(v->n->first + 32);
     return is_packed(v->tree);
@@ -266,18 +266,18 @@ static bool change_the_size_of_the_guide(const victim *v)
 static bool spoil_a_tag(const victim *v)
 {
     v->n->body[v->n->count - 1] ^= 1;
-    return has_guide(v) && is_leaf(v->n);
+    return has_index(v) && is_leaf(v->n);
 }
 
 static bool lengthen_the_prefix(const victim *v)
 {
     v->n->prefix++;
-    return has_guide(v) && !is_leaf(v->n);
+    return has_index(v) && !is_leaf(v->n);
 }
 
 static bool spoil_a_head(const victim *v)
 {
-    if (!has_guide(v) || is_leaf(v->n))
+    if (!has_index(v) || is_leaf(v->n))
         return false;
     inner_heads(v->n)[v->n->count - 1] ^= 1;
     return true;
@@ -288,7 +288,7 @@ static bool spoil_a_head(const victim *v)
 static bool spoil_the_link_back(const victim *v)
 {
     node *prev = leaf_prev(v->n);
-    atomic_store(&v->n->prev, (uintptr_t)(prev ? leaf_prev(prev) : v->n));
+    atomic_store(&v->n->prev, prev ? leaf_prev(prev) : v->n);
     return is_leaf(v->n);
 }
 
@@ -436,9 +436,9 @@ Test(verify, packed_format, .timeout = 120)
     require_caught(take_another_block, "does not match its block");
 }
 
-Test(verify, guides, .timeout = 120)
+Test(verify, indexes, .timeout = 120)
 {
-    require_caught(change_the_size_of_the_guide, "the guide has the wrong size");
+    require_caught(change_the_size_of_the_index, "the index has the wrong size");
     require_caught(spoil_a_tag, "a tag does not match");
     require_caught(lengthen_the_prefix, "the prefix is not");
     require_caught(spoil_a_head, "a head does not match");
@@ -469,7 +469,7 @@ Test(verify, it_names_the_node_by_level_and_place)
 {
     crab_tree *tree = subject(0);
     node *leaf = first_leaf(tree)->next->next;
-    uintptr_t prev = atomic_exchange(&leaf->prev, 0);
+    node *prev = atomic_exchange(&leaf->prev, NULL);
     require_complaint(tree, "level 0, node 2: ");
     atomic_store(&leaf->prev, prev);
     crab_destroy(tree);

@@ -60,16 +60,16 @@ void __wrap_crab_destroy(crab_tree *tree)
     __real_crab_destroy(tree);
 }
 
-/* Entry: holds nothing. Return: holds the top latch exclusively; twice, it waits for ever. */
-static void take_root(crab_tree *tree, bool twice)
+/* Entry: holds nothing. Return: holds the root's latch exclusively; twice, it waits for ever. */
+static void keep_root(crab_tree *tree, bool twice)
 {
     call c;
     call_begin(&c, tree);
-    take_top(&c);
+    take_root(&c, LATCH_EXCLUSIVE);
     /* Past the check of the latch order, which a Debug build would stop at. */
     if (twice) {
-        HOOK_AWAIT(&tree->top, LATCH_WRITE);
-        latch_wait(&tree->top, &c.user, LATCH_WRITE);
+        HOOK_AWAIT(&tree->root_latch, LATCH_EXCLUSIVE);
+        latch_wait(&tree->root_latch, LATCH_EXCLUSIVE, NULL, NO_SLOT, ANY_VERSION);
     }
     this_thread.call = NULL;
 }
@@ -93,9 +93,9 @@ crab_status __wrap_crab_get(crab_tree *tree, crab_key key, crab_value *value)
     if (fault_is("crash"))
         raise(SIGSEGV);
     if (fault_is("kept-latch"))
-        take_root(tree, false);
+        keep_root(tree, false);
     if (fault_is("deadlock"))
-        take_root(tree, true);
+        keep_root(tree, true);
     return status;
 }
 
@@ -177,7 +177,7 @@ void __wrap_events_add(tally *t, crab_tree *tree)
 {
     __real_events_add(t, tree);
     if (fault_is("no-splits")) {
-        t->events[0] = 0;
+        t->events[EVENT_LEAF_SPLIT] = 0;
         t->rounds += 499;
     }
 }

@@ -29,9 +29,13 @@ printed '^Passed: [1-9][0-9]* operations checked in 1 rounds'
 # No time, the fewest threads and one core: the hardest way to meet every event.
 core=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
 expect 0 taskset -c "$core" "$stress" --seconds 0 --threads 2
-printed '^  ticket +[1-9]'
-# These two calls have only the general route.
-printed '^  remove +[1-9][0-9]* +0 +0$'
-printed '^  scan_values, ascending +[1-9][0-9]* +0 +0$'
-! grep -Ev '^  (remove|scan_values, ascending) +[0-9]+ +0 +0$' output | grep -q ' 0$' ||
+for released in ticket overtake reservation insistence 'swap drain'; do
+    printed "^  $released +[1-9]"
+done
+printed '^  hurried batch +0$'
+# These calls have only the general route.
+for call in insert remove 'scan_values, ascending'; do
+    printed "^  $call +[1-9][0-9]* +0 +0$"
+done
+! grep -Ev '^  (insert|remove|scan_values, ascending) +[0-9]+ +0 +0$|hurr' output | grep -q ' 0$' ||
     fail "it passed with something still to happen"

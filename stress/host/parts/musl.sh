@@ -17,9 +17,8 @@ musl-gcc -static -I"$root/include" "$outside/handoff.c" "$suite/lib/libcrabtree.
 
 # musl has no header for the futex, so the library spells out the kernel's numbers.
 cc -D_GNU_SOURCE -I"$root/lib" -fsyntax-only -x c - <<'END'
-#include "latch/park.c"
+#include "platform/sleep.c"
 #include <linux/futex.h>
-_Static_assert(FUTEX_NAP == FUTEX_WAIT_PRIVATE, "");
-_Static_assert(FUTEX_SLEEP_ON_CHANNEL == FUTEX_WAIT_BITSET_PRIVATE, "");
-_Static_assert(FUTEX_WAKE_CHANNELS == FUTEX_WAKE_BITSET_PRIVATE, "");
+_Static_assert(PRIVATE_WAIT == FUTEX_WAIT_PRIVATE, "");
+_Static_assert(PRIVATE_WAKE == FUTEX_WAKE_PRIVATE, "");
 END

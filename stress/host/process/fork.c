@@ -1,6 +1,7 @@
 /* fork catches other threads anywhere: in a latch, in the allocator, asleep, or getting slots. */
 #include "plugin.h"
 
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 enum { FORKS = 100, WORKERS = 3, CHILD_SECONDS = 60 };
@@ -12,6 +13,13 @@ static atomic_uint visits;
 /* When glibc reuses a stack, pthread_create frees the plugin's TLS block and only then forgets it.
  * A child forked in between frees it again. No code of the library runs under this lock. */
 static pthread_mutex_t starting = PTHREAD_MUTEX_INITIALIZER;
+
+static void expect_success_of(pid_t child)
+{
+    int status;
+    EXPECT(waitpid(child, &status, 0) == child);
+    EXPECT(WIFEXITED(status) && WEXITSTATUS(status) == 0);
+}
 
 static void *visit_a_while(void *number)
 {
@@ -31,15 +39,21 @@ static void *keep_starting_visitors(void *number)
     return NULL;
 }
 
-static void be_the_child(const crab_tree *inherited, crab_tree *idle)
+static void use_a_new_tree(void)
 {
-    alarm(CHILD_SECONDS);
+    const crab_tree *inherited = tree;
     tree = resident_tree();
     EXPECT(tree != inherited);
     pthread_t other = start(visit_a_while, (void *)1);
     visit_a_while(NULL);
     join(other);
     close_resident_tree(tree);
+}
+
+static void be_the_child(crab_tree *idle)
+{
+    alarm(CHILD_SECONDS);
+    use_a_new_tree();
 
     /* A tree on which no call was running came over whole. */
     visit(idle, 0);
@@ -62,10 +76,8 @@ void forks(void)
         pthread_mutex_unlock(&starting);
         EXPECT(child >= 0);
         if (child == 0)
-            be_the_child(tree, idle);
-        int status;
-        EXPECT(waitpid(child, &status, 0) == child);
-        EXPECT(WIFEXITED(status) && WEXITSTATUS(status) == 0);
+            be_the_child(idle);
+        expect_success_of(child);
     }
     stop = true;
     for (int i = 0; i < WORKERS; i++)
@@ -118,7 +130,7 @@ static crab_tree *pooled_tree(void)
     return made;
 }
 
-/* Then readers hold the leaf by their slots, and a writer looks through everyone's. */
+/* Then readers hold the leaf by their slots, and a writer looks through the sharers'. */
 static void read_until_biased(void)
 {
     for (int i = 0; i < 10000; i++)
@@ -151,10 +163,100 @@ void fork_past_a_reader(void)
         verify_and_destroy(tree);
         _exit(0);
     }
-    int status;
-    EXPECT(waitpid(child, &status, 0) == child);
-    EXPECT(WIFEXITED(status) && WEXITSTATUS(status) == 0);
+    expect_success_of(child);
     pausing = false;
     join(reader);
     verify_and_destroy(tree);
+}
+
+/* ---- Parked threads that the child lacks ----
+ * The parking lot queues them by the address of their latch. If the child's still did, the release
+ * of a new latch at that address would wake a writer that is gone, and leave its own asleep. */
+
+enum { SLEEPERS = 6 };
+
+typedef struct sleeper {
+    pthread_t thread;
+    _Atomic long id; /* the kernel's */
+    bool writes;
+} sleeper;
+
+typedef struct queue {
+    pthread_t holder;
+    sleeper sleepers[SLEEPERS];
+} queue;
+
+static void *pause_in_a_write(void *unused)
+{
+    crab_value old;
+    pausing = true;
+    EXPECT(crab_put(tree, crab_u64(0), 1, &old) == CRAB_REPLACED && old == 0);
+    return unused;
+}
+
+static void *wait_for_the_leaf(void *argument)
+{
+    sleeper *self = argument;
+    crab_value value;
+    self->id = syscall(SYS_gettid);
+    EXPECT(self->writes ? crab_put(tree, crab_u64(0), 2, &value) == CRAB_REPLACED
+                        : crab_get(tree, crab_u64(0), &value) == CRAB_OK);
+    EXPECT(value > 0);
+    return NULL;
+}
+
+static bool is_asleep(const sleeper *s)
+{
+    char path[64], state;
+    snprintf(path, sizeof path, "/proc/self/task/%ld/stat", s->id);
+    FILE *file = fopen(path, "r");
+    EXPECT(file && fscanf(file, "%*d (%*[^)]) %c", &state) == 1);
+    fclose(file);
+    return state == 'S';
+}
+
+/* Makes a tree, and parks readers and writers behind a writer that is paused in its only leaf. */
+static void form_queue(queue *q)
+{
+    pausing = false;
+    tree = pooled_tree();
+    q->holder = start(pause_in_a_write, NULL);
+    while (!paused)
+        usleep(100);
+    for (int i = 0; i < SLEEPERS; i++) {
+        sleeper *s = &q->sleepers[i];
+        s->id = 0;
+        s->writes = i % 3 > 0;
+        s->thread = start(wait_for_the_leaf, s);
+        while (!s->id || !is_asleep(s))
+            usleep(100);
+    }
+}
+
+static void dissolve_queue(const queue *q)
+{
+    pausing = false;
+    join(q->holder);
+    for (int i = 0; i < SLEEPERS; i++)
+        join(q->sleepers[i].thread);
+    verify_and_destroy(tree);
+}
+
+void fork_past_sleepers(void)
+{
+    queue q;
+    form_queue(&q);
+    pid_t child = fork();
+    EXPECT(child >= 0);
+    if (child == 0) {
+        alarm(CHILD_SECONDS);
+        const crab_tree *inherited = tree;
+        form_queue(&q);
+        EXPECT(tree == inherited);
+        dissolve_queue(&q);
+        use_a_new_tree();
+        _exit(0);
+    }
+    expect_success_of(child);
+    dissolve_queue(&q);
 }

@@ -23,6 +23,7 @@ void brief_threads(void);
 void exit_destructors(void);
 void forks(void);
 void fork_past_a_reader(void);
+void fork_past_sleepers(void);
 void signals(void);
 void one_tree(void);
 /* For ../famine: the second needs no memory. */

@@ -3,7 +3,7 @@
 
 # The assertions on latch order catch some bugs with no second thread. With this edit they are
 # silent, and the explorer has to find the schedule in which the bug does harm.
-unasserted=(lib/crab/latch_order.c 'if (condition)' 'if (condition || rule)')
+unasserted=(lib/crab/holdings.c 'if (condition)' 'if (condition || rule)')
 
 # Each structural change with no other thread.
 alone='explore change/*/alone/*'
@@ -14,232 +14,370 @@ unordered='FAILED, memory order'
 wrong='FAILED, linearizability'
 freed='FAILED, use after free'
 lost='FAILED, lost wake-up'
+held_up='FAILED, held up'
+stuck='FAILED, (deadlock|latch not idle)'
 
 # ---- Crabbing ----
 
 bug descent-drops-parent-first 'explore change/tall/collapse/get/*' "$freed" \
-    lib/crab/descent.h 'slot_for(below));
-        drop_inner(c, at);' 'slot_for(below));' \
-    lib/crab/descent.h 'unsigned below =' 'drop_inner(c, at);
+    lib/crab/descent.h 'leave_node(c, at.latch, at.hold, CHANGED_NOTHING, v);' '' \
+    lib/crab/descent.h 'unsigned below =' 'leave_node(c, at.latch, at.hold, CHANGED_NOTHING, v);
         unsigned below ='
 
-bug leaf-taken-after-parent-goes 'explore change/full-leaves/*/get/*' "$wrong" \
-    lib/crab/crab.h 'latch_hold hold = try_latch(c, &leaf->latch, mode, 0, slot);' \
-    'drop_inner(c, parent);
-    latch_hold hold = try_latch(c, &leaf->latch, mode, 0, slot);
-    if (!c->hurried && hold == NOT_HELD && mode != LATCH_SWAP)
-        hold = wait_for_leaf(c, leaf, mode, NULL);
-    return hold;'
+try_leaf='latch_hold hold = try_latch(c, &leaf->latch, mode, slot);'
 
-bug batch-drops-parent-first 'explore change/tall/collapse/get-many/biased' "$freed" \
-    lib/ops/get_many.c 'if (l->at.latch != &c->tree->top)' 'if (false)' \
-    lib/ops/get_many.c 'int slot = b->spare_slot;' 'int slot = b->spare_slot;
-        if (l->at.latch != &c->tree->top)
+bug leaf-taken-after-parent-goes 'explore change/full-leaves/*/get/counted' "$wrong" \
+    lib/crab/descent.h "$try_leaf" "if (!v.is_fast && mode == LATCH_READ)
+        return drop_inner(c, parent), wait_for_leaf(c, leaf, mode, ANY_VERSION);
+    $try_leaf"
+
+bug fast-path-drops-parent-first 'explore change/full-leaves/*/get/biased' "$wrong" \
+    lib/crab/descent.h "$try_leaf" "if (v.is_fast)
+        return drop_inner(c, parent), try_latch(c, &leaf->latch, mode, slot);
+    $try_leaf"
+
+bug get-many-drops-parent-first 'explore change/tall/collapse/get-many/biased' "$freed" \
+    lib/btree/get_many.c 'if (!is_root(c, l->at))' 'if (false)' \
+    lib/btree/get_many.c 'int slot = b->spare_slot;' 'int slot = b->spare_slot;
+        if (!is_root(c, l->at))
             drop_inner(c, l->at);'
 
+bug estimate-does-not-latch 'explore change/tall/collapse/estimate/*' "$freed" \
+    "${unasserted[@]}" lib/range/estimate.c 'drop_inner(&c, root);' '' \
+    lib/range/estimate.c 'size_t estimate =' 'drop_inner(&c, root);
+    size_t estimate ='
+
 bug root-growth-unnoticed 'explore latch/root-grows-above' 'FAILED, invariant' \
-    lib/crab/descent.c 'top.level <= level' 'true'
+    lib/crab/descent.c 'root.level <= level' 'true'
 
 bug load-does-not-look-again 'explore change/empty/load/insert/*' 'FAILED, invariant' \
-    lib/ops/load.c 'node *old = take_empty_root(c);' 'probe first;
+    lib/range/load.c 'node *old = take_empty_root(c);' 'probe first;
     probe_set(&first, tree, job->keys[0], 0, variant_of(tree));
     node *old = seek_to_write(c, &first).leaf;'
 
-bug hand-over-hand-scan 'explore change/thin/behind-and-ahead/scan/*' "$wrong" \
-    lib/crab/walk.c 'walk_arrive(w, leaf,' \
-    'drop_shared(w->call, &w->leaf->latch, w->mode, 0, w->holds[0]);
-    w->holds[0] = hold, w->start = leaf, w->steps = 0;
-    walk_arrive(w, leaf,'
-
-bug sidestep-drops-leaf-behind 'explore latch/sidestep-over-empty' "$wrong" \
-    lib/ops/ends.c 'if (leaf) {' 'if (leaf) {
-            row_narrow(&leaves, c, leaf, leaf);'
-
-# ---- Pins, versions and links ----
+# ---- Pins, versions, guards and links ----
 
 bug version-not-checked 'explore latch/stale-after-split' "$wrong" \
-    lib/crab/crab.c '== busy.version' '== busy.version || true' \
-    lib/latch/latch.c '== user->terms->value' '== user->terms->value || true'
+    lib/latch/latch.c 'latch_version(l) != version' 'latch_version(l) != version && false'
+
+bug version-read-after-parent-goes 'explore latch/stale-after-split' "$wrong" \
+    lib/crab/crab.c 'mode, busy.version);' 'mode, latch_version(&busy.leaf->latch));'
+
+bug split-keeps-version 'explore latch/stale-after-split' "$wrong" \
+    lib/btree/split.c 'leaf_shrank(c, leaf);' ''
 
 bug spill-keeps-version 'explore change/roomy/spill-right/get/*' "$wrong" \
-    lib/ops/spill.c 'leaf_reshaped(job->leaf);' ''
+    lib/btree/spill.c 'leaf_shrank(c, job->leaf);' ''
+
+bug borrow-keeps-version 'explore latch/stale-after-borrow' "$wrong" \
+    lib/btree/rebalance.c 'if (job->shrunk)' 'if (false)'
+
+bug merge-keeps-version 'explore latch/stale-writer' 'FAILED, (lin|use after free)' \
+    lib/crab/crab.c 'leaf_shrank(c, leaf);' ''
+
+# A scan that steps left then waits behind an updater in a leaf that it does not need.
+bug split-changes-version-before-links 'explore pause/*/updater-before/rscan/*' "$held_up" \
+    lib/btree/split.c 'leaf_shrank(c, leaf);' '' \
+    lib/btree/split.c 'leaf_link(right, leaf->next);' 'leaf_shrank(c, leaf);
+    leaf_link(right, leaf->next);'
+
+bug blocked-step-does-not-recheck-link 'explore pause/*/updater-before/rvalues/*' "$held_up" \
+    lib/crab/leafset.c 'return leaf_prev(from) == prev;' 'return !s->waits || leaf_prev(from) == prev;'
+
+bug scan-does-not-recheck-link 'explore latch/left-of-split' 'FAILED, (lin|exclusion)' \
+    "${unasserted[@]}" lib/crab/leafset.c '? prev->next != from :' '? false :'
+
+bug pop-does-not-recheck-link 'explore latch/pop-left-of-split' 'FAILED, (lin|exclusion)' \
+    "${unasserted[@]}" lib/crab/leafset.c '? prev->next != from :' '? false :'
 
 bug pin-not-taken 'explore latch/stale-after-merge' 'FAILED, (use after free|.*freeing)' \
-    lib/crab/crab.c 'busy = pin_now(leaf)' 'busy = as_pinned(leaf)' \
+    lib/crab/crab.c 'busy = leaf_pin(leaf)' 'busy = {leaf, latch_version(&leaf->latch)}' \
     lib/crab/crab.c 'leaf_unpin(c->tree, leaf);
     return hold;' 'return hold;'
 
-bug link-not-locked 'explore latch/left-of-merge' "$freed" \
-    lib/crab/pin.c 'change_prev(leaf, UINTPTR_MAX, 1)' '(uintptr_t)leaf_prev(leaf)' \
-    lib/crab/pin.c 'step_store(&leaf->prev, prev, RELEASE);' ''
+bug last-pin-does-not-free 'explore latch/stale-after-merge' 'FAILED, latch not idle' \
+    lib/crab/pin.c '+ by != ABANDONED)' '+ by != ABANDONED || by != ABANDONED)'
 
-bug walk-does-not-recheck-link 'explore latch/left-of-split' 'FAILED, (lin|exclusion)' \
-    lib/crab/walk.c 'prev->next == w->leaf' 'true'
+bug guard-not-awaited 'explore latch/left-of-merge' 'FAILED, (use after free|.*freeing)' \
+    lib/crab/pin.c '.tags = tag' '.tags = 0'
 
-bug row-does-not-recheck-link 'explore latch/row-left-of-split' 'FAILED, (lin|exclusion)' \
-    lib/crab/row.c 'prev->next == from' 'true'
+bug guard-does-not-look-again 'explore latch/left-of-merge' "$freed" \
+    lib/crab/pin.c 'likely(leaf_prev(leaf) == prev)' 'true'
+
+bug guard-does-not-join 'explore latch/first-guard' 'FAILED, (use after free|.*freeing)' \
+    lib/crab/pin.c '!sharers_have(&tree->guarders, own)' 'false'
+
+bug spare-slots-not-locked 'explore latch/two-guard-a-merge' 'FAILED, (use after free|.*freeing)' \
+    lib/latch/slots.c 'mutex_lock(&spare_lock);' ''
 
 # ---- Structural changes ----
 
 bug insert-safe-off-by-one "$alone" 'FAILED, invariant.*overfull' \
     lib/node/node.h '+ tree->inner.heaviest >' '>'
 
-bug parent-left-light "$alone" 'FAILED, invariant.*underfull' \
-    lib/ops/remove.c 'if (parent_is_light)' 'if (parent_is_light && false)'
+bug parent-left-underfull "$alone" 'FAILED, invariant.*underfull' \
+    lib/btree/rebalance.c 'if (parent_is_underfull)' 'if (parent_is_underfull && false)'
 
-bug merge-leaves-link-unmended "$alone" 'FAILED, (use after free|invariant)' \
-    lib/ops/remove.c 'leaf_link(left, right->next);' 'left->next = right->next;'
+bug merge-leaves-stale-link "$alone" 'FAILED, (use after free|invariant)' \
+    lib/btree/rebalance.c 'leaf_link(left, right->next);' 'left->next = right->next;'
 
 bug merge-leaks-separator "$alone" 'FAILED, leak' \
-    lib/ops/remove.c 'key_drop(&c->tree->heap, job->spent);' ''
+    lib/btree/rebalance.c 'key_drop(&c->tree->heap, job->spent);' ''
 
 bug separator-put-where-it-misfits "$alone" 'FAILED, (invariant.*overfull|coverage.*misfit)' \
     lib/node/siblings.c 'if (tree->by_bytes &&' 'if (false &&'
 
 # ---- Who waits for whom ----
 
-bug row-not-reopened 'explore latch/row-insists' 'FAILED, deadlock' \
-    lib/crab/row.c 'latch_reopen(&leaf->latch);' '(void)0;'
-
-bug leaf-awaited-under-parent 'explore pause/full-root/visitor/*' 'FAILED, held up' \
+bug leaf-awaited-under-parent 'explore pause/full-root/visitor/*' "$held_up" \
     "${unasserted[@]}" lib/crab/crab.c 'if (hold != NOT_HELD) {' \
-    'hold = hold == NOT_HELD ? wait_for_leaf(c, leaf, mode, NULL) : hold;
+    'if (hold == NOT_HELD)
+        hold = wait_for_leaf(c, leaf, writes ? LATCH_EXCLUSIVE : mode, ANY_VERSION);
     if (hold != NOT_HELD) {'
 
-bug lookup-waits-for-turn 'explore pause/lone-leaf/*' 'FAILED, held up' \
-    lib/latch/latch.h 'LATCH_SHUT | half_full' 'LATCH_TURN | half_full' \
-    lib/latch/latch.c 'user, LATCH_SHUT, LATCH_WAITERS' 'user, LATCH_TURN, LATCH_WAITERS'
+bug lookup-waits-for-pending-writer 'explore pause/lone-leaf/*' "$held_up" \
+    lib/latch/latch.c 'l->level == ROOT_LEVEL ? LATCH_PENDING' 'l->level != 1 ? LATCH_PENDING'
 
-# ---- Slots and swaps ----
+bug writer-closes-on-a-scan 'explore pause/lone-leaf/*' "$held_up" \
+    lib/latch/latch.c 'ANY_HOLDER & ~TAG_BIT(TAG_SCAN), walked' 'ANY_HOLDER, walked'
 
-bug reader-does-not-look-again 'explore latch/revoke' "$unguarded" \
-    lib/latch/latch.h 'slot_publish(own, slot, name) && latch_admits_slot(latch_peek(l), mode)' \
-    'latch_admits_slot(latch_peek(l), mode) && slot_publish(own, slot, name)'
+bug scan-does-not-bypass 'explore latch/opposite-scans' 'FAILED, deadlock' \
+    lib/latch/latch.c 'if (count_in(l, plain_hold(mode), word, bars_readers(l)))' \
+    'const uint64_t barred = mode == LATCH_SCAN ? LATCH_PENDING : bars_readers(l);
+        if (count_in(l, plain_hold(mode), word, barred))' \
+    lib/latch/latch.c 'spin_or_park(l, bars_readers(l),' 'spin_or_park(l, barred,'
 
-bug bias-not-restored 'explore latch/revoke' "$unguarded" \
-    lib/latch/latch.c 'LATCH_WAITERS)) | LATCH_BIASED' 'LATCH_WAITERS))'
+bug core-given-up-inside-a-call 'explore latch/revoke-second-leaf' "$held_up.*gives up its core" \
+    lib/latch/slots.h 'slots_answer(own, WAKE_WAITERS);' 'slots_answer(own, ~0U);' \
+    lib/latch/slots.c '&& !this_thread.call ' ''
 
-bug writer-skips-wide-slots 'explore latch/wide-slots' "$unguarded" \
-    lib/latch/slots.h 'wide, SEQ_CST)' 'wide && false, SEQ_CST)'
+# ---- Counts ----
 
-bug sweep-skips-wide-slots 'explore latch/sweep-wide-slots' "$unguarded" \
-    lib/latch/slots.c 'i < in_use; i++)
-        if' 'i < NEAR_SLOTS; i++)
-        if'
+bug late-reader-stays 'explore latch/readers-park' "$unguarded" \
+    lib/latch/latch.c 'SEQ_CST) & barred)' 'SEQ_CST) & 0)'
 
-bug scan-beside-swap 'explore latch/swap-and-scan' "$unguarded" \
-    lib/latch/latch.h 'LATCH_TURN | LATCH_SWAPS_INSIDE' 'LATCH_TURN'
+bug late-reader-keeps-count 'explore latch/readers-park' "$stuck" \
+    lib/latch/latch.c 'latch_release_counted(l, hold);' ''
 
-bug swap-beside-scan 'explore latch/swap-and-scan' "$unguarded" \
-    lib/latch/latch.c '~(LATCH_SWAPS_OPEN | LATCH_RUN)' '~LATCH_RUN'
+bug writer-closes-on-late-scan 'explore batch/in-order-on-visitor' "$unguarded" \
+    lib/latch/latch.c '!is_scanned &&' '(!is_scanned || true) &&'
 
-bug swaps-opened-on-waiting-scan 'explore latch/flavours' "$unguarded" \
-    lib/latch/latch.c '(LATCH_BIASED | LATCH_SCANNERS)' 'LATCH_BIASED'
+bug outdated-writer-stays-pending 'explore latch/stale-writer-after-split' "$stuck" \
+    lib/latch/latch.c 'latch_release_exclusive(l, CHANGED_NOTHING);' ''
 
-# ---- Batches ----
+bug outdated-reader-stays-in-count 'explore latch/stale-after-split' "$stuck" \
+    lib/latch/latch.c 'latch_release(l, own, hold, CHANGED_NOTHING);' ''
 
-bug haul-does-not-check-version 'explore batch/insists-on-split' 'FAILED, wrong answer' \
-    lib/crab/haul.c 'next.leaf, &unchanged)' 'next.leaf, NULL)'
+# ---- Slots and sharers ----
 
-bug haul-not-reopened 'explore batch/insists-on-rscan' 'FAILED, deadlock' \
-    lib/crab/row.c 'reopen_until(rows, count, scanned);' 'reopen_until(rows, count == 1, scanned);'
+bug reader-looks-before-publishing 'explore latch/revoke' "$unguarded" \
+    lib/latch/latch.h 'slot_publish(own, slot, l, (slot_tag)mode);' 'uint64_t word = latch_peek(l);
+    slot_publish(own, slot, l, (slot_tag)mode);' \
+    lib/latch/latch.h 'likely(latch_admits_slot(latch_peek(l), mode)' 'likely(latch_admits_slot(word, mode)'
 
-bug haul-waits-holding-leaves 'explore pause/thin/visitor-and-batch/*' 'FAILED, held up' \
-    "${unasserted[@]}" lib/crab/haul.c 'haul_drop(h);
-    wait_out' 'wait_out' lib/crab/haul.c 'h->stalls++;' 'haul_drop(h), h->stalls++;'
+bug reader-looks-at-sharers-first 'explore latch/join' "$unguarded" \
+    lib/latch/latch.h 'latch_admits_slot(latch_peek(l), mode) && sharers_have(&l->sharers, own)' \
+    'sharers_have(&l->sharers, own) && latch_admits_slot(latch_peek(l), mode)'
 
-bug batch-reads-beside-swap 'explore batch/insists-on-swap' "$wrong" \
-    lib/ops/batch.c 'haul_close(&b->leaves);' '' \
-    lib/ops/batch.c 'return CRAB_OK;' 'haul_close(&b->leaves);
+bug sharer-joins-uncounted 'explore latch/join' "$unguarded" \
+    lib/latch/latch.c '!count_in(l, COUNTED_READ, word, LATCH_CLOSED)' 'false' \
+    lib/latch/latch.c 'latch_release_counted(l, COUNTED_READ);' 'slot_publish(own, slot, l, (slot_tag)mode);
+        return true;'
+
+bug failed-drain-forgets-sharers 'explore latch/revoke' "$unguarded" \
+    lib/latch/latch.c 'HOOK_EVENT(EVENT_REVOCATION);' 'step_store(&l->sharers, 0, RELAXED);'
+
+bug busy-slot-counts-as-walked 'explore latch/revoke-once' "$unguarded" \
+    lib/latch/latch.c '? sharers : 0;' '? sharers : sharers;'
+
+bug shared-bit-names-one-thread 'explore latch/two-bits' "$unguarded" \
+    lib/latch/slots.c 'sharers |= sharers << bits;' 'continue;'
+
+bug shared-bit-trusted-by-overwrite 'explore latch/bit-set-for-overwrite' "$unguarded" \
+    lib/latch/latch.h '(mode == LATCH_READ ||' '(mode != LATCH_SCAN ||'
+
+bug shared-bit-trusted-by-scan 'explore latch/bit-set-for-scan' "$unguarded" \
+    lib/latch/latch.h '(mode == LATCH_READ ||' '(mode != LATCH_OVERWRITE ||'
+
+bug writer-skips-far-slots 'explore latch/far-slots' "$unguarded" \
+    lib/latch/slots.c 'return drain_thread(slots, FAR_SLOT, query);' 'return true;'
+
+bug writer-reads-one-leaf-slot 'explore latch/revoke-second-leaf' "$unguarded" \
+    lib/latch/slots.c 'LEAF_SLOT ? SNAPSHOT_SLOT :' 'LEAF_SLOT ? first + 1 :'
+
+bug scan-beside-overwrite 'explore latch/overwrite-and-scan' "$unguarded" \
+    lib/latch/latch.h 'LATCH_PENDING | LATCH_OVERWRITABLE :' 'LATCH_PENDING :'
+
+bug overwrite-beside-counted-scan 'explore latch/overwrite-and-scan' "$unguarded" \
+    lib/latch/latch.h 'LATCH_OVERWRITABLE | LATCH_PENDING | LATCH_SCANNERS' 'LATCH_OVERWRITABLE | LATCH_PENDING'
+
+bug waiting-scan-leaves-overwrites 'explore latch/overwrite-and-scan' "$unguarded" \
+    lib/latch/latch.c 'expel_overwrites(l, true);' '(void)0;'
+
+# ---- Leaf sets ----
+
+bug hand-over-hand-scan 'explore change/thin/behind-and-ahead/scan/counted' "$wrong" \
+    lib/btree/walk.c 'if (leaf)' 'if (leaf && w->leaves.mode == LATCH_SCAN)
+        leafset_narrow(&w->leaves, w->start = leaf, leaf);
+    if (leaf)'
+
+bug sidestep-drops-leaf-behind 'explore latch/sidestep-over-empty' "$wrong" \
+    lib/btree/walk.c 'if (leaf)' 'if (leaf && w->leaves.mode == LATCH_EXCLUSIVE)
+        leafset_narrow(&w->leaves, w->start = leaf, leaf);
+    if (leaf)'
+
+bug set-clears-slots-in-order 'explore latch/revoke-second-leaf' "$unguarded" \
+    lib/crab/leafset.c 'while (s->slots_used > 0) {' 'for (int i = 0; s->slots_used > 0; i++) {' \
+    lib/crab/leafset.c 'int i = (int)--s->slots_used;' 's->slots_used--;'
+
+unreopened=(lib/crab/leafset.c 'latch_reopen(&leaf->latch);' '(void)0;'
+    lib/crab/leafset.c 'if (!latch_close(&leaf->latch))'
+    'if (!(leaf->latch.word & LATCH_CLOSED) && !latch_close(&leaf->latch))')
+
+bug merge-not-reopened 'explore latch/merge-in-order' 'FAILED, deadlock' "${unreopened[@]}"
+bug batch-not-reopened 'explore batch/in-order-on-rscan' 'FAILED, deadlock' "${unreopened[@]}"
+
+bug set-keeps-retired-leaf 'explore latch/merges-in-order' "$freed" \
+    lib/crab/leafset.c 'if (first.leaf->retired)' 'if (false)'
+
+bug batch-does-not-check-version 'explore batch/in-order-on-split' 'FAILED, (wrong answer|lin|invariant)' \
+    lib/crab/leafset.c 'next.leaf, next.version)' 'next.leaf, ANY_VERSION)'
+
+bug blocked-set-waits-holding-leaves 'explore pause/thin/visitor-and-batch/*' "$held_up" \
+    "${unasserted[@]}" lib/crab/leafset.c 'leafset_release(s);
+    assert_holds_nothing(c);' '' \
+    lib/crab/leafset.c 'leaf_unpin(c->tree, busy.leaf);' 'leaf_unpin(c->tree, busy.leaf);
+    leafset_release(s);'
+
+bug batch-reads-beside-overwrite 'explore batch/in-order-on-overwrite' "$wrong" \
+    lib/batch/plan.c 'leafset_close(&b->leaves);' '' \
+    lib/batch/plan.c 'return CRAB_OK;' 'leafset_close(&b->leaves);
     return CRAB_OK;'
 
-bug handful-skips-a-leaf 'explore batch/hurried-gets' 'FAILED, unlatched write' \
-    lib/crab/handful.h 'handful_has(h, to.leaf);' 'h->count > 0;'
+bug batch-skips-a-leaf 'explore batch/idle-gets' 'FAILED, unlatched write' \
+    "${unasserted[@]}" lib/crab/leafset.c 'has = is_in_last_run(s, to.leaf);' 'has = s->count > 0;'
 
-bug hurried-batch-ignores-a-snapshot 'explore batch/hurried-open' "$wrong" \
-    lib/ops/apply.c 'if (snapshots_are_open(b->tree))' 'if (snapshots_are_open(b->tree) && false)'
+bug batch-ignores-a-snapshot 'explore batch/open' "$wrong" \
+    lib/batch/effect.c 'saving_begin(b->leaves.call)' 'NOT_HELD'
 
 # ---- Snapshots ----
 
-bug open-does-not-drain-swaps 'explore snapshot/open-and-swap' "$wrong" \
-    lib/ops/snapshot.c 'if (tree->swaps)' 'if (false)'
+bug open-does-not-drain-overwrites 'explore snapshot/open-and-overwrite' "$wrong" \
+    lib/snapshot/snapshot.c 'if (tree->shares_overwrites)' 'if (false)'
 
-bug swap-does-not-name-its-tree 'explore snapshot/open-and-swap' "$wrong" \
-    lib/ops/write.c 'slots_will_swap_in(c->user.slots, c->tree);' '(void)0;'
+bug overwrite-does-not-name-its-tree 'explore snapshot/open-and-overwrite' "$wrong" \
+    lib/btree/overwrite.c '(const void *)c->tree, RELEASE' '(const void *)NULL, RELEASE'
 
-bug swap-does-not-look-again 'explore snapshot/open-and-swap' "$wrong" \
-    lib/ops/write.c '? !snapshots_are_open(c->tree)' '? true'
+bug overwrite-does-not-look-again 'explore snapshot/open-and-overwrite' "$wrong" \
+    lib/btree/overwrite.c '? !snapshots_are_open(c->tree)' '? true'
 
 bug pop-narrows-before-saving 'explore snapshot/open-and-pop' "$wrong" \
-    lib/ops/ends.c 'undo_entries(c,' 'row_narrow(&end->leaves, c, end->leaf, end->leaf);
-    undo_entries(c,'
+    lib/btree/remove.c 'before_changing(c, w->leaf,' 'leafset_narrow(&w->leaves, w->leaf, w->leaf);
+    before_changing(c, w->leaf,'
 
 # It takes one entry, and hides the rest of the leaf.
 bug view-drops-leaf-first 'explore snapshot/get-forgotten' "$wrong" \
-    lib/ops/view.c 'bool view_open(' 'ALWAYS_INLINE bool strand_peek(strand *s);
+    lib/snapshot/view.c 'bool view_open(' 'ALWAYS_INLINE bool input_peek(merge_input *s);
 bool view_open(' \
-    lib/ops/view.c 'v->hold = snapshot ?' 'walk *w = &v->strands[0].walk;
+    lib/snapshot/view.c 'v->hold = snapshot ?' 'walk *w = &v->inputs[0].walk;
     if (snapshot) {
         w->finished &= walk_size(w) <= 1;
-        w->to = w->from + strand_peek(v->strands);
+        w->to = w->from + input_peek(v->inputs);
         walk_close(w);
     }
-    v->hold = snapshot ?' \
-    lib/ops/view.c 'walk_close(&v->strands[0].walk);' 'else
-        walk_close(&v->strands[0].walk);'
+    v->hold = snapshot ?'
 
-bug expiry-lets-swaps-in 'explore snapshot/expires-under-reader' "$wrong" \
-    lib/ops/undo.c 'snapshot_expire(snapshot);' \
+bug expiry-lets-overwrites-in 'explore snapshot/expires-under-reader' "$wrong" \
+    lib/snapshot/save.c 'snapshot_expire(snapshot);' \
     'snapshot_expire(snapshot), step_sub(&c->tree->snapshots, 1, SEQ_CST);' \
-    lib/ops/snapshot.c 'step_sub(&snapshot->tree->snapshots, 1, SEQ_CST);' \
+    lib/snapshot/snapshot.c 'step_sub(&snapshot->tree->snapshots, 1, SEQ_CST);' \
     'step_store(&snapshot->tree->snapshots, 0, SEQ_CST);'
 
 bug private-tree-made-twice 'explore snapshot/first-saves-race' "$wrong" \
-    lib/ops/undo.c '!step_cas(&snapshot->records[which], &saved, fresh, RELEASE)' \
+    lib/snapshot/save.c '!step_cas(&snapshot->records[which], &saved, fresh, RELEASE)' \
     '(step_store(&snapshot->records[which], fresh, RELEASE), false)'
 
 bug write-fails-for-snapshot 'explore snapshot/reclaim-and-close' 'FAILED, wrong answer.*memory' \
-    lib/ops/snapshot.c 'if (so_far->made == 0)' 'so_far->sheddings = sheddings_of(tree);
+    lib/snapshot/snapshot.c 'if (so_far->made == 0)' 'so_far->sheddings = sheddings_of(tree);
     if (so_far->made == 0)'
 
-bug estimate-does-not-latch 'explore change/tall/collapse/estimate/*' "$freed" \
-    lib/ops/estimate.c 'drop_shared(&c, &tree->top, LATCH_LOOK, TOP_LEVEL, hold);' '' \
-    lib/ops/estimate.c 'size_t estimate = ' 'drop_shared(&c, &tree->top, LATCH_LOOK, TOP_LEVEL, hold);
-    size_t estimate = '
+# ---- Parking and waking ----
 
-# ---- Lost wake-ups ----
+bug waiter-does-not-look-again 'explore latch/writers-park' "$lost" \
+    lib/latch/latch.c 'if (!(word & bits) || is_outdated' 'if (is_outdated'
 
-bug writer-forgets-waiters 'explore latch/readers-sleep' "$lost" \
-    lib/latch/latch.c 'LATCH_WAITERS | LATCH_DEBTORS' 'LATCH_DEBTORS'
+bug writer-forgets-readers 'explore latch/readers-park' "$lost" \
+    lib/latch/latch.c '? WAIT_FOR_ANYTHING :' '? WAIT_FOR_ANYTHING - WAIT_TO_READ :'
 
-bug writer-forgets-debtors 'explore latch/give-way' "$lost" \
-    lib/latch/latch.c 'LATCH_WAITERS | LATCH_DEBTORS' 'LATCH_WAITERS'
+bug writer-forgets-yielders 'explore latch/yield' "$lost" \
+    lib/latch/latch.c '? WAIT_FOR_ANYTHING :' '? WAIT_FOR_ANYTHING - WAIT_TO_YIELD :'
 
-bug writer-forgets-next-ticket 'explore latch/writers-sleep' "$lost" \
-    lib/latch/latch.c 'if (unlikely(next))' 'if (next && false)'
+bug writer-forgets-third-writer 'explore latch/writers-park' "$lost" \
+    lib/latch/latch.c 'lot_has_waiter(b, l) ? 0 : LATCH_PARKED' 'LATCH_PARKED'
 
-bug reader-forgets-writer 'explore latch/readers-sleep' "$lost" \
-    lib/latch/latch.c 'wake(l, word, woken);' ''
+bug reader-forgets-writer 'explore latch/readers-park' "$lost" \
+    lib/latch/latch.c ': (word & (LATCH_READERS | LATCH_CLOSED)) == LATCH_CLOSED' ': false'
 
-bug scan-reopens-silently 'explore latch/scans-sleep' "$lost" \
-    lib/latch/latch.c 'reopens & LATCH_SLEEPERS' '0'
+bug scan-forgets-writer 'explore latch/scans-park' "$lost" \
+    lib/latch/latch.c '? !(word & LATCH_SCANNERS)' '? false'
 
-bug row-reopens-silently 'explore latch/row-insists' "$lost" \
-    lib/latch/latch.c 'RELEASE), LATCH_WAITERS)' 'RELEASE), 0)'
+bug set-reopens-silently 'explore latch/merge-in-order' "$lost" \
+    lib/latch/latch.c 'open_latch(l, LATCH_CLOSED, CHANGED_NOTHING);' \
+    'step_and(&l->word, ~LATCH_CLOSED, RELEASE);'
 
 bug drain-gives-up-silently 'explore latch/revoke' "$lost" \
-    lib/latch/latch.c 'wake(l, word, LATCH_WAITERS);' ''
+    lib/latch/latch.c 'open_latch(l, LATCH_PENDING | LATCH_CLOSED, CHANGED_NOTHING);' \
+    'step_and(&l->word, ~(LATCH_PENDING | LATCH_CLOSED), RELEASE);'
 
-bug leaver-forgets-line 'explore latch/lapse-first-in-line' "$lost" \
-    lib/latch/latch.c 'park_wake(&l->serving, UINT32_MAX);' ''
+bug version-changes-silently 'explore pause/full-tuned/updater/get/*' "$held_up" \
+    lib/latch/latch.c 'lot_wake(l, WAIT_FOR_ANYTHING);' '(void)0;'
 
-bug leaver-keeps-ticket 'explore latch/lapse-first-in-line' 'FAILED, (deadlock|latch not idle)' \
-    lib/latch/latch.c 'call_ticket(l, ticket + 1);
-    step_and' 'step_and'
+bug waiter-parks-on-old-version 'explore pause/full-tuned/updater/get/*' "$held_up" \
+    lib/latch/latch.c '|| is_outdated(l, version)) {' '|| (is_outdated(l, version) && false)) {'
 
-bug leaver-stays-in-count 'explore latch/lapse-in-count' 'FAILED, (deadlock|latch not idle)' \
-    lib/latch/latch.c 'latch_release_counted(l, hold);
-    return NOT_HELD;' 'return NOT_HELD;'
+bug slot-cleared-silently 'explore latch/revoke-once' "$lost" \
+    lib/latch/slots.c 'if (requests & WAKE_WAITERS)' 'if (false)'
+
+bug slot-waiter-does-not-look-again 'explore latch/revoke-once' "$lost" \
+    lib/latch/slots.c 'fitting_tag(slots, step_load(slot, SEQ_CST), query) & query->sleeps_on' 'true'
+
+bug fast-path-wakes-nobody 'explore latch/revoke-once' "$lost" \
+    lib/btree/get.c 'slots_between_calls(c->slots);' '(void)0;'
+
+bug mutex-forgets-second-sleeper 'explore latch/writers-park' "$lost" \
+    lib/platform/mutex.c 'step_exchange(&m->state, MUTEX_AWAITED,' 'step_exchange(&m->state, MUTEX_HELD,' \
+    lib/platform/mutex.c 'os_sleep(&m->state, MUTEX_AWAITED,' \
+    'step_cas(&m->state, &(uint32_t){MUTEX_HELD}, MUTEX_AWAITED, RELAXED),
+            os_sleep(&m->state, MUTEX_AWAITED,'
+
+bug stray-wake-ends-parking 'explore latch/stray-wakes' 'FAILED, ' \
+    lib/latch/lot.c 'while (step_load(&self->asleep, ACQUIRE))' 'while (!step_load(&self->asleep, ACQUIRE) && false)'
+
+# ---- Latches that share a bucket ----
+
+bug wake-takes-another-latchs-writer 'explore latch/one-bucket' "$lost" \
+    lib/latch/lot.c 'w->address != address || ' ''
+
+bug waiter-hidden-behind-another 'explore latch/one-bucket-readers' "$lost" \
+    lib/latch/lot.c 'w->address != address || !(w->kind & kinds)) {' 'w->address != address)
+            break;
+        if (!(w->kind & kinds)) {'
+
+# ---- Hand-over ----
+
+bug hand-over-to-two-writers 'explore latch/hand-over-to-writers' "$unguarded" \
+    lib/latch/latch.c 'lot_take(b, l, kinds, true)' 'lot_take(b, l, kinds, false)'
+
+bug hand-over-leaves-latch-free 'explore latch/hand-over-to-writers' "$unguarded" \
+    lib/latch/latch.c '== WAIT_TO_WRITE  ? LATCH_PENDING' '== WAIT_TO_WRITE  ? 0'
+
+bug hand-over-unnoticed 'explore latch/hand-over-to-readers' "$stuck" \
+    lib/latch/latch.c 'WAIT_TO_SCAN};
+    while (!self.granted) {' 'WAIT_TO_SCAN};
+    for (;;) {'
+
+bug hand-over-to-a-yielder 'explore latch/hand-over-and-yield' "$stuck" \
+    lib/latch/latch.c ' && w->kind <= WAIT_TO_WRITE' ''
 
 # ---- Memory orders ----
 
@@ -247,54 +385,51 @@ bug leaver-stays-in-count 'explore latch/lapse-in-count' 'FAILED, (deadlock|latc
 revoke='explore latch/revoke-once'
 
 bug order-publish-by-release-store "$revoke" "$unguarded" \
-    lib/latch/slots.h 'step_exchange(&own->slot[slot], name, SEQ_CST)' \
-    'step_store(&own->slot[slot], name, RELEASE)'
+    lib/latch/slots.h 'step_exchange(&own->slot[slot], (uintptr_t)address + tag, SEQ_CST)' \
+    'step_store(&own->slot[slot], (uintptr_t)address + tag, RELEASE)'
 bug order-second-look-acquire "$revoke" "$unguarded" \
     lib/latch/latch.h '&l->word, SEQ_CST' '&l->word, ACQUIRE'
-bug order-shut-acq-rel "$revoke" "$unguarded" \
+bug order-pending-acq-rel "$revoke" "$unguarded" \
     lib/latch/latch.h 'seen, word, SEQ_CST' 'seen, word, ACQ_REL'
 bug order-slot-walk-acquire "$revoke" "$unguarded" \
     lib/latch/slots.c 'name = step_load(&slots->slot[i], SEQ_CST)' 'name = step_load(&slots->slot[i], ACQUIRE)'
 
-# The same pattern, around the wide slots, the list of threads and the tickets.
-bug order-wide-by-release-store 'explore latch/wide-slots' "$unguarded" \
-    lib/latch/slots.h 'wide, SEQ_CST)' 'wide, RELEASE)'
-bug order-listing-look-acquire 'explore latch/sweep-in-one-call' "$unguarded" \
-    lib/latch/slots.h 'listing, SEQ_CST)' 'listing, ACQUIRE)'
-bug order-ticket-look-acquire 'explore latch/writers-sleep' "$lost" \
-    lib/latch/latch.c 'next_ticket, SEQ_CST) !=' 'next_ticket, ACQUIRE) !='
-bug order-list-look-acquire 'explore latch/sweep' "$unguarded" \
-    lib/latch/slots.c 'step_load(&block->listed, SEQ_CST)' 'step_load(&block->listed, ACQUIRE)'
+# The same pattern, around the far slots, the guard and the version.
+bug order-far-by-release-store 'explore latch/far-slots' "$unguarded" \
+    lib/btree/get_many.c 'SEE_FAR_SLOTS, SEQ_CST' 'SEE_FAR_SLOTS, RELEASE'
+bug order-link-by-release-store 'explore latch/left-of-merge' 'FAILED, (use after free|.*freeing)' \
+    lib/crab/pin.h 'leaf, SEQ_CST' 'leaf, RELEASE'
+bug order-link-look-acquire 'explore latch/left-of-merge' 'FAILED, (use after free|.*freeing)' \
+    lib/crab/pin.h 'prev, SEQ_CST' 'prev, ACQUIRE'
+bug order-guarders-look-acquire 'explore latch/first-guard' 'FAILED, (use after free|.*freeing)' \
+    lib/crab/pin.c 'guarders, SEQ_CST' 'guarders, ACQUIRE'
+bug order-version-acq-rel 'explore latch/parks-on-split' "$held_up" \
+    lib/latch/latch.c '&l->version, 1, SEQ_CST' '&l->version, 1, ACQ_REL'
 
-# And between a swap's slot and the count of snapshots.
-bug order-open-acq-rel 'explore snapshot/open-and-unseen-swap' "$wrong" \
-    lib/ops/snapshot.c 'step_add(&tree->snapshots, 1, SEQ_CST)' 'step_add(&tree->snapshots, 1, ACQ_REL)'
-bug order-snapshots-look-acquire 'explore snapshot/open-and-unseen-swap' "$wrong" \
-    lib/ops/undo.h '&tree->snapshots, SEQ_CST' '&tree->snapshots, ACQUIRE'
+# And between an overwrite's slot and the count of snapshots.
+bug order-open-acq-rel 'explore snapshot/open-and-unseen-overwrite' "$wrong" \
+    lib/snapshot/snapshot.c 'step_add(&tree->snapshots, 1, SEQ_CST)' 'step_add(&tree->snapshots, 1, ACQ_REL)'
+bug order-snapshots-look-acquire 'explore snapshot/open-and-unseen-overwrite' "$wrong" \
+    lib/btree/snapshots.h '&tree->snapshots, SEQ_CST' '&tree->snapshots, ACQUIRE'
 
-# The slot is what publishes `swaps_in`.
-bug order-swaps-in-after-slot 'explore snapshot/open-and-swap' "$wrong" \
-    lib/ops/write.c 'if (shares)
-        slots_will_swap_in(c->user.slots, c->tree);' '' \
-    lib/ops/write.c 'likely(where.spot.found ? !snapshots_are_open(c->tree) : !adds))' \
-    '(where.spot.found ? !snapshots_are_open(c->tree) && (slots_will_swap_in(c->user.slots, c->tree), true) : !adds))'
+# The slot is what publishes `overwrites_in`.
+bug order-overwrites-in-after-slot 'explore snapshot/open-and-overwrite' "$wrong" \
+    lib/btree/overwrite.c 'if (shares) /*' 'if (false) /*' \
+    lib/btree/overwrite.c '? !snapshots_are_open(c->tree)' '? !snapshots_are_open(c->tree) &&
+        (step_store(&c->slots->overwrites_in, (const void *)c->tree, RELEASE), true)'
 
 # A release and an acquire, which hand a node from one thread to the next.
-bug order-writer-release-relaxed 'explore latch/readers-sleep' "$unordered" \
-    lib/latch/latch.c 'RELEASE));
-    wake(l, word, LATCH_WAITERS |' 'RELAXED));
-    wake(l, word, LATCH_WAITERS |'
-bug order-reader-release-relaxed 'explore latch/readers-sleep' "$unordered" \
-    lib/latch/latch.c '~woken, RELEASE' '~woken, RELAXED'
+bug order-writer-release-relaxed 'explore latch/readers-park' "$unordered" \
+    lib/latch/latch.c 'hint), RELEASE)' 'hint), RELAXED)'
+bug order-reader-release-relaxed 'explore latch/readers-park' "$unordered" \
+    lib/latch/latch.c 'one_holder(hold), RELEASE' 'one_holder(hold), RELAXED'
 bug order-slot-release-relaxed "$revoke" "$unordered" \
     lib/latch/slots.h '0, RELEASE)' '0, RELAXED)'
-bug order-swaps-drained-relaxed 'explore latch/swap-and-scans' "$unordered" \
-    lib/latch/latch.c 'INSIDE, RELEASE' 'INSIDE, RELAXED'
+bug order-hand-over-relaxed 'explore latch/hand-over-to-readers' "$unordered" \
+    lib/latch/lot.c 'false, RELEASE' 'false, RELAXED'
 bug order-unpin-relaxed 'explore latch/stale-after-merge' "$unordered" \
     lib/crab/pin.c 'by, ACQ_REL' 'by, RELAXED'
-bug order-link-relaxed 'explore latch/left-of-split' "$unordered" \
-    lib/crab/pin.c 'set, ACQ_REL' 'set, RELAXED'
 bug order-private-tree-release-relaxed 'explore snapshot/first-saves-race' "$unordered" \
-    lib/ops/undo.c 'fresh, RELEASE)' 'fresh, RELAXED)'
+    lib/snapshot/save.c 'fresh, RELEASE)' 'fresh, RELAXED)'
 bug order-private-tree-look-relaxed 'explore snapshot/get-beside-first-save' "$unordered" \
-    lib/ops/undo.h '[which], ACQUIRE)' '[which], RELAXED)'
+    lib/snapshot/save.h '[which], ACQUIRE)' '[which], RELAXED)'

@@ -4,33 +4,43 @@
 # ---- Wrong answers, for crab-stress ----
 
 bug hand-over-hand-scan-by-threads 'stress 5' 'not linearizable' \
-    lib/crab/walk.c 'walk_arrive(w, leaf, 0,' 'if (w->kind == WALK_TO_VISIT) {
-        drop_shared(w->call, &w->leaf->latch, w->mode, 0, hold);
-        w->steps = 0;
-        w->start = leaf;
-    }
-    walk_arrive(w, leaf, 0,'
+    lib/range/scan.c '&& walk_step(&w))
+        continue;' '&& walk_step(&w)) {
+        leafset *s = &w.leaves;
+        drop_latch(&c, &w.start->latch, COUNTED_SCAN);
+        s->only = (leaf_run){w.start = w.leaf, w.leaf, 1};
+    }' \
+    lib/btree/walk.h 'mode, SET_SLOTS)' 'mode, kind == WALK_TO_VISIT ? 0 : SET_SLOTS)'
 
 bug batch-goes-left-by-threads 'stress 5' 'not linearizable' \
-    lib/ops/get_many.c 'search_child(tree, l->at.n, p, v)' 'search_child(tree, l->at.n, p, v) / 2'
+    lib/btree/get_many.c 'search_child(tree, l->at.n, p, v)' 'search_child(tree, l->at.n, p, v) / 2'
 
 # But not one that has left the tree, whose links may lead to freed memory and so to any failure.
 # Under duplicates it walks on into a lesser key's values.
 bug waiting-lookup-trusts-its-leaf 'stress 5' "not linearizable|which is another key's" \
-    lib/crab/crab.c '== busy.version)' \
-    '== busy.version || (mode == LATCH_LOOK && !busy.leaf->retired))'
+    lib/crab/crab.c 'hold = wait_for_leaf(c, leaf, writes ? LATCH_EXCLUSIVE : mode, busy.version);' \
+    'hold = wait_for_leaf(c, leaf, writes ? LATCH_EXCLUSIVE : mode,
+                         mode == LATCH_READ ? ANY_VERSION : busy.version);
+    if (mode == LATCH_READ && leaf->retired) {
+        drop_latch(c, &leaf->latch, hold);
+        hold = NOT_HELD;
+    }'
 
-# Two swaps of one key can then both succeed, which a pin must not hide.
-bug swap-in-two-steps 'stress 5' 'not linearizable' \
-    lib/ops/write.c '*was = step_exchange(' \
-    '*was = value_load(where.leaf, where.spot.at, v.format);
+# Two overwrites of one key can then both succeed, which a pin must not hide.
+bug overwrite-in-two-steps 'stress 5' 'not linearizable' \
+    lib/btree/overwrite.c 'was = step_exchange(' \
+    'was = value_load(where.leaf, where.spot.at, v.format);
     step_exchange('
+
+# A reader that a leaf's writer has missed can fail in any way, so the report is the round's tuning.
+bug writer-misses-who-shares-a-bit 'stress 5' '[12] sharer bit' \
+    lib/latch/slots.c 'bits < BLOCK_THREADS;' 'bits < BLOCK_THREADS && (query->slot != LEAF_SLOT || query->tree);'
 
 # ---- Batches, snapshots and moves, for crab-stress ----
 
 # Only where nothing can fail, so that one thread alone would never notice.
 bug batch-lets-go-after-one-step 'stress 5' 'not linearizable' \
-    lib/ops/apply.c 'RETURN_RECLAIMING(tree, apply_once(tree, steps, n));' \
+    lib/batch/apply.c 'RETURN_RECLAIMING(tree, apply_once(tree, steps, n));' \
     'if (n == 2 && steps[0].kind < CRAB_STEP_EXPECT && steps[1].kind == CRAB_STEP_REMOVE &&
         apply_once(tree, steps, 1) == CRAB_OK) {
         while (apply_once(tree, steps + 1, 1) != CRAB_OK)
@@ -39,34 +49,17 @@ bug batch-lets-go-after-one-step 'stress 5' 'not linearizable' \
     }
     RETURN_RECLAIMING(tree, apply_once(tree, steps, n));'
 
-bug hurried-batch-writes-late 'stress 5' 'not linearizable' \
-    lib/ops/apply.c 'bool done = plan_in_a_hurry(&b, &leaves, &c, v) &&' \
-    'bool done = plan_in_a_hurry(&b, &leaves, &c, v);
-    if (done) {
-        handful_drop(&leaves, &c);
-        leaves.count = 0;
-        for (size_t i = 0; done && i < b.count; i++) {
-            probe p;
-            probe_set(&p, tree, b.targets[i].key, 0, v);
-            place now = handful_take(&leaves, &c, &p, v);
-            done = now.hold != NOT_HELD && now.spot.found == b.targets[i].was_there;
-            b.targets[i].leaf = now.leaf;
-            b.targets[i].at = now.spot.at;
-        }
-    }
-    done = done &&'
-
 bug remove-saves-nothing-by-threads 'stress 5' 'not linearizable' \
-    lib/ops/write.c 'undo_entries(c, where.leaf, where.spot.at, 1, REMOVES);' 'HOOK_UNDO();'
+    lib/btree/remove.c 'before_changing(c, where.leaf, where.spot.at, 1, REMOVES);' 'HOOK_UNDO();'
 
-bug open-leaves-a-swap-by-threads 'stress 5' 'not linearizable' \
-    lib/ops/snapshot.c 'if (tree->swaps)' 'if (false)'
+bug open-leaves-an-overwrite-by-threads 'stress 5' 'not linearizable' \
+    lib/snapshot/snapshot.c 'if (tree->shares_overwrites)' 'if (false)'
 
 bug cursor-outlives-its-snapshot 'stress 5' 'after its snapshot had expired' \
-    lib/ops/cursor.c 'if (cursor->snapshot && snapshot_has_expired(cursor->snapshot))' 'if (false)'
+    lib/range/cursor.c 'if (cursor->snapshot && snapshot_has_expired(cursor->snapshot))' 'if (false)'
 
 bug resume-repeats-by-threads 'stress 5' 'not linearizable' \
-    lib/ops/cursor.c 'move_past(cursor, key, value);
+    lib/range/cursor.c 'move_past(cursor, key, value);
     }' 'move_past(cursor, key, value);
         starting_edge(cursor)->after ^= true;
     }'
@@ -77,82 +70,98 @@ visitor='hang latch paused/an_ascending*'
 
 # The assertions on latch order are silenced, so that the test has to meet the stall.
 bug waiter-keeps-its-parent "$visitor" "$hangs" \
-    lib/crab/latch_order.c 'if (condition)' 'if (true)' \
-    lib/crab/crab.c 'drop_inner(c, parent);
-
-    hold = wait_while_needed(c, busy, mode);' 'hold = wait_while_needed(c, busy, mode);
+    lib/crab/holdings.c 'if (condition)' 'if (true)' \
+    lib/crab/crab.c 'leaf_pin(leaf);
+    drop_inner(c, parent);' 'leaf_pin(leaf);' \
+    lib/crab/crab.c 'mode, busy.version);' 'mode, busy.version);
     drop_inner(c, parent);'
 
-bug waiting-writer-shuts-out-lookups "$visitor" "$hangs" \
-    lib/latch/latch.c 'wait_while(l, user, LATCH_SCANNERS,' 'step_or(&l->word, LATCH_SHUT, SEQ_CST);
-    wait_while(l, user, LATCH_SCANNERS,'
+bug pending-writer-keeps-out-lookups "$visitor" "$hangs" \
+    lib/latch/latch.c 'await_empty(l, LATCH_SCANNERS);' 'step_or(&l->word, LATCH_CLOSED, SEQ_CST);
+    await_empty(l, LATCH_SCANNERS);
+    latch_reopen(l);'
 
-bug update-mends-for-another "$visitor" "$hangs" \
-    lib/ops/update.c 'if (reshapes)
-        drop_or_mend' 'if (true)
-        drop_or_mend'
+bug update-rebalances-for-another "$visitor" "$hangs" \
+    lib/btree/update.c 'if (reshapes)
+        drop_or_rebalance' 'if (true)
+        drop_or_rebalance'
 
 bug split-allocates-under-its-path 'threads latch paused/an_allocator*' 'holds_an_inner_node' \
-    lib/ops/insert.c 'path_drop(way, job->call);' 'node_free(job->call->tree, node_create(job->call->tree, 1));
-        path_drop(way, job->call);'
+    lib/btree/split.c 'add_separator(job, &way, separator);' 'add_separator(job, &way, separator);
+    node_free(tree, node_create(tree, 1));'
 
-bug scan-never-gives-way 'hang thread progress/a_writer*' "$hangs" \
-    lib/crab/crab.c 'if (pays)' 'if (pays && false)'
+bug scan-never-yields 'hang thread progress/a_writer*' "$hangs" \
+    lib/crab/crab.c 'if (waits) {' 'if (waits && false) {'
 
-bug grace-has-no-bound 'threads latch turns/grace_is*' 'grace_ends <=' \
-    lib/latch/latch.c 'grace < LONGEST_GRACE ?' 'true ?'
+bug new-version-wakes-nobody 'hang thread moved_keys/*' "$hangs" \
+    lib/latch/latch.c 'lot_wake(l, WAIT_FOR_ANYTHING);' 'lot_wake(l, 0);'
 
-bug grace-never-ends 'threads latch turns/grace_is*' 'PEEK\(r->entries\)' \
-    lib/latch/latch.c 'start < this_thread.grace_ends' 'this_thread.grace_ends'
+in_order='threads latch in_order/*'
 
-bug grace-starves-a-writer 'threads latch turns/grace_lets*' 'PEEK\(r->entries\)' \
-    lib/latch/latch.c 'passes <= PASSES_IN_GRACE' 'passes > 0'
+bug pop-never-waits-in-order "$in_order" 'MOST_RETRIES \(errand 1' \
+    lib/crab/leafset.c '>= TUNE_RETRIES;' '>= TUNE_RETRIES && s->runs != &s->only;'
 
-bug waiter-never-looks-again 'hang thread moved_keys/*' "$hangs" \
-    lib/latch/latch.c 'user->terms && user->terms->lapsed' 'user->terms && false'
+bug batch-never-waits-in-order "$in_order" 'MOST_RETRIES \(errand 0' \
+    lib/crab/leafset.c '>= TUNE_RETRIES;' '>= TUNE_RETRIES && s->runs == &s->only;'
 
-bug row-never-insists 'hang thread progress/a_pop*' "$hangs" \
-    lib/crab/row.c '>= TUNE_STALLS' '== 0'
+bug merge-ignores-the-guard 'threads latch guard/a_merge*' 'falls_asleep\(merger\)' \
+    lib/crab/pin.c 'step_load(&tree->guarders, SEQ_CST)' '0'
 
-bug batch-never-insists 'hang thread progress/a_batch*' "$hangs" \
-    lib/crab/haul.c '>= TUNE_STALLS' '>= TUNE_STALLS && false'
+# ---- Parking and sharers ----
 
-bug reservation-is-ignored 'threads latch turns/a_newcomer*' 'admits\(r, AS_WRITER\)' \
-    lib/latch/latch.c 'LATCH_TURN | LATCH_RESERVED | LATCH_SCANNERS' 'LATCH_TURN | LATCH_SCANNERS' \
-    lib/latch/latch.h 'LATCH_RESERVED | LATCH_BIASED' 'LATCH_BIASED'
+bug latch-is-never-handed-over 'threads latch waiting/one_that*' 'EVENT_HAND_OVER' \
+    lib/latch/latch.c '>= TUNE_PATIENCE &&' '>= TUNE_PATIENCE && false &&'
 
-bug skipped-writer-reserves 'threads latch turns/a_writer_that_the_line*' 'COUNT_QUEUED' \
-    lib/latch/latch.c 'RELAXED) != ticket)' 'RELAXED) != ticket && false)'
+bug woken-writer-loses-its-place 'threads latch waiting/writers_are*' 'r->entries' \
+    lib/latch/lot.c 'self->wakes > 0 ?' 'false ?'
 
-# ---- Swaps ----
+bug wake-ignores-the-address 'hang latch waiting/a_release*' "$hangs|EVENT_PARK|r->entries" \
+    lib/latch/lot.c 'w->address != address || ' ''
 
-bug overwrite-takes-the-bias 'threads latch swaps/overwrites*' 'COUNT_REVOCATIONS|LATCH_BIASED' \
-    lib/ops/write.c 'shares ? LEAF_SLOT' 'false ? LEAF_SLOT'
+bug child-inherits-the-lot 'threads latch waiting/a_child*' 'WIFEXITED' \
+    lib/latch/slots.c 'lot_reset();' ''
 
-bug swap-beside-retain 'threads latch swaps/an_overwrite*' 'falls_asleep\(writer\)' \
-    lib/ops/life.c 'swaps = !o->retain &&' 'swaps ='
+bug writer-reads-one-block-of-slots 'threads latch slots/each_live*' 'falls_asleep\(writer\)' \
+    lib/latch/slots.c 'if (!drain_thread(' 'if (block == &first_block && !drain_thread('
 
-bug scan-leaves-a-swap-inside 'threads latch latch/modes*' 'falls_asleep\(other\)' \
-    lib/latch/latch.c '!slots_drain(l, DRAIN_SWAPS | how)' 'false'
+bug core-is-given-up-inside-a-call 'threads latch slots/a_thread_that_is_asked*' 'calls_in_turn == 0' \
+    lib/latch/slots.h 'slots_answer(own, WAKE_WAITERS);' 'slots_answer(own, ~0U);' \
+    lib/latch/slots.h 'RELAXED) & WAKE_WAITERS))' 'RELAXED)))' \
+    lib/latch/slots.c '&& !this_thread.call ' ''
+
+bug idle-threads-are-asked-for-cores 'threads latch slots/a_waiter_asks*' '!is_asked' \
+    lib/latch/slots.c '&& is_inside_a_node(slots)' '&& (is_inside_a_node(slots) || true)'
+
+# ---- Overwrites ----
+
+bug overwrite-takes-the-bias 'threads latch overwrites/they*' 'EVENT_REVOCATION|LATCH_BIASED' \
+    lib/btree/overwrite.c 'shares ? LEAF_SLOT' 'false ? LEAF_SLOT' \
+    lib/btree/overwrite.c 'if (!has_fast_path(tree) ||' 'if (true ||'
+
+bug overwrite-beside-retain 'threads latch overwrites/an_overwrite*' 'falls_asleep\(writer\)' \
+    lib/btree/life.c 'shares_overwrites = !o->retain &&' 'shares_overwrites ='
+
+bug scan-leaves-an-overwrite-inside 'threads latch latch/modes*' 'falls_asleep\(other\)' \
+    lib/latch/latch.c '!drain_slots(l, step_load(&l->sharers, SEQ_CST), tag, sleeps' \
+    '!drain_slots(l, 0, tag, sleeps'
 
 # ---- What only a sanitizer sees ----
 
 values='crab-thread-tests threads.values'
 raced='ThreadSanitizer: data race'
-race=(lib/ops/write.c 'drop_after_swap(c, where);
-    return CRAB_REPLACED;' 'drop_after_swap(c, where);
-    static volatile unsigned overwrites;
+race=(lib/btree/overwrite.c 'if (old)
+        *old = was;' 'static volatile unsigned overwrites;
     overwrites++;
-    return CRAB_REPLACED;')
+    if (old)
+        *old = was;')
 
 bug race-under-gcc "suite tsan-gcc $values" "$raced" "${race[@]}"
 bug race-under-clang "suite tsan-clang $values" "$raced" "${race[@]}"
 
 bug writer-release-relaxed "suite tsan-gcc $values" "$raced" \
-    lib/latch/latch.c 'deed),
-                     RELEASE' 'deed), RELAXED'
+    lib/latch/latch.c 'hint), RELEASE' 'hint), RELAXED'
 bug reader-release-relaxed "suite tsan-clang $values" "$raced" \
-    lib/latch/latch.c '~woken, RELEASE' '~woken, RELAXED'
+    lib/latch/latch.c 'one_holder(hold), RELEASE' 'one_holder(hold), RELAXED'
 bug slot-release-relaxed "suite tsan-gcc $values" "$raced" \
     lib/latch/slots.h '0, RELEASE' '0, RELAXED'
 
@@ -160,12 +169,12 @@ bug slot-release-relaxed "suite tsan-gcc $values" "$raced" \
 in_criterion='suite asan crab-unit-tests unit.worked_example'
 
 bug leak "$in_criterion" 'LeakSanitizer: detected memory leaks' \
-    lib/ops/life.c '*tree = created;' '*tree = created;
+    lib/btree/life.c '*tree = created;' '*tree = created;
     static char *volatile lost;
     for (int i = 0; i < 8; i++)
         lost = strdup("lost");'
 
 bug undefined-behaviour "$in_criterion" 'runtime error: signed integer overflow' \
-    lib/ops/life.c '*tree = created;' '*tree = created;
+    lib/btree/life.c '*tree = created;' '*tree = created;
     static volatile int32_t most = INT32_MAX;
     most = most + 1;'
