@@ -3,6 +3,8 @@
 
 /* [10 ... 200], of byte keys. An update of an absent key splits it before the updater runs. */
 static const stage full_tuned = {"", "load 10 200", 0, 0, 0};
+/* [10 ... 80] [90 ... 120] [170 ... 240] */
+static const stage roomy = {"", "load 10 240; remove_range 130 160", 8, 3, 0};
 
 // clang-format off
 /* A waiter backs off, spins, sleeps, is woken for nothing, and only then is handed the latch. */
@@ -65,6 +67,8 @@ static const sketch paths[] = {
     {"revoke-twice", ON(LONE_LEAF), SLOTS, 2, 2, {"put 10", "put 10", "get 10"}, "revocation slot-wait"},
     {"revoke-from-scan", ON(LONE_LEAF), SLOTS, 2, 2, {"put 10", "values", "scan"}, "slot-wait reopen"},
     {"revoke-second-leaf", ON(TWO_LEAVES), SLOTS, 2, 3, {"put 30", "values"}, "slot-wait"},
+    /* The insert tries to spill into the visitor's leaf, gives up, and never comes back to it. */
+    {"sibling-passed-over", &roomy, SLOTS, 1, 1, {"paused scan 90 90", "insert 15", FREE "get 90"}, "reader-park leaf-split"},
     {"revoke-root", ON(LONE_LEAF), SLOTS, 2, 2, {"insert 15", "get 20; get 15"}, "root-growth slot-wait"},
     {"revoke-stray-wakes", ON(TWO_LEAVES), &fitful, 1, 2, {"put 10", "put 30", "scan"}, "slot-wait"},
     {"root-grows-above", ON(LENDER), COUNTS, 1, 2, {"insert 35", "remove 10"}, "root-growth"},
@@ -123,12 +127,12 @@ static const sketch paths[] = {
     {"two-step-left", ON(TWO_LEAVES), COUNTS, 1, 2, {"insert 15", "rscan", "rvalues"}, "mutex-wait"},
 
     /* The updater splits its leaf and then pauses. Those who were asleep by then leave. */
-    {"parks-on-split", &full_tuned, &packed, 2, 3, {"paused update_store 5", "get 200"}, "version-wake"},
-    {"woken-readers", &full_tuned, &packed, 1, 2, {"paused update_store 5", "get 200", "scan 200 200"},
+    {"parks-on-split", &full_tuned, &packed, 2, 3, {"paused update_store 5", FREE "get 200"}, "version-wake"},
+    {"woken-readers", &full_tuned, &packed, 1, 2, {"paused update_store 5", FREE "get 200", FREE "scan 200 200"},
      "version-wake hand-over"},
-    {"woken-writer", &full_tuned, &packed, 1, 2, {"paused update_store 5", "put 200", "put 10"},
+    {"woken-writer", &full_tuned, &packed, 1, 2, {"paused update_store 5", FREE "put 200", "put 10"},
      "version-wake hand-over writer-park"},
-    {"woken-writers", &full_tuned, &packed, 1, 1, {"paused update_keep 5", "put 200", "put 190", "put 10"},
+    {"woken-writers", &full_tuned, &packed, 1, 1, {"paused update_keep 5", FREE "put 200", FREE "put 190", "put 10"},
      "version-wake writer-park"},
 
     /* Leaf sets that are blocked. */

@@ -12,8 +12,11 @@ void visit_sketches(scenario_visitor *visit, const char *family, const sketch *r
         s.climate.weak_memory = true;
         s.climate.misses = misses;
         snprintf(s.name, sizeof s.name, "%s/%s", family, p->name);
-        for (; s.threads < MAX_THREADS && p->programs[s.threads]; s.threads++)
-            snprintf(s.programs[s.threads], PROGRAM_SIZE, "%s", p->programs[s.threads]);
+        for (; s.threads < MAX_THREADS && p->programs[s.threads]; s.threads++) {
+            bool is_free = *p->programs[s.threads] == *FREE;
+            s.bystanders |= (thread_set)is_free << s.threads;
+            snprintf(s.programs[s.threads], PROGRAM_SIZE, "%s", p->programs[s.threads] + is_free);
+        }
         visit(&s);
     }
 }

@@ -38,6 +38,8 @@ void visit_sketches(scenario_visitor *visit, const char *family, const sketch *r
 /* ([10] [30]) ([60] [80]), with the separators 30, 50 and 70 */
 #define TALL "load 10 80; remove 20; remove 40; remove 50; remove 70"
 #define OPEN "; open 1"
+/* Before a program: its thread must finish while a callback is paused. */
+#define FREE "!"
 
 #define COUNTS (&climates[BY_COUNTS])
 #define SLOTS (&climates[BY_SLOTS])

@@ -222,14 +222,14 @@ static void wait_for_the_first_version(worker *self)
 
 TEST(waiting, a_new_version_sends_away_all_who_came_for_the_old_while_it_is_still_held)
 {
-    enum { MODES = LATCH_EXCLUSIVE + 1 };
+    enum { MODES = LATCH_EXCLUSIVE + 1, LEAVERS = 2 * MODES };
     rig *r = rig_open(UNBIASED);
     visit v = rig_take(r, AS_WRITER);
-    worker *stayer = start_parked(enter_in_turn, r, 0), *leavers[2 * MODES];
-    for (unsigned i = 0; i < COUNT_OF(leavers); i++)
+    worker *stayer = start_parked(enter_in_turn, r, 0), *leavers[LEAVERS];
+    for (unsigned i = 0; i < LEAVERS; i++)
         leavers[i] = start_parked(wait_for_the_first_version, r, i % MODES);
     latch_invalidate(&r->latch);
-    for (unsigned i = 0; i < COUNT_OF(leavers); i++)
+    for (unsigned i = 0; i < LEAVERS; i++)
         join_worker(leavers[i]);
     run_workers(MODES, wait_for_the_first_version, r); /* nor does one that comes late park */
     REQUIRE(falls_asleep(stayer));

@@ -325,14 +325,14 @@ bug set-reopens-silently 'explore latch/merge-in-order' "$lost" \
     lib/latch/latch.c 'open_latch(l, LATCH_CLOSED, CHANGED_NOTHING);' \
     'step_and(&l->word, ~LATCH_CLOSED, RELEASE);'
 
-bug drain-gives-up-silently 'explore latch/revoke' "$lost" \
+bug drain-gives-up-silently 'explore latch/sibling-passed-over' 'FAILED, (lost wake-up|held up)' \
     lib/latch/latch.c 'open_latch(l, LATCH_PENDING | LATCH_CLOSED, CHANGED_NOTHING);' \
     'step_and(&l->word, ~(LATCH_PENDING | LATCH_CLOSED), RELEASE);'
 
 bug version-changes-silently 'explore pause/full-tuned/updater/get/*' "$held_up" \
     lib/latch/latch.c 'lot_wake(l, WAIT_FOR_ANYTHING);' '(void)0;'
 
-bug waiter-parks-on-old-version 'explore pause/full-tuned/updater/get/*' "$held_up" \
+bug waiter-parks-on-old-version 'explore latch/parks-on-split' "$held_up" \
     lib/latch/latch.c '|| is_outdated(l, version)) {' '|| (is_outdated(l, version) && false)) {'
 
 bug slot-cleared-silently 'explore latch/revoke-once' "$lost" \
@@ -389,7 +389,8 @@ bug order-publish-by-release-store "$revoke" "$unguarded" \
     'step_store(&own->slot[slot], (uintptr_t)address + tag, RELEASE)'
 bug order-second-look-acquire "$revoke" "$unguarded" \
     lib/latch/latch.h '&l->word, SEQ_CST' '&l->word, ACQUIRE'
-bug order-pending-acq-rel "$revoke" "$unguarded" \
+# A try reads the word again before the slots, so only a writer that waits depends on this one.
+bug order-pending-acq-rel 'explore latch/revoke-root' "$unguarded" \
     lib/latch/latch.h 'seen, word, SEQ_CST' 'seen, word, ACQ_REL'
 bug order-slot-walk-acquire "$revoke" "$unguarded" \
     lib/latch/slots.c 'name = step_load(&slots->slot[i], SEQ_CST)' 'name = step_load(&slots->slot[i], ACQUIRE)'
