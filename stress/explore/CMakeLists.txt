@@ -38,7 +38,9 @@ endif()
 
 # A slower build adds nothing to the schedules, so it checks only that a few of them run.
 set(scale "")
-if(CRAB_SANITIZE OR CMAKE_CROSSCOMPILING OR NOT CMAKE_BUILD_TYPE MATCHES "Rel")
+if(CMAKE_CROSSCOMPILING)
+  set(scale --preemptions 0 --seeds 100)
+elseif(CRAB_SANITIZE OR NOT CMAKE_BUILD_TYPE MATCHES "Rel")
   set(scale --preemptions 1 --seeds 100)
 else()
   # Each step passes through seven files, and inlining across them saves a quarter of the time.

@@ -23,7 +23,7 @@ static void *allocate(void *context, size_t size, size_t alignment)
 static void deallocate(void *context, void *block, size_t size)
 {
     scene *s = context;
-    if (block == s->guarded)
+    if ((uintptr_t)s->guarded - (uintptr_t)block < size) /* a node may start within its block */
         POKE(s->was_freed, true);
     explicit_bzero(block, size); /* so that a use after free shows in any build */
     free(block);
