@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.16)
-project(crabtree VERSION 1.2.0 LANGUAGES C DESCRIPTION "A concurrent in-memory B+ tree index")
+project(crabtree VERSION 1.3.0 LANGUAGES C DESCRIPTION "A concurrent in-memory B+ tree index")
 
 set(CRAB_TOP_LEVEL OFF)
 if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)

@@ -28,7 +28,8 @@
  *   - A visitor holds the leaves that its scan has read. Every lookup returns meanwhile, in those
  *     leaves too: get, get_many, first, last, cursors and snapshots. Writers of those leaves wait,
  *     and so may a scan of a leaf for which a writer waits.
- *   - An updater holds its key's leaf, and every call on that leaf waits.
+ *   - An updater holds its key's leaf, and every call on that leaf waits. So does the visitor of
+ *     crab_drain.
  *   - A call needs the leaves of its keys; the next leaf, if its range ends in the gap before that;
  *     and either sibling, for a removal that leaves its leaf under an eighth full, or under half if
  *     fanout or leaf_capacity was given. If its key moves to another leaf while it waits, it
@@ -48,7 +49,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#define CRAB_VERSION "1.2.0"
+#define CRAB_VERSION "1.3.0"
 
 #if defined(__GNUC__)
 #define CRAB_API __attribute__((visibility("default")))
@@ -246,7 +247,7 @@ typedef struct crab_options {
     unsigned fanout;        /* most children of an inner node: 3 to 256 */
     unsigned leaf_capacity; /* most entries of a leaf: 2 to 256. From 8, a full leaf shares with a
                                sibling before it splits */
-    size_t memory_limit;    /* most bytes, as crab_stats counts them */
+    size_t memory_limit;    /* most bytes, as crab_stats counts them: see "Memory" below */
     void *context;          /* first argument of the five callbacks below */
 
     /* For byte keys, an order of your own: negative, zero or positive, as memcmp. One that
@@ -347,14 +348,15 @@ CRAB_API crab_status crab_count(crab_tree *tree, crab_range range, size_t *count
 
 /* About how many entries the range has, from a few samples at each level of the tree. It is not
  * linearizable, and waits for no leaf. With no writer running it is exact for a range whose entries
- * lie within two leaves. OK. */
+ * lie within two leaves, and for crab_all(). OK. */
 CRAB_API crab_status crab_estimate(crab_tree *tree, crab_range range, size_t *count);
 
 /* ---- Cursors ----
  * A cursor holds no latch between calls, so the loop may sleep, or change the tree. It is not
  * atomic: entries come strictly in order, each one present from open to end comes once, and any
  * other that comes was present at some time since open. A key whose value is overwritten stays
- * present. One thread at a time uses a cursor. */
+ * present. One thread at a time uses a cursor. It reads ahead, and so may miss what other threads
+ * change meanwhile, but until it has ended it sees each change that its own thread has finished. */
 
 /* OK, NO_MEMORY. The range's keys are copied. */
 CRAB_API CRAB_MUST_USE crab_status crab_cursor_open(crab_tree *tree, crab_range range,
@@ -448,6 +450,33 @@ CRAB_API CRAB_MUST_USE crab_status crab_load(crab_tree *tree, const crab_key *ke
  * range's keys must outlive that. */
 CRAB_API crab_status crab_remove_range(crab_tree *tree, crab_range range, size_t *removed);
 
+/* Gives the next entry. OK, or NOT_FOUND at the end. The key and the value are lent until its next
+ * call, or until the load returns. */
+typedef crab_status (*crab_source)(void *context, crab_key *key, crab_value *value);
+/* As crab_load, but it needs no memory beside the tree's own (added in 1.3). The source runs with
+ * no latch held, and may read a file or another tree. Any other result of the source's ends the
+ * load, and is returned with nothing changed. Each value is retained as it comes, and released
+ * again if the load fails. */
+CRAB_API CRAB_MUST_USE crab_status crab_load_from(crab_tree *tree, crab_source source,
+                                                  void *context);
+/* As crab_remove_range, in ascending order, and the visitor sees each entry just before it goes
+ * (added in 1.3). No other call gets an entry that this one removes. If the visitor returns false,
+ * that entry stays and the call ends. It needs no memory. OK. */
+CRAB_API crab_status crab_drain(crab_tree *tree, crab_range range, crab_visitor visitor,
+                                void *context, size_t *removed);
+
+/* ---- Memory ----
+ * A fifth of memory_limit, but at most 32 KB, is a reserve that inserts and snapshots leave alone,
+ * so that a full tree can still open a cursor or apply a batch of removals. A load may use it.
+ *
+ * Before a write to a tree with a limit returns NO_MEMORY, it tries for a bounded time to make room
+ * by packing leaves. A textbook tree keeps its shape instead. */
+
+/* Packs the range's leaves, and gives the memory that this frees back to the system (added in 1.3).
+ * It changes no entry, takes linear time, holds at most eight leaves at once, and passes over those
+ * that are busy. Short of memory it does what it can. A textbook tree keeps its bounds. OK. */
+CRAB_API crab_status crab_compact(crab_tree *tree, crab_range range);
+
 /* ---- Keys of several parts (added in 1.1) ----
  * A tuple is a byte key that sorts part by part, each ascending or descending. A part is any key:
  * bytes (NUL included), u64, i64 or f64. The tuple of the first few parts is, for crab_prefix, a
@@ -486,14 +515,19 @@ typedef struct crab_stats {
     uint64_t splits, merges, borrows, latch_waits; /* since creation */
     const char *allocator;                         /* "jemalloc", "libc" or "custom" */
     const char *search;                            /* "avx512", "avx2", "neon", "portable" */
+    /* Added in 1.3. */
+    uint64_t reserved_bytes; /* bytes, and what else the tree keeps resident for later use */
+    uint64_t snapshots;      /* open now */
+    uint64_t snapshot_bytes; /* the part of bytes that they have saved */
+    uint64_t waiters;        /* threads that are asleep on the tree's latches now */
 } crab_stats;
 
 #define CRAB_STATS_INIT                                                                            \
     {                                                                                              \
-        sizeof(crab_stats), 0, 0, 0, 0, 0, 0, 0, 0, 0, CRAB_NULL, CRAB_NULL                        \
+        sizeof(crab_stats), 0, 0, 0, 0, 0, 0, 0, 0, 0, CRAB_NULL, CRAB_NULL, 0, 0, 0, 0            \
     }
 
-/* OK. */
+/* It takes no latch, so it answers even while other calls are stuck behind a callback. OK. */
 CRAB_API crab_status crab_get_stats(crab_tree *tree, crab_stats *stats);
 
 /* Checks every invariant, holding up writers meanwhile. OK, or CORRUPT with the node and the broken

@@ -2,14 +2,16 @@
 set(sources
   platform/sleep.c platform/mutex.c
   latch/lot.c latch/slots.c latch/latch.c
-  memory/source.c memory/account.c memory/pool.c memory/stash.c memory/heap.c
+  memory/source.c memory/account.c memory/slab.c memory/pool.c memory/stash.c memory/heap.c
   node/key.c node/numbers.c node/packed.c node/index.c node/node.c node/shape.c
   node/search.c node/siblings.c
   crab/holdings.c crab/call.c crab/pin.c crab/crab.c crab/descent.c crab/leafset.c
   btree/walk.c btree/life.c btree/get.c btree/get_many.c btree/spill.c btree/split.c btree/insert.c
   btree/overwrite.c btree/rebalance.c btree/remove.c btree/update.c
+  btree/pack.c btree/relocate.c btree/retry.c
   snapshot/save.c snapshot/snapshot.c snapshot/view.c
-  range/scan.c range/ends.c range/cursor.c range/estimate.c range/load.c range/remove_range.c
+  range/scan.c range/ends.c range/cursor.c range/estimate.c range/builder.c range/load.c
+  range/remove_range.c range/compact.c
   batch/plan.c batch/effect.c batch/apply.c
   inspect/freeze.c inspect/verify.c inspect/dump.c inspect/stats.c inspect/names.c
   tuple/tuple.c)

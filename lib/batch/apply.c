@@ -2,7 +2,7 @@
  * tree their net effect. */
 #include "batch/effect.h"
 #include "batch/steps.h"
-#include "btree/snapshots.h"
+#include "btree/retry.h"
 
 /* Entry and return: holds nothing. */
 ALWAYS_INLINE crab_status apply(batch *b)

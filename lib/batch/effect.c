@@ -61,19 +61,33 @@ static crab_status set_aside(batch *b, target *t)
     return CRAB_OK;
 }
 
-static crab_status insert_target(batch *b, const target *t)
+/* Targets ascend, so once one is in the last leaf of its run, so are the rest. */
+ALWAYS_INLINE place place_for_insert(const batch *b, const target *t, const probe *p, variant v)
+{
+    node *leaf = t->run->last;
+    if (leaf != b->last_insert)
+        return leafset_find(&b->leaves, t->run, p);
+    if (v.format == NUMBERS && leaf->count > 0 && numbers_heads(leaf)[leaf->count - 1] < p->head)
+        return (place){leaf, EXCLUSIVE, {.at = leaf->count}};
+    return (place){leaf, EXCLUSIVE, search_leaf(b->tree, leaf, p, NO_GUESS, v)};
+}
+
+ALWAYS_INLINE crab_status insert_target(batch *b, const target *t, variant v)
 {
     probe p;
-    probe_at(&p, b, t->key, t->now);
-    place where = leafset_find(&b->leaves, t->run, &p);
+    probe_set(&p, b->tree, t->key, t->now, v);
+    place where = place_for_insert(b, t, &p, v);
+    /* A textbook tree's shapes are released; and put_back relies on there being no later spill. */
+    confines within = {t->run, !b->tree->textbook && b->removed == 0};
     item entry;
-    crab_status status = where.spot.found ? CRAB_EXISTS
-                                          : entry_prepare(b->leaves.call, &p, &where, t->run,
-                                                          &entry, b->tree->format);
+    crab_status status = where.spot.found
+                             ? CRAB_EXISTS
+                             : entry_prepare(b->leaves.call, &p, &where, &within, &entry, v.format);
     if (status != CRAB_OK)
         return status == CRAB_EXISTS ? CRAB_INVALID : status;
     leaf_insert(b->tree, where.leaf, where.spot, &entry);
     b->inserted++;
+    b->last_insert = where.leaf;
     b->last_underfull = NULL; /* it may have split */
     return CRAB_OK;
 }
@@ -114,20 +128,25 @@ static void roll_back(batch *b, const target *failed)
             put_back(b, t);
 }
 
-crab_status effect_prepare(batch *b)
+ALWAYS_INLINE crab_status insert_targets(batch *b, variant v)
 {
-    if (!b->changes_keys)
-        return CRAB_OK;
     FOR_EACH_TARGET (b, t) {
         crab_status status = is_renewed(b, t) ? set_aside(b, t) : CRAB_OK;
         if (status == CRAB_OK && needs_insert(b, t))
-            status = insert_target(b, t);
+            status = insert_target(b, t, v);
         if (status != CRAB_OK) {
             roll_back(b, t);
             return status;
         }
     }
     return CRAB_OK;
+}
+
+SPECIALISE(crab_status, insert_targets, (batch * b), (b));
+
+crab_status effect_prepare(batch *b)
+{
+    return b->changes_keys ? insert_targets_copies[b->tree->copy](b) : CRAB_OK;
 }
 
 /* ---- Committing ---- */
@@ -200,7 +219,7 @@ void effect_finish(batch *b)
         if (t->underfills) {
             probe p;
             probe_at(&p, b, t->key, t->was);
-            rebalance_path(b->leaves.call, &p, 1);
+            rebalance_node(b->leaves.call, &p, 0);
         }
         if (t->aside)
             key_drop(&b->tree->heap, t->aside);

@@ -15,7 +15,7 @@ ALWAYS_INLINE bool provide(batch *b, call *c)
     size_t most = b->tree->duplicates ? 2 * b->n : b->n;
     b->block_size =
         most * (sizeof(target) + sizeof(leaf_run)) + b->n * (sizeof(step_plan) + sizeof(target *));
-    if (!(b->block = heap_allocate(&b->tree->heap, b->block_size, _Alignof(target))))
+    if (!(b->block = heap_allocate_freely(&b->tree->heap, b->block_size, _Alignof(target))))
         return false;
     b->targets = b->block;
     b->plans = (step_plan *)(b->targets + most);
@@ -45,8 +45,8 @@ ALWAYS_INLINE target *target_of(batch *b, const crab_step *step, variant v)
     const crab_tree *tree = b->tree;
     int64_t head = v.format == NUMBERS ? head_of(tree, step->key.u64) : 0;
     size_t low = 0;
-    for (size_t high = b->named_count; low < high;) {
-        size_t middle = (low + high) / 2;
+    /* The last comes first, since steps are often in order already. */
+    for (size_t high = b->named_count, middle = high - 1; low < high; middle = (low + high) / 2) {
         int order = order_from(tree, b->named[middle], step, head, v);
         if (order == 0)
             return b->named[middle];
@@ -137,14 +137,28 @@ static bool take_lowest(batch *b, target *heading)
     return false;
 }
 
-/* Starts the cache misses of a target. */
-static void foresee(const batch *b, const target *t)
+/* Starts the cache misses of a target, and returns its leaf as of a moment ago. */
+static const node *foresee(const batch *b, const target *t)
 {
     probe p;
     probe_at(&p, b, t->key, t->was);
     held_inner parent;
-    descend_to_parent(b->leaves.call, &p, &parent);
+    const node *leaf = descend_to_parent(b->leaves.call, &p, &parent);
     drop_inner(b->leaves.call, parent);
+    return leaf;
+}
+
+/* Target i is in this leaf of the set. A later one that leads there too vouches for all between, so
+ * this looks ever further ahead. Returns the first that is not known to be there. */
+static size_t end_of_leaf(const batch *b, size_t i, const node *leaf)
+{
+    for (size_t stride = FORESIGHT; i + 1 < b->named_count; stride *= 4) {
+        size_t far = smaller(i + stride, b->named_count - 1);
+        if (foresee(b, b->named[far]) != leaf)
+            break;
+        i = far;
+    }
+    return i + 1;
 }
 
 /* Makes the list afresh, without the lowest values that an earlier attempt found. */
@@ -166,7 +180,8 @@ ALWAYS_INLINE bool take_targets(batch *b, variant v)
     link_targets(b);
     /* With only two there is less to overlap than another descent costs. */
     size_t foreseen = b->named_count > 2 && tree_is_large(b->tree) ? 1 : b->named_count;
-    for (size_t i = 0; i < b->named_count; i++) {
+    place where = {0};
+    for (size_t i = 0, same_until = 0; i < b->named_count; i++) {
         for (; unlikely(foreseen < b->named_count) && foreseen <= i + FORESIGHT; foreseen++)
             foresee(b, b->named[foreseen]);
         target *t = b->named[i];
@@ -176,10 +191,18 @@ ALWAYS_INLINE bool take_targets(batch *b, variant v)
             continue;
         probe p;
         probe_set(&p, b->tree, t->key, t->was, v);
-        place where = leafset_add(&b->leaves, &p);
+        const node *before = where.leaf;
+        if (i >= same_until)
+            where = leafset_add(&b->leaves, &p);
+        else if (where.spot.at < before->count) /* or else it too is past the last entry */
+            where.spot = find_entry(b->tree, before, &p);
         if (unlikely(!where.leaf))
             return false;
         place_target(b, t, where.leaf, where.spot);
+        if (unlikely(where.leaf == before) && i >= same_until && i + FORESIGHT < b->named_count) {
+            same_until = end_of_leaf(b, i, before);
+            foreseen = larger(foreseen, same_until);
+        }
     }
     return true;
 }
@@ -187,7 +210,7 @@ ALWAYS_INLINE bool take_targets(batch *b, variant v)
 ALWAYS_INLINE crab_status make_plan(batch *b, call *c, variant v)
 {
     b->inserted = b->removed = 0;
-    b->last_underfull = NULL;
+    b->last_underfull = b->last_insert = NULL;
     b->rebalances = b->changes_keys = false;
     if (!provide(b, c))
         return CRAB_NO_MEMORY;

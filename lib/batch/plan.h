@@ -46,6 +46,7 @@ typedef struct batch {
     target *first;
     size_t inserted, removed;   /* entries, so far */
     const node *last_underfull; /* the latest leaf that a removal has left so */
+    const node *last_insert;    /* the leaf of the latest */
     bool rebalances;
     bool changes_keys; /* some step has added or removed one */
     /* What those point into, unless there are few. */

@@ -2,7 +2,7 @@
 #ifndef CRAB_INSERT_H
 #define CRAB_INSERT_H
 
-#include "btree/snapshots.h"
+#include "btree/retry.h"
 #include "btree/split.h"
 
 /* The probe's entry, with its block if it needs one. False if there is no memory. */
@@ -17,8 +17,8 @@ ALWAYS_INLINE bool entry_make(item *entry, crab_tree *tree, const probe *p, node
 }
 
 /* Makes the probe's entry, and room for it. Results, entry and return: as make_room. */
-ALWAYS_INLINE crab_status entry_prepare(call *c, const probe *p, place *where, leaf_run *within,
-                                        item *entry, node_format layout)
+ALWAYS_INLINE crab_status entry_prepare(call *c, const probe *p, place *where,
+                                        const confines *within, item *entry, node_format layout)
 {
     if (!entry_make(entry, c->tree, p, layout))
         return CRAB_NO_MEMORY;

@@ -2,7 +2,7 @@
 #ifndef CRAB_INSERTION_H
 #define CRAB_INSERTION_H
 
-#include "crab/leafset.h"
+#include "btree/confines.h"
 
 /* An entry on its way into a full leaf. */
 typedef struct insertion {
@@ -11,7 +11,7 @@ typedef struct insertion {
     const item *entry;
     node *leaf;
     unsigned at;
-    leaf_run *within; /* or NULL */
+    const confines *within; /* or NULL */
     struct spares *spares;
 } insertion;
 
@@ -48,13 +48,8 @@ static inline void keep_one(insertion *job, node *left, node *right, bool in_rig
 {
     job->at -= in_right ? left->count : 0;
     job->leaf = in_right ? right : left;
-    if (!job->within) {
+    if (!job->within)
         drop_leaf(job->call, in_right ? left : right);
-        return;
-    }
-    job->within->length++;
-    if (job->within->last == left)
-        job->within->last = right;
 }
 
 #endif

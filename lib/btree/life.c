@@ -4,7 +4,7 @@
 #include "node/node.h"
 #include "node/shape.h"
 
-enum { TREE_SIZE = sizeof(crab_tree) + INLINE_LEAF_SIZE };
+enum { TREE_SIZE = sizeof(crab_tree) + INLINE_LEAF_SIZE, LARGEST_RESERVE = 32 << 10 };
 
 /* A later release's options are welcome while the fields that we do not know are zero. */
 static bool read_options(const crab_options *given, crab_options *options)
@@ -38,10 +38,11 @@ static bool are_valid(const crab_options *o)
 
 static void configure(crab_tree *tree, const crab_options *o, source from)
 {
+    static _Atomic unsigned trees_made;
     memset(tree, 0, sizeof *tree);
+    tree->serial = atomic_fetch_add_explicit(&trees_made, 1, memory_order_relaxed) % 64;
     latch_init(&tree->root_latch, ROOT_LEVEL);
     latch_init(&tree->snapshot_latch, SNAPSHOT_LEVEL);
-    tree->root = inline_leaf(tree);
     tree->kind = (uint8_t)o->key_kind;
     tree->tag = CRAB_NUMBER_TAG(o->key_kind);
     tree->flip = o->key_kind == CRAB_KEY_U64 ? SIGN_BIT : 0;
@@ -57,8 +58,10 @@ static void configure(crab_tree *tree, const crab_options *o, source from)
     tree->retain = o->retain;
     tree->release = o->release;
     shapes_plan(tree, o->fanout, o->leaf_capacity);
+    tree_set_root(tree, inline_leaf(tree));
     heap_init(&tree->heap, from, o->memory_limit, tree->leaf.size, tree->inner.size);
     account_charge(&tree->heap.account, TREE_SIZE);
+    tree->heap.account.reserve = smaller(o->memory_limit / 5, LARGEST_RESERVE) / 1024 * 1024;
     tree_count(tree, COUNT_LEAVES, 1);
 }
 

@@ -56,8 +56,7 @@ static void merge(repair *job, siblings *pair)
     }
     if (is_root(job->call, job->parent) && pair->parent->count == 0) {
         job->gone[1] = pair->parent;
-        tree->root = left;
-        tree->root_level--;
+        tree_set_root(tree, left);
         tree_census(tree, 1, -1);
         HOOK_EVENT(EVENT_ROOT_COLLAPSE);
     }
@@ -146,7 +145,8 @@ static outcome return_to_inline_leaf(repair *job)
         leafset_narrow(job->leaves, root, root);
         job->gone[0] = root;
         job->leaves->count = 0;
-        tree->root = inline_leaf(tree);
+        tree_set_root(tree, inline_leaf(tree));
+        atomic_store_explicit(&tree->windows_tried, 0, memory_order_relaxed);
     }
     return SETTLED;
 }
@@ -218,11 +218,10 @@ NEVER_INLINE void rebalance_leaf(call *c, const probe *p, node *leaf)
     rebalancing_end(own);
 }
 
-void rebalance_path(call *c, const probe *p, unsigned highest)
+void rebalance_node(call *c, const probe *p, unsigned level)
 {
     assert_holds_nothing(c);
     leafset leaves;
     leafset_init(&leaves, c, LATCH_EXCLUSIVE, 0);
-    for (unsigned level = highest; level-- > 0;)
-        rebalance(c, p, level, &leaves);
+    rebalance(c, p, level, &leaves);
 }

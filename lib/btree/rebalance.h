@@ -31,9 +31,9 @@ static inline void rebalancing_end(stripe *own)
 
 /* Entry: holds the leaf, to which the probe leads, exclusively. Return: holds nothing. */
 INTERNAL void rebalance_leaf(call *c, const probe *p, node *leaf);
-/* Rebalances each underfull node below this level that the probe leads through. The caller has
+/* Rebalances the node at this level that the probe leads to, if it is underfull. The caller has
  * called rebalancing_begin. Entry and return: holds nothing. */
-INTERNAL void rebalance_path(call *c, const probe *p, unsigned highest);
+INTERNAL void rebalance_node(call *c, const probe *p, unsigned level);
 
 /* Entry: as for rebalance_leaf. Return: holds nothing. */
 ALWAYS_INLINE void drop_or_rebalance(call *c, const probe *p, node *leaf)

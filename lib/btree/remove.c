@@ -18,14 +18,11 @@ bool walk_to_remove(walk *w, call *c, const interval *edges, crab_direction dire
 void remove_walked(walk *w, unsigned at, unsigned count, bookmark *last)
 {
     call *c = w->leaves.call;
-    const crab_tree *tree = c->tree;
     before_changing(c, w->leaf, at, count, REMOVES);
     /* From here the call has taken effect: nobody can see the leaf until it has changed. */
     if (unlikely(w->leaves.only.length > 1))
         leafset_narrow(&w->leaves, w->leaf, w->leaf);
-    item entry = node_item(tree, w->leaf, at + count - 1, &last->room);
-    last->block = key_share(entry.block);
-    probe_set(&last->probe, tree, item_key(tree, &entry), entry.value, variant_of(tree));
+    bookmark_set(last, c->tree, w->leaf, at + count - 1);
     remove_entries(c, &last->probe, w->leaf, at, count);
 }
 

@@ -4,6 +4,7 @@
 
 #include "btree/rebalance.h"
 #include "btree/walk.h"
+#include "node/bookmark.h"
 
 /* Removes count entries, starting `at`. Entry: holds the leaf, to which the probe leads,
  * exclusively. Return: holds nothing. */
@@ -23,13 +24,6 @@ ALWAYS_INLINE void remove_entries(call *c, const probe *p, node *leaf, unsigned 
  * keeps them empty of earlier ones. Entry: holds nothing. Return: holds the walk's leaves; or, with
  * false, nothing, for the range is empty. */
 INTERNAL bool walk_to_remove(walk *w, call *c, const interval *edges, crab_direction direction);
-
-/* An entry's key and value as a probe, which outlasts the entry. */
-typedef struct bookmark {
-    probe probe;
-    key_block *block; /* of which it has a share, for the caller to drop */
-    key_room room;
-} bookmark;
 
 /* Removes count entries of the walk's latest leaf, starting `at`, and marks the last.
  * Entry: holds what walk_to_remove took. Return: holds nothing. */

@@ -16,10 +16,12 @@ ALWAYS_INLINE bool snapshots_seem_open(const crab_tree *tree)
 }
 
 /* seq_cst: we have written a latch or a slot and now read; an opener writes and then reads those.
+ * Every write comes here just before its change, so this also tells the thread's own cursors.
  * Entry and return: holds the leaves that it is about to change. */
 ALWAYS_INLINE bool snapshots_are_open(crab_tree *tree)
 {
     HOOK_UNDO();
+    this_thread.changed_trees |= UINT64_C(1) << tree->serial;
     return unlikely(step_load(&tree->snapshots, SEQ_CST));
 }
 
@@ -46,11 +48,12 @@ ALWAYS_INLINE void before_changing(call *c, const node *leaf, unsigned at, unsig
         snapshots_save_old(c, leaf, at, count, what);
 }
 
-/* ---- A write that lacks memory takes it from snapshots, and tries again. ---- */
+/* ---- A write that lacks memory takes it from snapshots: see retry.h. ---- */
 
 typedef struct attempts {
     unsigned made, most;
     unsigned sheddings; /* the tree's, before the latest */
+    unsigned packings;
 } attempts;
 
 static inline unsigned sheddings_of(crab_tree *tree)
@@ -62,15 +65,5 @@ static inline unsigned sheddings_of(crab_tree *tree)
  * has saved anything. True if another attempt is worth making.
  * Entry and return: no call is running on the tree. */
 INTERNAL bool snapshots_reclaim(crab_tree *tree, attempts *so_far);
-
-/* Returns the result of the write, which it repeats while that is NO_MEMORY and there is hope.
- * Reclaiming runs release, which may resume on another thread, so the write is a call of its own
- * and out of line. */
-#define RETURN_RECLAIMING(tree, write)                                                             \
-    for (attempts so_far = {.sheddings = sheddings_of(tree)};;) {                                  \
-        crab_status result = write;                                                                \
-        if (likely(result != CRAB_NO_MEMORY) || !snapshots_reclaim(tree, &so_far))                 \
-            return result;                                                                         \
-    }
 
 #endif

@@ -40,7 +40,7 @@ static unsigned spill_size(const insertion *job, const node *sibling, bool right
 }
 
 /* Moves entries, unless the two are not siblings after all or their separator does not fit.
- * Entry: holds the run's two leaves. Return: true, and holds the entry's; or false, and both. */
+ * Entry: holds the run's two leaves. Return: true, and as keep_one; or false, and holds both. */
 static bool spill_into(insertion *job, leaf_run both, bool rightward, unsigned count)
 {
     call *c = job->call;
@@ -104,20 +104,46 @@ static node *try_sibling(const insertion *job, leafset *s, bool rightward, bool 
     return held ? sibling : NULL;
 }
 
+/* Entry and return: as spill. */
+static bool spill_alone(insertion *job, bool rightward, bool at_any_cost)
+{
+    leafset both;
+    leafset_init(&both, job->call, LATCH_EXCLUSIVE, 0);
+    leafset_adopt(&both, job->leaf, EXCLUSIVE);
+    const node *sibling = try_sibling(job, &both, rightward, at_any_cost);
+    unsigned count = sibling ? spill_size(job, sibling, rightward) : 0;
+    if (count > 0 && spill_into(job, both.only, rightward, count))
+        return true;
+    leafset_narrow(&both, job->leaf, job->leaf);
+    return false;
+}
+
+/* A batch inserts in ascending order, so it spills only to the left.
+ * Entry and return: holds the run, which may have gained the sibling. */
+static bool spill_within(insertion *job, leaf_run *run)
+{
+    if (job->leaf == run->first) {
+        leafset both;
+        leafset_init(&both, job->call, LATCH_EXCLUSIVE, 0);
+        leafset_adopt(&both, job->leaf, EXCLUSIVE);
+        if (!try_sibling(job, &both, false, true)) {
+            leafset_narrow(&both, job->leaf, job->leaf);
+            return false;
+        }
+        *run = (leaf_run){both.only.first, run->last, run->length + 1};
+    }
+    node *sibling = leaf_prev(job->leaf);
+    unsigned count = spill_size(job, sibling, false);
+    return count > 0 && spill_into(job, (leaf_run){sibling, job->leaf, 2}, false, count);
+}
+
 bool spill(insertion *job, bool rightward)
 {
     assert_writes(job->call, job->leaf);
     bool is_sorted;
     if (!is_worth_trying(job, rightward, &is_sorted))
         return false;
-    leafset both;
-    leafset_init(&both, job->call, LATCH_EXCLUSIVE, 0);
-    leafset_adopt(&both, job->leaf, EXCLUSIVE);
-    const node *sibling =
-        try_sibling(job, &both, rightward, is_sorted || job->call->tree->textbook);
-    unsigned count = sibling ? spill_size(job, sibling, rightward) : 0;
-    if (count > 0 && spill_into(job, both.only, rightward, count))
-        return true;
-    leafset_narrow(&both, job->leaf, job->leaf);
-    return false;
+    if (!job->within)
+        return spill_alone(job, rightward, is_sorted || job->call->tree->textbook);
+    return job->within->may_spill && is_sorted && !rightward && spill_within(job, job->within->run);
 }

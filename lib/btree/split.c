@@ -19,11 +19,11 @@ static crab_status outgrow_inline_leaf(insertion *job)
     take_new_leaf(c, leaf);
     node_move(c->tree, leaf, 0, small, 0, small->count);
     held_inner root = take_root(c, LATCH_EXCLUSIVE);
-    c->tree->root = job->leaf = leaf;
+    tree_set_root(c->tree, job->leaf = leaf);
     drop_inner(c, root);
     retire_leaf(c, small);
     if (job->within)
-        *job->within = (leaf_run){leaf, leaf, 1};
+        *job->within->run = (leaf_run){leaf, leaf, 1};
     return CRAB_OK;
 }
 
@@ -65,7 +65,7 @@ static item split_inner(crab_tree *tree, node *n, node *right, key_room *room)
 {
     unsigned middle = node_middle(tree, n);
     item separator = node_item(tree, n, middle, room);
-    node_set_first_child(tree, right, separator.child);
+    node_set_child(tree, right, 0, separator.child);
     node_move(tree, right, 0, n, middle + 1, n->count - middle - 1);
     node_erase(tree, n, middle, 1);
     tree_count(tree, COUNT_SPLITS, 1);
@@ -90,10 +90,9 @@ static void add_separator(insertion *job, const path *way, item rising)
     }
     assert_holds(job->call, &tree->root_latch, LATCH_EXCLUSIVE);
     node *root = use_spare(job, tree->root_level + 1);
-    node_set_first_child(tree, root, tree->root);
+    node_set_child(tree, root, 0, tree->root);
     node_insert(tree, root, 0, &rising);
-    tree->root = root;
-    tree->root_level++;
+    tree_set_root(tree, root);
     HOOK_EVENT(EVENT_ROOT_GROWTH);
 }
 
@@ -142,6 +141,9 @@ static crab_status split(insertion *job)
     tree_census(tree, 0, 1);
     tree_count(tree, COUNT_SPLITS, 1);
     HOOK_EVENT(EVENT_LEAF_SPLIT);
+    leaf_run *run = job->within ? job->within->run : NULL;
+    if (run)
+        *run = (leaf_run){run->first, run->last == leaf ? right : run->last, run->length + 1};
     keep_one(job, leaf, right, in_right);
     return CRAB_OK;
 }
@@ -166,7 +168,7 @@ static crab_status find_room(insertion *job, place *where, bool eager)
     while (status == CRAB_OK && !leaf_has_room(tree, job->leaf, job->entry)) {
         if (job->leaf == inline_leaf(tree)) {
             status = outgrow_inline_leaf(job);
-        } else if (!job->within && (spill(job, false) || spill(job, true))) {
+        } else if (spill(job, false) || spill(job, true)) {
             continue;
         } else if (eager || !leaf_can_hold(tree, job->leaf, job->entry)) {
             status = split(job);
@@ -199,7 +201,7 @@ crab_status provide_room(call *c, const probe *p, const item *entry, place *wher
 }
 
 NEVER_INLINE crab_status make_room(call *c, const probe *p, const item *entry, place *where,
-                                   leaf_run *within, spares *kept)
+                                   const confines *within, spares *kept)
 {
     crab_status status = find_room(
         &(insertion){c, p, entry, where->leaf, where->spot.at, within, kept}, where, true);

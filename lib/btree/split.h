@@ -3,7 +3,7 @@
 #ifndef CRAB_SPLIT_H
 #define CRAB_SPLIT_H
 
-#include "crab/leafset.h"
+#include "btree/confines.h"
 
 /* New nodes for a split. All zero is none. */
 typedef struct spares {
@@ -14,12 +14,11 @@ typedef struct spares {
 INTERNAL void spares_free(crab_tree *tree, spares *left);
 
 /* Grows, spills or splits until the entry's leaf has room for it, and frees the spares that it did
- * not use. OK; NO_MEMORY; or EXISTS, if a comparator contradicts itself. If the leaf is `within` a
- * run, none of its entries leaves that run: it does not spill, and both halves of a split stay
- * held. Entry: holds where->leaf exclusively. Return: the same, though that may be another leaf by
- * now. */
+ * not use. OK; NO_MEMORY; or EXISTS, if a comparator contradicts itself. `within` may be NULL.
+ * Entry: holds where->leaf exclusively. Return: the same, though that may be another leaf by now.
+ */
 INTERNAL crab_status make_room(call *c, const probe *p, const item *entry, place *where,
-                               leaf_run *within, spares *kept);
+                               const confines *within, spares *kept);
 /* The same for an entry that may not be stored after all. A textbook leaf must not split for that,
  * so this only gets the spares that make_room would need just now. The caller frees them. */
 INTERNAL crab_status provide_room(call *c, const probe *p, const item *entry, place *where,

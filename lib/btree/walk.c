@@ -52,3 +52,30 @@ bool walk_to_entries(walk *w)
     }
     return true;
 }
+
+ALWAYS_INLINE unsigned visit_entries(const walk *w, unsigned most, crab_visitor visitor,
+                                     void *context, node_format layout)
+{
+    const crab_tree *tree = walk_tree(w);
+    const node *leaf = w->leaf;
+    const crab_value *values = values_in(leaf, layout);
+    const int64_t *heads = layout == NUMBERS ? numbers_heads(leaf) : NULL;
+    const crab_key_kind kind = tree->kind;
+    const unsigned step = w->ascending ? 1 : -1U;
+    key_room room;
+    unsigned shown = 0;
+    for (unsigned at = walk_place(w, 0), last = NO_KEY; shown < most;
+         shown++, last = at, at += step) {
+        crab_key key =
+            layout == NUMBERS ? number_key(kind, heads[at]) : node_key(tree, leaf, at, &room, last);
+        if (!visitor(context, key, values[at]))
+            break;
+    }
+    return shown;
+}
+
+unsigned walk_visit(const walk *w, unsigned most, crab_visitor visitor, void *context)
+{
+    return is_packed(walk_tree(w)) ? visit_entries(w, most, visitor, context, PACKED)
+                                   : visit_entries(w, most, visitor, context, NUMBERS);
+}

@@ -112,6 +112,10 @@ INTERNAL void walk_again(walk *w);
 /* Walks until a leaf has entries in range; false if none has. Holds as walk_step does. */
 INTERNAL bool walk_to_entries(walk *w);
 
+/* Shows the visitor up to `most` of the latest leaf's entries, and returns for how many it said to
+ * go on. Entry and return: holds that leaf to scan, or exclusively. */
+INTERNAL unsigned walk_visit(const walk *w, unsigned most, crab_visitor visitor, void *context);
+
 /* Entry: holds the walk's leaves. Return: holds nothing. */
 static inline void walk_close(walk *w)
 {

@@ -1,5 +1,14 @@
 #include "crab/call.h"
 
+#include "latch/lot.h"
+
+void count_sleeper(int change)
+{
+    if (this_thread.call)
+        atomic_fetch_add_explicit(&this_thread.call->tree->sleepers, (unsigned)change,
+                                  memory_order_relaxed);
+}
+
 /* It takes no latch and cannot report an error, so it goes ahead even inside a callback. */
 NEVER_INLINE void free_in_a_call(crab_tree *tree, void *block, size_t size)
 {

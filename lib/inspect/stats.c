@@ -1,5 +1,5 @@
 /* A tree's figures. */
-#include "crab/crab.h"
+#include "crab/call.h"
 
 enum { SIZE_TOLERANCE = 1024 };
 
@@ -17,28 +17,20 @@ size_t crab_size(crab_tree *tree)
     }
 }
 
-/* Entry and return: holds nothing. */
-static unsigned height_of(call *c)
-{
-    held_inner root = take_root(c, LATCH_READ);
-    drop_inner(c, root);
-    return root.level + 1;
-}
+#define FIGURE(cell) atomic_load_explicit(&(cell), memory_order_relaxed)
 
 crab_status crab_get_stats(crab_tree *tree, crab_stats *stats)
 {
     if (!tree || !stats || stats->size < offsetof(crab_stats, search) + sizeof stats->search)
         return CRAB_INVALID;
-    call c;
-    crab_status status = call_begin(&c, tree);
-    if (status != CRAB_OK)
-        return status;
+    if (is_running_on(this_thread.call, tree))
+        return CRAB_REENTERED;
     crab_stats now = {
         .size = stats->size,
         .entries = crab_size(tree),
-        .height = height_of(&c),
+        .height = FIGURE(tree->height),
         .leaves = tree_leaves(tree),
-        .inner_nodes = atomic_load(&tree->inner_nodes),
+        .inner_nodes = FIGURE(tree->inner_nodes),
         .bytes = account_used(&tree->heap.account),
         .splits = tree_counted(tree, COUNT_SPLITS),
         .merges = tree_counted(tree, COUNT_MERGES),
@@ -46,8 +38,11 @@ crab_status crab_get_stats(crab_tree *tree, crab_stats *stats)
         .latch_waits = tree_counted(tree, COUNT_WAITS),
         .allocator = source_name(&tree->heap.source),
         .search = isa_name(tree->isa),
+        .snapshots = FIGURE(tree->snapshots),
+        .snapshot_bytes = FIGURE(tree->snapshot_bytes),
+        .waiters = FIGURE(tree->sleepers),
     };
-    call_end(&c);
+    now.reserved_bytes = now.bytes + heap_unused(&tree->heap);
     memcpy(stats, &now, smaller(stats->size, sizeof now));
     return CRAB_OK;
 }

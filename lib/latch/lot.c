@@ -40,6 +40,17 @@ static bool leave_queue(waiter *self)
     return queued;
 }
 
+/* Entry and return: holds no bucket, and the waiter is in its queue or has been woken. */
+static void sleep_in_queue(waiter *self, uint64_t timeout)
+{
+    os_sleep(&self->asleep, true, timeout);
+    if (timeout != FOR_EVER && step_load(&self->asleep, RELAXED) && leave_queue(self))
+        return;
+    while (step_load(&self->asleep, ACQUIRE))
+        os_sleep(&self->asleep, true, FOR_EVER);
+    self->wakes++;
+}
+
 void lot_park(bucket *b, waiter *self, uint64_t timeout)
 {
     waiter **link = self->wakes > 0 ? &b->first : link_to(b, NULL);
@@ -48,13 +59,9 @@ void lot_park(bucket *b, waiter *self, uint64_t timeout)
     step_store(&self->asleep, true, RELAXED);
     HOOK_EVENT(EVENT_PARK);
     lot_unlock(b);
-
-    os_sleep(&self->asleep, true, timeout);
-    if (timeout != FOR_EVER && step_load(&self->asleep, RELAXED) && leave_queue(self))
-        return;
-    while (step_load(&self->asleep, ACQUIRE))
-        os_sleep(&self->asleep, true, FOR_EVER);
-    self->wakes++;
+    count_sleeper(1);
+    sleep_in_queue(self, timeout);
+    count_sleeper(-1);
 }
 
 waiter *lot_take(bucket *b, const void *address, unsigned kinds, bool one_writer)

@@ -46,6 +46,9 @@ static inline void lot_unlock(bucket *b)
  * Entry: has locked the bucket of the waiter's address. Return: has not. */
 INTERNAL void lot_park(bucket *b, waiter *self, uint64_t timeout);
 
+/* This thread falls asleep, with 1, or has woken, with -1. lib/crab, a layer above, defines it. */
+INTERNAL void count_sleeper(int change);
+
 /* In these two, entry and return: has locked the address's bucket. */
 
 /* Takes the address's waiters of these kinds out of the queue: all of them, but for writers only

@@ -46,6 +46,8 @@ typedef struct thread_state {
     struct call *call;   /* the innermost that is running */
     unsigned number;     /* small and reused, and 0 without slots */
     bool enrolled;
+    uint64_t changed_trees, epoch; /* for its cursors: see range/cursor.c */
+    const struct account *loading; /* of the tree that it is building, which may use its reserve */
     /* The rest only affects speed. */
     uint8_t turns, calls_in_turn; /* these three are for short turns */
     uint64_t turn_ends;

@@ -60,37 +60,54 @@ static bool spend_credit(stripe *own, size_t size)
 }
 
 /* Under the lock, so that nobody fails while the credit is on its way back. */
-static bool recall_and_charge(account *a, size_t size)
+static bool recall_and_charge(account *a, size_t size, size_t most)
 {
     stripe *stripes = account_stripes(a);
     mutex_lock(&a->recalling);
     for (size_t i = 0, end = stripes_in_use(stripes); i < end; i++)
         if (atomic_load_explicit(&stripes[i].credit, memory_order_relaxed))
             refund_total(a, atomic_exchange_explicit(&stripes[i].credit, 0, memory_order_relaxed));
-    bool charged = charge_total(a, size, a->limit);
+    bool charged = charge_total(a, size, most);
     mutex_unlock(&a->recalling);
     return charged;
 }
 
-bool account_charge(account *a, size_t size)
+/* Past half the limit, one thread's credit might be what another is about to need. So no more is
+ * given, and none lies in the reserve. */
+static size_t most_with_credit(const account *a)
+{
+    return a->limit - a->limit / 2;
+}
+
+static bool charge(account *a, size_t size, size_t most)
 {
     stripe *own = own_stripe(a);
     if (own == &a->first)
-        return charge_total(a, size, a->limit);
+        return charge_total(a, size, most);
     if (spend_credit(own, size))
         return true;
-    /* Past half the limit a lump might be what another thread is about to need. */
-    if (charge_total(a, size + TUNE_LUMP, a->limit - a->limit / 2)) {
+    if (charge_total(a, size + TUNE_LUMP, most_with_credit(a))) {
         atomic_fetch_add_explicit(&own->credit, TUNE_LUMP, memory_order_relaxed);
         return true;
     }
-    return charge_total(a, size, a->limit) || recall_and_charge(a, size);
+    return charge_total(a, size, most) || recall_and_charge(a, size, most);
+}
+
+bool account_charge(account *a, size_t size)
+{
+    return charge(a, size, a->limit - (this_thread.loading == a ? 0 : a->reserve));
+}
+
+bool account_charge_freely(account *a, size_t size)
+{
+    return charge(a, size, a->limit);
 }
 
 void account_refund(account *a, size_t size)
 {
     stripe *own = own_stripe(a);
-    if (own == &a->first || size > TUNE_LUMP) {
+    if (own == &a->first || size > TUNE_LUMP ||
+        (a->reserve && account_charged(a) > most_with_credit(a))) {
         refund_total(a, size);
         return;
     }

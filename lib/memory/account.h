@@ -38,10 +38,12 @@ enum { STRIPES_SIZE = TUNE_STRIPES * sizeof(stripe) };
 typedef struct account {
     _Alignas(CACHE_LINE) stripe first;
     _Atomic size_t charged;                         /* in use, or some stripe's credit */
+    _Atomic size_t pooled;                          /* see heap_unused */
     mutex recalling;                                /* the stripes' credit */
     _Alignas(CACHE_LINE) _Atomic(stripe *) stripes; /* NULL, or TUNE_STRIPES of them; set once */
     _Atomic unsigned only_thread;                   /* its number plus one, 0, or MANY_THREADS */
     size_t limit;                                   /* 0 for none */
+    size_t reserve; /* the last part of the limit, for the blocks that emptying a tree needs */
 } account;
 
 static inline stripe *account_stripes(account *a)
@@ -67,8 +69,10 @@ static inline uint64_t account_add(account *a, counter which, uint64_t amount)
 INTERNAL uint64_t account_sum(account *a, counter which);
 INTERNAL bool account_is_rebalancing(account *a);
 
-/* Enters size bytes as used, unless they would pass the limit. */
+/* Enters size bytes as used, unless they would reach into the reserve, or for a load the limit. */
 INTERNAL bool account_charge(account *a, size_t size);
+/* The same, unless they would pass the limit. */
+INTERNAL bool account_charge_freely(account *a, size_t size);
 INTERNAL void account_refund(account *a, size_t size);
 /* Exact unless others are charging meanwhile. */
 INTERNAL size_t account_used(account *a);

@@ -1,20 +1,9 @@
 #include "memory/pool.h"
 
-#include "memory/poison.h"
-#include "memory/source.h"
+#include "memory/slab.h"
 #include "platform/race_detector.h"
 
-enum { LOOSE_BYTES = 32 << 10, SMALLEST_SLAB = 64 << 10, FEWEST_BLOCKS = 8 };
-
-typedef struct slab {
-    struct slab *prev, *next; /* in the ring, while it has room */
-    uint32_t size, start;     /* of the slab, and of its first block */
-    uint32_t blocks, out;
-    uint32_t peak;      /* the most that have been out since it was last purged */
-    uint32_t free_from; /* no earlier word of `free` has a bit set */
-    bool withdrawn;     /* from the ring, by a thread that is giving its pages back */
-    uint64_t free[];
-} slab;
+enum { LOOSE_BYTES = 32 << 10, FEWEST_BLOCKS = 8 };
 
 /* A block goes from one thread to another under this lock, which a race detector must know. */
 static void pool_lock(pool *p)
@@ -50,78 +39,43 @@ static void ring_remove(pool *p, slab *s)
         p->open = s->next == s ? NULL : s->next;
 }
 
-/* ---- Slabs ---- */
-
-/* Each new slab is at most as large as all that is out, so at most half the pool is unused. */
-static slab *slab_create(size_t bytes_out, size_t block_size)
+static slab *slab_of(loan out)
 {
-    size_t size = SMALLEST_SLAB;
-    while (size < HUGE_PAGE && (2 * size <= bytes_out || size < FEWEST_BLOCKS * block_size))
-        size *= 2;
-    slab *s = pages_allocate(size);
-    if (!s)
-        return NULL;
-    size_t words = size / block_size / 64 + 1;
-    size_t start = round_up(sizeof *s + words * sizeof *s->free, CACHE_LINE);
-    *s = (slab){.size = (uint32_t)size,
-                .start = (uint32_t)start,
-                .blocks = (uint32_t)((size - start) / block_size)};
-    memset(s->free, 0xFF, words * sizeof *s->free);
-    ASAN_POISON_MEMORY_REGION((char *)s + start, size - start);
-    return s;
-}
-
-static bool slab_has_free(const slab *s, size_t block)
-{
-    return s->free[block / 64] >> block % 64 & 1;
-}
-
-/* Frees a withdrawn slab if it is empty. Otherwise it gives back the pages between the survivors,
- * which stay free since nobody takes from it. Entry and return: does not hold the lock. */
-static void slab_shrink(pool *p, slab *s, size_t block_size)
-{
-    pool_lock(p);
-    for (size_t from = 0, to; s->out > 0 && from < s->blocks; from = to + 1) {
-        for (to = from; to < s->blocks && slab_has_free(s, to);)
-            to++;
-        if (to == from)
-            continue;
-        pool_unlock(p);
-        pages_purge((char *)s + s->start + from * block_size, (to - from) * block_size, s->size);
-        pool_lock(p);
-    }
-    bool empty = s->out == 0;
-    if (!empty) {
-        s->peak = s->out;
-        s->withdrawn = false;
-        ring_add_last(p, s);
-    }
-    pool_unlock(p);
-    if (empty) {
-        ASAN_UNPOISON_MEMORY_REGION(s, s->size);
-        pages_free(s, s->size);
-    }
+    return (slab *)((char *)out.block - out.origin);
 }
 
 /* ---- Taking ---- */
 
-/* Entry and return: holds the lock. */
+/* Each new slab is at most as large as all that is out, so at most half the pool is unused. */
+static size_t next_slab_size(const pool *p, size_t bytes_out, size_t block_size)
+{
+    size_t size = SMALLEST_SLAB, largest = p->thrift ? (size_t)1 << p->thrift : HUGE_PAGE;
+    while (size < HUGE_PAGE &&
+           (2 * size <= smaller(bytes_out, largest) || size < FEWEST_BLOCKS * block_size))
+        size *= 2;
+    return size;
+}
+
+/* It stops early if that fills a slab that was purged. Entry: holds the lock. Return: does not. */
 static size_t take_from_slabs(pool *p, size_t size, loan *loans, size_t wanted)
 {
     size_t count = 0;
-    for (slab *s; count < wanted && (s = p->open); count++) {
-        while (!s->free[s->free_from])
-            s->free_from++;
-        uint64_t *word = &s->free[s->free_from];
-        size_t origin = s->start + (s->free_from * 64 + (size_t)__builtin_ctzll(*word)) * size;
-        *word &= *word - 1;
-        if (++s->out == s->blocks)
+    slab *refilled = NULL;
+    for (slab *s; count < wanted && !refilled && (s = p->open); count++) {
+        p->resident -= slab_resident(s);
+        uint32_t origin = slab_take(s, size);
+        p->resident += slab_resident(s);
+        loans[count] = (loan){(char *)s + origin, origin};
+        if (s->out == s->blocks) {
             ring_remove(p, s);
-        s->peak = (uint32_t)larger(s->peak, s->out);
-        loans[count] = (loan){(char *)s + origin, (uint32_t)origin};
-        ASAN_UNPOISON_MEMORY_REGION(loans[count].block, size);
+            refilled = s->is_split ? s : NULL;
+            s->is_split = false;
+        }
     }
     p->bytes += count * size;
+    pool_unlock(p);
+    if (refilled) /* our block keeps it from being freed */
+        pages_gather(refilled, refilled->size);
     return count;
 }
 
@@ -133,6 +87,7 @@ static size_t take_loose(pool *p, size_t size, loan *one)
         return 0;
     pool_lock(p);
     p->bytes += size;
+    p->resident += size;
     pool_unlock(p);
     return 1;
 }
@@ -141,21 +96,23 @@ static size_t take_loose(pool *p, size_t size, loan *one)
 size_t pool_take(pool *p, size_t size, loan *loans, size_t wanted)
 {
     pool_lock(p);
-    size_t count = take_from_slabs(p, size, loans, wanted), bytes = p->bytes;
-    bool grows = count == 0 && bytes >= LOOSE_BYTES && !p->growing;
+    if (p->open)
+        return take_from_slabs(p, size, loans, wanted);
+    size_t bytes = p->bytes;
+    bool grows = bytes >= LOOSE_BYTES && !p->growing;
     p->growing |= grows;
     pool_unlock(p);
     if (!grows)
-        return count > 0 ? count : take_loose(p, size, loans);
+        return take_loose(p, size, loans);
 
-    slab *s = slab_create(bytes, size);
+    slab *s = slab_create(next_slab_size(p, bytes, size), size);
     pool_lock(p);
     p->growing = false;
-    if (s)
+    if (s) {
         ring_add_last(p, s);
-    count = take_from_slabs(p, size, loans, wanted);
-    pool_unlock(p);
-    return count;
+        p->resident += slab_resident(s);
+    }
+    return take_from_slabs(p, size, loans, wanted);
 }
 
 /* ---- Giving back ---- */
@@ -169,31 +126,77 @@ static void withdraw(pool *p, slab *s, slab **list)
     *list = s;
 }
 
+/* The pages stay free while it is unlocked, since nobody takes from a withdrawn slab.
+ * Entry and return: holds the lock, which it lets go of meanwhile. */
+static void purge(pool *p, slab *s, size_t size)
+{
+    for (size_t block = 0; s->out > 0;) {
+        p->resident -= slab_resident(s);
+        free_pages pages = slab_find_purge(s, size, &block);
+        p->resident += slab_resident(s);
+        if (pages.size == 0)
+            return;
+        bool splits = !s->is_split;
+        s->is_split = true;
+        pool_unlock(p);
+        if (splits)
+            pages_split(s, s->size);
+        pages_purge(pages.start, pages.size);
+        pool_lock(p);
+    }
+}
+
+/* Frees each of a list of withdrawn slabs if it is empty, and otherwise purges it and puts it back.
+ * Entry and return: does not hold the lock. */
+static void shrink(pool *p, slab *list, size_t size)
+{
+    for (slab *s; (s = list);) {
+        list = s->next;
+        pool_lock(p);
+        purge(p, s, size);
+        bool is_empty = s->out == 0;
+        if (is_empty) {
+            p->resident -= slab_resident(s);
+        } else {
+            s->peak = s->out;
+            s->withdrawn = false;
+            ring_add_last(p, s);
+        }
+        pool_unlock(p);
+        if (is_empty)
+            slab_destroy(s);
+    }
+}
+
+static bool has_thinned(const pool *p, const slab *s, size_t size)
+{
+    return 4 * s->out <= (p->thrift ? 3 : 1) * s->peak && s->peak * size >= SMALLEST_SLAB / 2;
+}
+
 /* A pool that hovers at a slab's edge would map and unmap it again and again. So an empty slab
  * stays if it is the head of the ring, until the pool has shrunk to half its size.
  * Entry and return: holds the lock. */
-static void give_to_slab(pool *p, size_t size, loan back, slab **to_shrink)
+static void give_to_slab(pool *p, size_t size, loan back, bool purges, slab **to_shrink)
 {
-    slab *s = (slab *)((char *)back.block - back.origin);
-    size_t block = (back.origin - s->start) / size;
-    ASAN_POISON_MEMORY_REGION(back.block, size);
-    if (s->out-- == s->blocks)
+    slab *s = slab_of(back);
+    if (s->out == s->blocks)
         ring_add_last(p, s);
-    s->free[block / 64] |= UINT64_C(1) << block % 64;
-    s->free_from = (uint32_t)smaller(s->free_from, block / 64);
-    bool is_sparse = s->out > 0 && 4 * s->out <= s->peak && s->peak * size >= SMALLEST_SLAB / 2;
-    if (!s->withdrawn && (is_sparse || (s->out == 0 && s != p->open)))
+    slab_give(s, size, back.origin);
+    if (!s->withdrawn && (s->out > 0 ? purges && has_thinned(p, s, size) : s != p->open))
         withdraw(p, s, to_shrink);
 }
 
-void pool_give(pool *p, size_t size, const loan *loans, size_t count)
+static void give(pool *p, size_t size, const loan *loans, size_t count, bool purges)
 {
     slab *to_shrink = NULL;
     pool_lock(p);
     p->bytes -= count * size;
-    for (size_t i = 0; i < count; i++)
-        if (!is_loose(loans[i].origin))
-            give_to_slab(p, size, loans[i], &to_shrink);
+    for (size_t i = 0; i < count; i++) {
+        if (is_loose(loans[i].origin))
+            p->resident -= size;
+        else
+            give_to_slab(p, size, loans[i], purges, &to_shrink);
+    }
     while (p->open && p->open->out == 0 && p->bytes < p->open->size / 2)
         withdraw(p, p->open, &to_shrink);
     pool_unlock(p);
@@ -202,8 +205,58 @@ void pool_give(pool *p, size_t size, const loan *loans, size_t count)
     for (size_t i = 0; i < count; i++)
         if (is_loose(loans[i].origin))
             lines_free(&from, loans[i].block, size, loans[i].origin);
-    for (slab *next; to_shrink; to_shrink = next) {
-        next = to_shrink->next;
-        slab_shrink(p, to_shrink, size);
+    shrink(p, to_shrink, size);
+}
+
+void pool_give(pool *p, size_t size, const loan *loans, size_t count)
+{
+    give(p, size, loans, count, true);
+}
+
+size_t pool_resident(pool *p)
+{
+    pool_lock(p);
+    size_t resident = p->resident;
+    pool_unlock(p);
+    return resident;
+}
+
+/* ---- Compaction ----
+ * The first slab fills up from its start and leaves the ring, and then the next does. So in the end
+ * only one slab is partly used, and that has no gaps. */
+
+static bool is_nearly_full(const slab *s)
+{
+    return 8 * s->out > 7 * s->blocks;
+}
+
+bool pool_is_stranded(pool *p, size_t size, loan out)
+{
+    if (is_loose(out.origin))
+        return false;
+    pool_lock(p);
+    const slab *s = slab_of(out);
+    bool is_stranded =
+        p->open && !is_nearly_full(s) && (s != p->open || out.origin >= s->start + s->out * size);
+    pool_unlock(p);
+    return is_stranded;
+}
+
+void pool_give_for_now(pool *p, size_t size, loan back)
+{
+    give(p, size, &back, 1, false);
+}
+
+void pool_trim(pool *p, size_t size)
+{
+    slab *to_shrink = NULL;
+    pool_lock(p);
+    slab *last = p->open ? p->open->prev : NULL;
+    for (slab *s = p->open, *next; s; s = next) {
+        next = s == last ? NULL : s->next;
+        if (!is_nearly_full(s))
+            withdraw(p, s, &to_shrink);
     }
+    pool_unlock(p);
+    shrink(p, to_shrink, size);
 }

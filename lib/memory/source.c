@@ -1,6 +1,8 @@
 #include "memory/source.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -133,16 +135,66 @@ void *pages_allocate(size_t size)
     return slab;
 }
 
-void pages_purge(void *start, size_t size, size_t slab_size)
+size_t page_size(void)
+{
+    return (size_t)sysconf(_SC_PAGESIZE);
+}
+
+void pages_purge(void *start, size_t size)
 {
     int saved = errno;
-    uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+    uintptr_t page = page_size();
     uintptr_t from = round_up((uintptr_t)start, page), to = ((uintptr_t)start + size) / page * page;
-    /* Or the kernel would in time gather the pages that are left into a huge one again. */
-    if (from < to && is_mapped(slab_size))
-        advise_huge_pages((void *)(from / HUGE_PAGE * HUGE_PAGE), HUGE_PAGE, false);
     if (from < to)
         madvise((void *)from, to - from, MADV_DONTNEED);
+    errno = saved;
+}
+
+void pages_split(void *slab, size_t size)
+{
+    int saved = errno;
+    if (is_mapped(size))
+        advise_huge_pages(slab, size, false);
+    errno = saved;
+}
+
+#ifdef __linux__
+
+/* Advice obeys the system's setting by itself, but a collapse does not. */
+static bool system_allows_huge_pages(void)
+{
+    int cancels;
+    char setting[64] = "";
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancels); /* the caller holds latches */
+    int file = open("/sys/kernel/mm/transparent_hugepage/enabled", O_RDONLY | O_CLOEXEC);
+    bool is_known = file >= 0 && read(file, setting, sizeof setting - 1) > 0;
+    if (file >= 0)
+        close(file);
+    pthread_setcancelstate(cancels, &cancels);
+    return is_known && !strstr(setting, "[never]");
+}
+
+/* Before Linux 6.1 this fails, and the kernel does the same in its own time. */
+static void collapse(void *start, size_t size)
+{
+    enum { COLLAPSE = 25 }; /* MADV_COLLAPSE, which older headers lack */
+    if (system_allows_huge_pages())
+        madvise(start, size, COLLAPSE);
+}
+
+#else
+
+#define collapse(start, size) ((void)0)
+
+#endif
+
+void pages_gather(void *slab, size_t size)
+{
+    if (!is_mapped(size) || host_refuses_huge_pages())
+        return;
+    int saved = errno;
+    advise_huge_pages(slab, size, true);
+    collapse(slab, size);
     errno = saved;
 }
 
@@ -152,7 +204,7 @@ void pages_free(void *slab, size_t size)
     if (is_mapped(size)) {
         munmap(slab, size);
     } else {
-        pages_purge(slab, size, size);
+        pages_purge(slab, size);
         source_default().deallocate(NULL, slab, size);
     }
     errno = saved;

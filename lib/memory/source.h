@@ -26,11 +26,16 @@ INTERNAL void lines_free(const source *from, void *block, size_t size, uint32_t 
 enum { HUGE_PAGE = 2 << 20 };
 
 /* The memory of a slab, aligned to a cache line, or NULL. One of HUGE_PAGE bytes is mapped from the
- * system, as a huge page if the host allows. None of these three changes errno. */
+ * system, as a huge page if the host allows. None of these functions changes errno. */
 INTERNAL void *pages_allocate(size_t size);
 /* The pages go back to the system now, whatever malloc would have done with them. */
 INTERNAL void pages_free(void *slab, size_t size);
+INTERNAL size_t page_size(void);
 /* Gives back the whole pages within these bytes of a slab, which stay usable. */
-INTERNAL void pages_purge(void *start, size_t size, size_t slab_size);
+INTERNAL void pages_purge(void *start, size_t size);
+/* Before a purge, or the kernel would in time gather what is left into a huge page again. */
+INTERNAL void pages_split(void *slab, size_t size);
+/* Undoes that, for a slab that is all in use again. */
+INTERNAL void pages_gather(void *slab, size_t size);
 
 #endif

@@ -17,10 +17,9 @@ static size_t block_size(size_t key_size)
     return round_up(offsetof(key_block, bytes) + key_size, 8);
 }
 
-key_block *key_copy(heap *h, slice key)
+/* The block may be NULL. */
+static key_block *fill_block(key_block *block, uint32_t origin, slice key)
 {
-    uint32_t origin;
-    key_block *block = heap_take(h, FOR_KEY, block_size(key.size), &origin);
     if (!block)
         return NULL;
     atomic_init(&block->owners, 1);
@@ -28,6 +27,22 @@ key_block *key_copy(heap *h, slice key)
     block->size = (uint16_t)key.size;
     memcpy(block->bytes, key.bytes, key.size);
     return block;
+}
+
+key_block *key_copy(heap *h, slice key)
+{
+    uint32_t origin = 0;
+    key_block *block = heap_take(h, FOR_KEY, block_size(key.size), &origin);
+    return fill_block(block, origin, key);
+}
+
+key_block *key_rescue(heap *h, key_block *block)
+{
+    if (!block || !heap_is_stranded(h, FOR_KEY, block, block_size(block->size), block->origin))
+        return NULL;
+    uint32_t origin = 0;
+    key_block *copy = heap_take_freely(h, block_size(block->size), &origin);
+    return fill_block(copy, origin, (slice){block->bytes, block->size});
 }
 
 key_block *key_share(key_block *block)

@@ -78,6 +78,9 @@ typedef struct key_room {
 
 /* NULL if there is no memory. */
 INTERNAL key_block *key_copy(heap *h, slice key);
+/* A copy of a block that is stranded, as heap_is_stranded says. Otherwise NULL, and also for NULL
+ * or without memory. */
+INTERNAL key_block *key_rescue(heap *h, key_block *block);
 /* These two accept NULL. The one who shares holds a node that owns the block. */
 INTERNAL key_block *key_share(key_block *block);
 INTERNAL void key_drop(heap *h, key_block *block);

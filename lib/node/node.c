@@ -29,13 +29,23 @@ node *node_create(crab_tree *tree, unsigned level)
     return n;
 }
 
+static heap_use use_of(const node *n)
+{
+    return is_leaf(n) ? FOR_LEAF : FOR_INNER_NODE;
+}
+
+bool node_is_stranded(crab_tree *tree, node *n)
+{
+    return n != inline_leaf(tree) &&
+           heap_is_stranded(&tree->heap, use_of(n), n, shape_of(tree, n)->size, n->origin);
+}
+
 void node_free(crab_tree *tree, node *n)
 {
     if (n == inline_leaf(tree))
         return;
     latch_destroy(&n->latch);
-    heap_give(&tree->heap, is_leaf(n) ? FOR_LEAF : FOR_INNER_NODE, n, shape_of(tree, n)->size,
-              n->origin);
+    heap_give(&tree->heap, use_of(n), n, shape_of(tree, n)->size, n->origin);
 }
 
 void node_free_subtree(crab_tree *tree, node *n, bool release_values)
@@ -136,12 +146,12 @@ unsigned node_middle(const crab_tree *tree, const node *n)
 
 /* ---- Edits ---- */
 
-void node_set_first_child(const crab_tree *tree, node *n, node *child)
+void node_set_child(const crab_tree *tree, node *n, size_t at, node *child)
 {
     if (is_packed(tree))
-        *packed_child_cell(tree, n, 0) = (uintptr_t)child;
+        *packed_child_cell(tree, n, at) = (uintptr_t)child;
     else
-        numbers_children(tree, n)[0] = child;
+        numbers_children(tree, n)[at] = child;
 }
 
 void node_insert(const crab_tree *tree, node *n, unsigned at, const item *what)

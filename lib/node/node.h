@@ -16,6 +16,8 @@ static inline bool is_packed(const crab_tree *tree)
 /* An empty node, or NULL if there is no memory. */
 INTERNAL node *node_create(crab_tree *tree, unsigned level);
 INTERNAL void node_init(const crab_tree *tree, node *n, unsigned level, const shape *s);
+/* As heap_is_stranded. */
+INTERNAL bool node_is_stranded(crab_tree *tree, node *n);
 /* Frees the node alone: its keys have moved elsewhere. */
 INTERNAL void node_free(crab_tree *tree, node *n);
 /* Frees n with its keys and all below it, and releases the values if the tree has retained them. */
@@ -125,7 +127,7 @@ INTERNAL unsigned node_middle(const crab_tree *tree, const node *n);
 
 /* ---- Edits. The caller has made sure of the room. ---- */
 
-INTERNAL void node_set_first_child(const crab_tree *tree, node *n, node *child);
+INTERNAL void node_set_child(const crab_tree *tree, node *n, size_t at, node *child);
 INTERNAL void node_insert(const crab_tree *tree, node *n, unsigned at, const item *what);
 
 /* As node_insert, where a search has just said. */

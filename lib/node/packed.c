@@ -63,6 +63,11 @@ spot packed_place(const crab_tree *tree, const node *n, unsigned at, slice key)
 
 /* ---- Edits ---- */
 
+void packed_set_block(node *n, unsigned at, key_block *block)
+{
+    memcpy(packed_texts(n) + packed_starts(n)[at + 1] - REFERENCE_SIZE, &block, REFERENCE_SIZE);
+}
+
 void packed_clear(node *n)
 {
     n->count = 0;
@@ -78,8 +83,8 @@ static void move(void *start, size_t size, ptrdiff_t by)
 /* The one edit. At key `at` it takes out `gone` keys and `cut` bytes of text, and leaves a gap for
  * `added` keys and `pasted` bytes. The keys after keep their codes, and their starts follow their
  * texts. The caller fills in the gap, and sets the starts that lie in it. */
-static void splice(const crab_tree *tree, node *n, size_t at, size_t gone, size_t added, size_t cut,
-                   size_t pasted)
+static void replace_keys(const crab_tree *tree, node *n, size_t at, size_t gone, size_t added,
+                         size_t cut, size_t pasted)
 {
     uint16_t *codes = packed_codes(n), *starts = packed_starts(n);
     unsigned char *texts = packed_texts(n);
@@ -132,7 +137,7 @@ void packed_insert(const crab_tree *tree, node *n, spot where, const item *what)
     /* The next key may share more with the new one than it did with the one before. */
     bool has_next = at < n->count;
     size_t trimmed = has_next ? where.after - packed_shared(n, at) : 0;
-    splice(tree, n, at, 0, 1, trimmed, size);
+    replace_keys(tree, n, at, 0, 1, trimmed, size);
 
     uint16_t *starts = packed_starts(n);
     starts[at + 1] = (uint16_t)(starts[at] + size);
@@ -161,7 +166,7 @@ void packed_erase(const crab_tree *tree, node *n, unsigned at, unsigned count)
     if (shared < had)
         spell(n, next, &room, shared);
     const uint16_t *starts = packed_starts(n);
-    splice(tree, n, at, count, 0, (size_t)starts[next] - starts[at], had - shared);
+    replace_keys(tree, n, at, count, 0, (size_t)starts[next] - starts[at], had - shared);
     if (shared < had) {
         memcpy(packed_texts(n) + packed_starts(n)[at], room.bytes + shared, had - shared);
         set_shared(tree, n, at, shared);
@@ -174,7 +179,7 @@ static void tighten(const crab_tree *tree, node *n, size_t at)
     if (tree->compare || at == 0 || at == n->count)
         return;
     size_t shared = common_with(tree, n, at - 1, within_limit(tree, packed_text(n, at)));
-    splice(tree, n, at, 0, 0, shared, 0);
+    replace_keys(tree, n, at, 0, 0, shared, 0);
     set_shared(tree, n, at, shared);
 }
 
@@ -186,7 +191,7 @@ void packed_copy(const crab_tree *tree, node *to, unsigned to_at, const node *fr
     spell(from, from_at, &room, 0);
     const uint16_t *from_starts = packed_starts(from) + from_at;
     size_t size = (size_t)from_starts[count] - from_starts[0];
-    splice(tree, to, to_at, 0, count, 0, shared + size);
+    replace_keys(tree, to, to_at, 0, count, 0, shared + size);
 
     uint16_t *starts = packed_starts(to) + to_at;
     for (size_t i = 1; i < count; i++)

@@ -152,6 +152,8 @@ static inline size_t packed_room(const node *n)
 INTERNAL item packed_item(const crab_tree *tree, const node *n, unsigned at, key_room *room,
                           size_t known);
 INTERNAL key_block *packed_block(const crab_tree *tree, const node *n, unsigned at);
+/* For a key that has a block, and another with the same bytes. */
+INTERNAL void packed_set_block(node *n, unsigned at, key_block *block);
 INTERNAL void packed_clear(node *n);
 /* Where a key that belongs at `at` falls. */
 INTERNAL spot packed_place(const crab_tree *tree, const node *n, unsigned at, slice key);

@@ -49,7 +49,7 @@ bool siblings_shift(const crab_tree *tree, siblings *pair, bool rightward, unsig
         key_share(raised.block);
     } else {
         node_erase(tree, giver, rightward ? cut : 0, 1);
-        node_set_first_child(tree, pair->right, raised.child);
+        node_set_child(tree, pair->right, 0, raised.child);
     }
     raised.child = pair->right;
     node_insert(tree, pair->parent, pair->at, &raised);

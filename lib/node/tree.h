@@ -80,6 +80,7 @@ struct crab_tree {
     bool duplicates, merge_first, textbook, by_bytes;
     bool shares_overwrites; /* they may run in a leaf beside lookups */
     bool has_fast_path;     /* lookups run no comparator, and the host has no race detector */
+    uint8_t serial;         /* its bit in this_thread.changed_trees */
     isa isa;
     node_format format;
     _Atomic unsigned snapshots; /* opening or open */
@@ -92,8 +93,11 @@ struct crab_tree {
 
     heap heap;
 
-    latch snapshot_latch; /* see snapshot/save.h */
-    _Atomic size_t inner_nodes;
+    latch snapshot_latch;           /* see snapshot/save.h */
+    _Atomic unsigned windows_tried; /* by pack_for_room, since the tree was last empty */
+    /* For crab_stats. */
+    _Atomic size_t inner_nodes, snapshot_bytes;
+    _Atomic unsigned height, sleepers;
 };
 
 /* For code that has no copy for each variant. */
@@ -110,6 +114,14 @@ static inline node *inline_leaf(const crab_tree *tree)
 static inline bool is_leaf(const node *n)
 {
     return n->level == 0;
+}
+
+/* Entry and return: holds the root's latch exclusively. */
+static inline void tree_set_root(crab_tree *tree, node *root)
+{
+    tree->root = root;
+    tree->root_level = root->level;
+    atomic_store_explicit(&tree->height, root->level + 1U, memory_order_relaxed);
 }
 
 static inline const shape *shape_of(const crab_tree *tree, const node *n)

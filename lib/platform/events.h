@@ -16,8 +16,14 @@ typedef enum library_event {
     EVENT_INNER_MERGE,
     EVENT_ROOT_GROWTH,
     EVENT_ROOT_COLLAPSE,
-    EVENT_MISFIT,   /* a spill, borrow or merge was left undone: its separator did not fit */
-    EVENT_SIDESTEP, /* a writer's entry lay beyond the leaf that it came down to */
+    EVENT_MISFIT,    /* a spill, borrow or merge was left undone: its separator did not fit */
+    EVENT_SIDESTEP,  /* a writer's entry lay beyond the leaf that it came down to */
+    EVENT_LEAF_PACK, /* packing freed a node */
+    EVENT_INNER_PACK,
+    EVENT_LEAF_MOVE, /* a node moved to other memory */
+    EVENT_INNER_MOVE,
+    EVENT_KEY_MOVE,
+    EVENT_ROOM_MADE, /* a write that lacked memory packed leaves, and tried again */
     /* These need several. */
     EVENT_RETRY,           /* a call let go and descended again */
     EVENT_WAIT_IN_ORDER,   /* one that had done that too often kept its leaves while it waited */

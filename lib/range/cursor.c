@@ -22,8 +22,10 @@ struct crab_cursor {
     unsigned text; /* of this page */
 
     unsigned count, next;
-    bool releasing; /* release is running, and may call the tree but must leave us alone */
-    bool exhausted; /* there is no page after this one */
+    unsigned page_size; /* the most entries of the next page */
+    uint64_t epoch;     /* in which this one was read */
+    bool releasing;     /* release is running, and may call the tree but must leave us alone */
+    bool exhausted;     /* there is no page after this one */
     crab_key keys[CURSOR_PAGE];
     crab_value values[CURSOR_PAGE]; /* retained */
 
@@ -38,7 +40,7 @@ static bool buffer_reserve(crab_tree *tree, text_buffer *b, size_t size)
     if (size <= b->size)
         return true;
     size = round_up(size, USUAL_KEY_LIMIT);
-    unsigned char *bytes = heap_allocate(&tree->heap, size, 1);
+    unsigned char *bytes = heap_allocate_freely(&tree->heap, size, 1);
     if (!bytes)
         return false;
     free_in_a_call(tree, b->bytes, b->size);
@@ -73,6 +75,7 @@ static void move_past(crab_cursor *cursor, crab_key key, crab_value value)
 static void start_afresh(crab_cursor *cursor)
 {
     cursor->exhausted = false;
+    cursor->page_size = CURSOR_PAGE;
     cursor->fetched = cursor->could_exist = 0;
     cursor->removed_before =
         cursor->snapshot ? cursor->snapshot->removed_before : cursor_epoch(cursor->tree);
@@ -119,8 +122,6 @@ static bool set_entry(crab_cursor *cursor, crab_key key, crab_value value)
     return true;
 }
 
-/* ---- Reading ---- */
-
 /* Resuming by key need not advance under a comparator that contradicts itself. An honest cursor
  * cannot pass more entries than have been in the tree since it, or its snapshot, opened. */
 static bool is_going_in_circles(crab_cursor *cursor)
@@ -130,6 +131,55 @@ static bool is_going_in_circles(crab_cursor *cursor)
     cursor->could_exist = tree_counted(cursor->tree, COUNT_INSERTED) - cursor->removed_before;
     return cursor->fetched > cursor->could_exist;
 }
+
+/* ---- The thread's own changes ----
+ * A page is out of date once its reader has changed the tree. Each write sets its tree's bit in the
+ * thread's `changed_trees`, and the first cursor to see that starts a new *epoch* for all of the
+ * thread's cursors. No two threads have the same epoch, so a cursor may move between them. */
+
+enum { EPOCHS_AT_ONCE = 1 << 20 };
+
+static void start_epoch(void)
+{
+    static _Atomic uint64_t handed_out;
+    if (this_thread.epoch % EPOCHS_AT_ONCE == 0)
+        this_thread.epoch =
+            atomic_fetch_add_explicit(&handed_out, EPOCHS_AT_ONCE, memory_order_relaxed);
+    this_thread.epoch++;
+}
+
+ALWAYS_INLINE bool has_changed_tree(const crab_tree *tree)
+{
+    return this_thread.changed_trees >> tree->serial & 1;
+}
+
+static uint64_t current_epoch(const crab_tree *tree)
+{
+    if (has_changed_tree(tree) || this_thread.epoch == 0) {
+        this_thread.changed_trees &= ~(UINT64_C(1) << tree->serial);
+        start_epoch();
+    }
+    return this_thread.epoch;
+}
+
+ALWAYS_INLINE bool is_out_of_date(const crab_cursor *cursor)
+{
+    return unlikely(has_changed_tree(cursor->tree) || cursor->epoch != this_thread.epoch) &&
+           cursor->count > 0 && !cursor->snapshot;
+}
+
+/* Gives up what has been read ahead. The loop will probably go on as it has, so the next page is
+ * only as long as the part of this one that was used. */
+static void rewind_to_lent_entry(crab_cursor *cursor)
+{
+    cursor->text = !cursor->text; /* the key stays where it is */
+    move_past(cursor, cursor->keys[cursor->next - 1], cursor->values[cursor->next - 1]);
+    cursor->fetched -= cursor->count - cursor->next;
+    cursor->exhausted = is_going_in_circles(cursor);
+    cursor->page_size = cursor->next;
+}
+
+/* ---- Reading ---- */
 
 /* Copies the view's entries while they fit, and moves past them. False if there is no memory for
  * the first. Entry and return: holds what view_open took. */
@@ -141,7 +191,8 @@ static bool copy_page(crab_cursor *cursor, view *v)
     crab_key key, last_key = {0};
     crab_value value, last_value = 0;
     sight seen = SHOWN;
-    for (; cursor->count < CURSOR_PAGE && (seen = view_next(v, &key, &value)) <= HIDDEN; passed++) {
+    for (; cursor->count < cursor->page_size && (seen = view_next(v, &key, &value)) <= HIDDEN;
+         passed++) {
         if (is_packed(tree)) {
             if (key.size > text->size - used &&
                 (cursor->count > 0 || !buffer_reserve(tree, text, key.size)))
@@ -197,6 +248,7 @@ NEVER_INLINE static crab_status refill(crab_cursor *cursor)
     crab_status status = call_begin(&c, cursor->tree);
     if (status != CRAB_OK)
         return status;
+    cursor->epoch = current_epoch(cursor->tree);
     status = fetch_page(cursor, &c);
     call_end(&c);
     return status;
@@ -208,7 +260,7 @@ static crab_cursor *cursor_create(crab_tree *tree, crab_snapshot *snapshot, cons
                                   crab_direction direction)
 {
     heap_note_thread(&tree->heap);
-    crab_cursor *cursor = heap_allocate(&tree->heap, sizeof *cursor, _Alignof(crab_cursor));
+    crab_cursor *cursor = heap_allocate_freely(&tree->heap, sizeof *cursor, _Alignof(crab_cursor));
     if (!cursor)
         return NULL;
     *cursor = (crab_cursor){.tree = tree, .snapshot = snapshot};
@@ -267,7 +319,12 @@ crab_status crab_cursor_next(crab_cursor *cursor, crab_key *key, crab_value *val
         return status;
     if (cursor->snapshot && snapshot_has_expired(cursor->snapshot))
         return CRAB_EXPIRED;
-    if (cursor->next == cursor->count) {
+    bool rewinds = is_out_of_date(cursor);
+    if (unlikely(rewinds || cursor->next == cursor->count)) {
+        if (rewinds)
+            rewind_to_lent_entry(cursor);
+        else
+            cursor->page_size = (unsigned)smaller(2 * (size_t)cursor->page_size, CURSOR_PAGE);
         release_page(cursor);
         if ((status = refill(cursor)) != CRAB_OK)
             return status;

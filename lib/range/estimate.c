@@ -2,12 +2,20 @@
  * whole subtrees that lie between them it measures a few, and takes those to stand for the rest. */
 #include "crab/descent.h"
 
-enum { SAMPLES = 8 }; /* leaves that stand for each run of whole subtrees */
+/* The leaves that stand for each run of whole subtrees. Leaves that go by bytes differ more in
+ * their counts. If those of a first look prove uneven, a second takes the most. */
+enum { SAMPLES_BY_COUNT = 8, SAMPLES_BY_BYTES = 16, MOST_SAMPLES = 128, UNEVEN = 3 /* to one */ };
+
+typedef struct sampling {
+    uint32_t turn;       /* moves each sample off a regular grid, with which keys may keep step */
+    size_t fewest, most; /* entries in a sample */
+} sampling;
 
 /* The part of a subtree that is wanted. An edge is NULL if it lies outside. */
 typedef struct extent {
     const probe *low, *high;
     size_t samples;
+    sampling *seen;
 } extent;
 
 /* A leaf that is busy is taken to be like the average. Entry and return: holds its parent. */
@@ -21,6 +29,10 @@ static size_t estimate_leaf(call *c, node *leaf, extent part)
     size_t to =
         part.high ? spot_as_edge(find_entry(tree, leaf, part.high), part.high) : leaf->count;
     drop_latch(c, &leaf->latch, hold);
+    if (!part.low && !part.high) {
+        part.seen->fewest = smaller(part.seen->fewest, to);
+        part.seen->most = larger(part.seen->most, to);
+    }
     return to > from ? to - from : 0;
 }
 
@@ -38,15 +50,19 @@ static size_t estimate_child(call *c, held_inner n, size_t at, extent part)
 }
 
 /* Children from `first` on, each in full. Entry and return: holds n. */
-static size_t estimate_run(call *c, held_inner n, size_t first, size_t children, size_t samples)
+static size_t estimate_run(call *c, held_inner n, size_t first, size_t children, extent part)
 {
-    size_t taken = smaller(children, samples), chosen[SAMPLES], sum = 0;
+    size_t taken = smaller(children, part.samples), sum = 0;
+    uint16_t chosen[MOST_SAMPLES];
     for (size_t i = 0; i < taken; i++) {
-        chosen[i] = first + (2 * i + 1) * children / (2 * taken);
+        size_t from = i * children / taken, width = (i + 1) * children / taken - from;
+        part.seen->turn += 0x9E3779B9; /* the golden ratio */
+        chosen[i] = (uint16_t)(first + from + ((uint64_t)part.seen->turn * width >> 32));
         prefetch_lines(node_child(c->tree, n.n, chosen[i]), 1);
     }
     for (size_t i = 0; i < taken; i++)
-        sum += estimate_child(c, n, chosen[i], (extent){NULL, NULL, samples / taken});
+        sum +=
+            estimate_child(c, n, chosen[i], (extent){NULL, NULL, part.samples / taken, part.seen});
     return taken ? (size_t)((uint64_t)sum * children / taken) : 0;
 }
 
@@ -59,10 +75,33 @@ static size_t estimate_inner(call *c, held_inner n, extent part)
         return first == last ? estimate_child(c, n, first, part) : 0;
     size_t count = 0;
     if (part.low)
-        count += estimate_child(c, n, first++, (extent){part.low, NULL, part.samples});
+        count += estimate_child(c, n, first++, (extent){part.low, NULL, part.samples, part.seen});
     if (part.high)
-        count += estimate_child(c, n, last--, (extent){NULL, part.high, part.samples});
-    return count + estimate_run(c, n, first, last + 1 - first, part.samples);
+        count += estimate_child(c, n, last--, (extent){NULL, part.high, part.samples, part.seen});
+    return count + estimate_run(c, n, first, last + 1 - first, part);
+}
+
+/* Entry and return: holds nothing. */
+static size_t estimate_from_root(call *c, extent all)
+{
+    held_inner root = take_root(c, LATCH_READ);
+    size_t estimate =
+        root.level == 0 ? estimate_leaf(c, root.n, all) : estimate_inner(c, root, all);
+    drop_inner(c, root);
+    return estimate;
+}
+
+/* Entry and return: holds nothing. */
+static size_t estimate_range(call *c, const interval *edges)
+{
+    if (edges->low.kind == BEFORE_ALL && edges->high.kind == AFTER_ALL)
+        return crab_size(c->tree);
+    sampling seen = {.fewest = SIZE_MAX};
+    extent all = {&edges->low, &edges->high,
+                  c->tree->by_bytes ? SAMPLES_BY_BYTES : SAMPLES_BY_COUNT, &seen};
+    size_t first_look = estimate_from_root(c, all);
+    all.samples = MOST_SAMPLES;
+    return seen.most / UNEVEN > seen.fewest ? estimate_from_root(c, all) : first_look;
 }
 
 crab_status crab_estimate(crab_tree *tree, crab_range range, size_t *count)
@@ -72,11 +111,7 @@ crab_status crab_estimate(crab_tree *tree, crab_range range, size_t *count)
     crab_status status = call_begin_on_range(&c, tree, &range, &edges);
     if (status != CRAB_OK)
         return status;
-    extent all = {&edges.low, &edges.high, SAMPLES};
-    held_inner root = take_root(&c, LATCH_READ);
-    size_t estimate =
-        root.level == 0 ? estimate_leaf(&c, root.n, all) : estimate_inner(&c, root, all);
-    drop_inner(&c, root);
+    size_t estimate = estimate_range(&c, &edges);
     call_end(&c);
     if (count)
         *count = estimate;

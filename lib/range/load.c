@@ -1,169 +1,15 @@
 /* Bulk loading: build a whole tree where nobody can see it, then make its top the root. */
-#include "btree/insert.h"
 #include "btree/rebalance.h"
+#include "btree/retry.h"
+#include "node/bookmark.h"
+#include "range/builder.h"
 #include "snapshot/save.h"
 
-typedef struct loader {
-    crab_tree *tree;
-    const crab_key *keys;
-    const crab_value *values;
-    size_t entries, placed;
-    node *last_leaf;
-    size_t built[MAX_HEIGHT]; /* nodes, by level */
-} loader;
+#define FOR_EACH_BUILT(b, leaf, at)                                                                \
+    for (const node *(leaf) = (b)->first_leaf; (leaf); (leaf) = (leaf)->next)                      \
+        for (unsigned(at) = 0; (at) < (leaf)->count; (at)++)
 
-/* The usual case, in a loop that runs at the speed of memory. */
-static bool are_ascending_integers(const loader *job)
-{
-    const crab_tree *tree = job->tree;
-    if (tree->kind != CRAB_KEY_U64 && tree->kind != CRAB_KEY_I64)
-        return false;
-    uint64_t flip = tree->flip ^ SIGN_BIT;
-    for (size_t i = 0; i < job->entries; i++)
-        if (job->keys[i].size != tree->tag ||
-            (i > 0 && (job->keys[i - 1].u64 ^ flip) >= (job->keys[i].u64 ^ flip)))
-            return false;
-    return true;
-}
-
-static crab_status check_entries(const loader *job)
-{
-    if (are_ascending_integers(job))
-        return CRAB_OK;
-    for (size_t i = 0; i < job->entries; i++) {
-        crab_status status = key_check(job->tree, job->keys[i], job->tree->format);
-        if (status != CRAB_OK)
-            return status;
-        int order = i > 0 ? keys_order(job->tree, job->keys[i - 1], job->keys[i]) : -1;
-        if (order == 0 && job->tree->duplicates && job->values[i - 1] < job->values[i])
-            continue;
-        if (order >= 0)
-            return CRAB_INVALID;
-    }
-    return CRAB_OK;
-}
-
-/* The entries or children of the level's next node. By count, as few nodes as will do get even
- * shares, which leaves none underfull. By bytes, each takes what fits. */
-static size_t next_share(loader *job, unsigned level)
-{
-    const crab_tree *tree = job->tree;
-    size_t total = job->entries, nodes = (total - 1) / tree->leaf.capacity + 1;
-    for (unsigned above = 0; above < level; above++) {
-        total = nodes;
-        nodes = (total - 1) / (tree->inner.capacity + 1U) + 1;
-    }
-    size_t built = job->built[level]++;
-    return tree->by_bytes ? SIZE_MAX : total / nodes + (built < total % nodes);
-}
-
-/* What entry i shares with the one before, as far as the tree's inline limit. */
-static size_t shared_with_last(const loader *job, size_t i)
-{
-    size_t same = slice_common(slice_of(job->keys[i - 1]), slice_of(job->keys[i]));
-    return job->tree->compare ? 0 : smaller(same, job->tree->inline_limit);
-}
-
-static bool fill_packed(loader *job, node *leaf, size_t share)
-{
-    crab_tree *tree = job->tree;
-    for (; leaf->count < share && job->placed < job->entries; job->placed++) {
-        probe p;
-        p.head = 0;
-        p.key = slice_of(job->keys[job->placed]);
-        p.value = job->values[job->placed];
-        item entry;
-        if (!entry_make(&entry, tree, &p, PACKED))
-            return false;
-        if (!leaf_has_room(tree, leaf, &entry)) {
-            key_drop(&tree->heap, entry.block);
-            break;
-        }
-        size_t shared = leaf->count > 0 ? shared_with_last(job, job->placed) : 0;
-        leaf_insert(tree, leaf, (spot){.at = leaf->count, .before = (uint8_t)shared}, &entry);
-    }
-    return true;
-}
-
-static void fill_numbers(loader *job, node *leaf, size_t share)
-{
-    numbers_open(leaf, 0, (unsigned)share);
-    int64_t *heads = numbers_heads(leaf);
-    for (size_t i = 0; i < share; i++)
-        heads[i] = head_of(job->tree, job->keys[job->placed + i].u64);
-    memcpy(numbers_values(leaf), job->values + job->placed, share * sizeof(crab_value));
-    job->placed += share;
-}
-
-/* The functions that build return NULL without memory, and have then freed what they were given. */
-
-static node *build_leaf(loader *job)
-{
-    node *leaf = node_create(job->tree, 0);
-    if (!leaf)
-        return NULL;
-    size_t share = next_share(job, 0);
-    if (!is_packed(job->tree)) {
-        fill_numbers(job, leaf, share);
-    } else if (!fill_packed(job, leaf, share)) {
-        node_free_subtree(job->tree, leaf, false);
-        return NULL;
-    }
-    if (job->last_leaf)
-        leaf_link(job->last_leaf, leaf);
-    return job->last_leaf = leaf;
-}
-
-/* Gives n one more child, whose first entry is that one of the job's. */
-static void adopt(const loader *job, node *n, node *child, size_t first)
-{
-    const crab_tree *tree = job->tree;
-    const node *leaf = child;
-    while (!is_leaf(leaf))
-        leaf = node_child(tree, leaf, 0);
-    key_room room;
-    item separator = node_item(tree, leaf, 0, &room);
-    size_t shared = is_packed(tree) ? shared_with_last(job, first) : 0;
-    bool same_key = is_packed(tree) ? shared == separator.start.size
-                                    : head_of(tree, job->keys[first - 1].u64) == separator.head;
-    separator = separator_for(tree, separator, shared, same_key);
-    separator.child = child;
-    key_share(separator.block);
-    node_insert(tree, n, n->count, &separator);
-}
-
-static node *build(loader *job, unsigned level);
-
-/* Builds the level's next inner node around its first child. */
-static node *build_above(loader *job, node *first, unsigned level)
-{
-    crab_tree *tree = job->tree;
-    node *n = node_create(tree, level);
-    if (!n) {
-        node_free_subtree(tree, first, false);
-        return NULL;
-    }
-    node_set_first_child(tree, n, first);
-    size_t share = next_share(job, level);
-    while (n->count + 1U < share && job->placed < job->entries && !inner_is_full(tree, n)) {
-        size_t start = job->placed;
-        node *child = build(job, level - 1);
-        if (!child) {
-            node_free_subtree(tree, n, false);
-            return NULL;
-        }
-        adopt(job, n, child, start);
-    }
-    return n;
-}
-
-static node *build(loader *job, unsigned level)
-{
-    node *n = build_leaf(job);
-    for (unsigned above = 1; n && above <= level; above++)
-        n = build_above(job, n, above);
-    return n;
-}
+/* ---- Installing ---- */
 
 static bool is_lone_and_empty(const node *leaf)
 {
@@ -191,81 +37,144 @@ static node *take_empty_root(call *c)
     }
 }
 
+/* Entry and return: holds nothing. */
+static bool is_empty_now(call *c)
+{
+    node *root = take_empty_root(c);
+    if (root)
+        drop_leaf(c, root);
+    return root;
+}
+
 /* Entry and return: holds the empty root exclusively. */
-static void save_entries(call *c, const loader *job)
+static void save_entries(call *c, const builder *b)
 {
     latch_hold hold = saving_begin(c);
     if (hold == NOT_HELD)
         return;
-    for (size_t i = 0; i < job->entries; i++)
-        save_entry(c, job->keys[i], job->values[i], ADDS);
+    FOR_EACH_BUILT (b, leaf, at)
+        save_stored(c, leaf, at, ADDS);
     snapshots_leave(c, hold);
 }
 
 /* False if the tree is no longer empty. Entry and return: holds nothing. */
-static bool install(call *c, const loader *job, node *top)
+static bool install(call *c, const builder *b)
 {
     crab_tree *tree = c->tree;
     node *old = take_empty_root(c);
     if (!old)
         return false;
-    save_entries(c, job);
-    for (size_t i = 0; tree->retain && i < job->entries; i++)
-        value_retain(tree, job->values[i]);
-    unsigned highest = top->level;
-    for (unsigned level = 0; level <= highest; level++)
-        tree_census(tree, level, (ptrdiff_t)job->built[level] - (level == 0));
-    tree_count(tree, COUNT_INSERTED, job->entries);
+    save_entries(c, b);
+    if (b->known && tree->retain)
+        FOR_EACH_BUILT (b, leaf, at)
+            value_retain(tree, leaf_values(tree, leaf)[at]);
+    for (unsigned level = 0; level < b->height; level++)
+        tree_census(tree, level, (ptrdiff_t)b->levels[level].nodes - (level == 0));
+    tree_count(tree, COUNT_INSERTED, b->entries);
     stripe *own = rebalancing_begin(tree);
+    bookmark last;
+    bookmark_set(&last, tree, b->levels[0].last, b->levels[0].last->count - 1U);
 
     held_inner held = take_root(c, LATCH_EXCLUSIVE);
-    tree->root = top;
-    tree->root_level = highest;
+    tree_set_root(tree, builder_root(b));
     drop_inner(c, held);
     retire_leaf(c, old);
 
-    /* By bytes, the last node of each level got what was left over. */
-    probe last;
-    probe_set(&last, tree, job->keys[job->entries - 1], job->values[job->entries - 1],
-              variant_of(tree));
-    if (tree->by_bytes)
-        rebalance_path(c, &last, highest);
+    /* Unless the shares were even, the last node of each level got what was left over. */
+    for (unsigned level = b->height - 1; (!b->known || tree->by_bytes) && level-- > 0;)
+        rebalance_node(c, &last.probe, level);
     rebalancing_end(own);
+    key_drop(&tree->heap, last.block);
     return true;
 }
 
-/* Entry and return: holds nothing. */
-static crab_status load(call *c, loader *job)
+/* ---- Loading ----
+ * These are calls of their own, since release may run in between. */
+
+/* Builds on, and installs what it has built if the source has ended well. NO_MEMORY asks for
+ * another go; after OK the builder's `end` has the result. */
+NEVER_INLINE static crab_status build_on(builder *b)
 {
-    crab_status status = check_entries(job);
+    call c;
+    crab_status status = call_begin(&c, b->tree);
     if (status != CRAB_OK)
         return status;
-    node *root = take_empty_root(c);
-    if (!root)
-        return CRAB_INVALID;
-    drop_leaf(c, root);
-    if (job->entries == 0)
-        return CRAB_OK;
-    node *top = build_leaf(job);
-    while (top && job->placed < job->entries)
-        top = build_above(job, top, top->level + 1U);
-    if (!top)
-        return CRAB_NO_MEMORY;
-    if (install(c, job, top))
-        return CRAB_OK;
-    node_free_subtree(c->tree, top, false);
-    return CRAB_INVALID;
+    if (!b->is_pending && !is_empty_now(&c))
+        b->end = CRAB_INVALID;
+    const account *outer = this_thread.loading;
+    this_thread.loading = &b->tree->heap.account; /* what a full tree held must load again */
+    bool has_ended = builder_fill(b);
+    this_thread.loading = outer;
+    if (b->end == CRAB_NOT_FOUND)
+        b->end = b->entries == 0 || install(&c, b) ? CRAB_OK : CRAB_INVALID;
+    call_end(&c);
+    return has_ended ? CRAB_OK : CRAB_NO_MEMORY;
 }
 
-NEVER_INLINE static crab_status load_once(crab_tree *tree, const crab_key *keys,
-                                          const crab_value *values, size_t n)
+static crab_status build_reclaiming(builder *b)
+{
+    RETURN_RECLAIMING(b->tree, build_on(b));
+}
+
+NEVER_INLINE static void free_built(const builder *b)
+{
+    call c;
+    if (call_begin(&c, b->tree) != CRAB_OK)
+        return;
+    node_free_subtree(b->tree, builder_root(b), false);
+    call_end(&c);
+}
+
+static crab_status load(crab_tree *tree, crab_source from, void *context, size_t known)
+{
+    builder b = {.tree = tree, .source = from, .context = context, .known = known};
+    crab_status status = build_reclaiming(&b);
+    status = status == CRAB_OK ? b.end : status;
+    if (status == CRAB_OK || b.entries == 0)
+        return status;
+    if (!known && tree->release)
+        FOR_EACH_BUILT (&b, leaf, at)
+            value_move_out(tree, leaf_values(tree, leaf)[at], NULL);
+    free_built(&b);
+    return status;
+}
+
+crab_status crab_load_from(crab_tree *tree, crab_source from, void *context)
+{
+    return tree && from ? load(tree, from, context, 0) : CRAB_INVALID;
+}
+
+/* ---- From arrays ---- */
+
+typedef struct arrays {
+    const crab_key *keys;
+    const crab_value *values;
+    size_t size, next;
+} arrays;
+
+static crab_status next_in_arrays(void *context, crab_key *key, crab_value *value)
+{
+    arrays *a = context;
+    if (a->next == a->size)
+        return CRAB_NOT_FOUND;
+    *key = a->keys[a->next];
+    *value = a->values[a->next++];
+    return CRAB_OK;
+}
+
+/* It is a call, because it may run the comparator. */
+static crab_status check_arrays(crab_tree *tree, const arrays *a)
 {
     call c;
     crab_status status = call_begin(&c, tree);
     if (status != CRAB_OK)
         return status;
-    loader job = {.tree = tree, .keys = keys, .values = values, .entries = n};
-    status = load(&c, &job);
+    for (size_t i = 0; i < a->size && status == CRAB_OK; i++) {
+        status = key_check(tree, a->keys[i], tree->format);
+        if (status == CRAB_OK && i > 0 &&
+            entries_order(tree, a->keys[i - 1], a->values[i - 1], a->keys[i], a->values[i]) >= 0)
+            status = CRAB_INVALID;
+    }
     call_end(&c);
     return status;
 }
@@ -274,5 +183,11 @@ crab_status crab_load(crab_tree *tree, const crab_key *keys, const crab_value *v
 {
     if (!tree || (n > 0 && (!keys || !values)))
         return CRAB_INVALID;
-    RETURN_RECLAIMING(tree, load_once(tree, keys, values, n));
+    arrays given = {keys, values, n, 0};
+    /* A bad entry must expire no snapshot, and is reported in preference to any other failure. */
+    crab_status status = snapshots_seem_open(tree) ? check_arrays(tree, &given) : CRAB_OK;
+    if (status != CRAB_OK || (status = load(tree, next_in_arrays, &given, n)) == CRAB_OK)
+        return status;
+    crab_status fault = check_arrays(tree, &given);
+    return fault != CRAB_OK ? fault : status;
 }

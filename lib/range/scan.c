@@ -1,21 +1,6 @@
 /* The atomic scans. */
 #include "btree/walk.h"
 
-/* False if the visitor stopped. Entry and return: holds the walk's leaves. */
-static bool visit_leaf(const walk *w, crab_visitor visitor, void *context)
-{
-    const crab_tree *tree = walk_tree(w);
-    const crab_value *values = leaf_values(tree, w->leaf);
-    key_room room;
-    for (unsigned i = 0, last = NO_KEY; i < walk_size(w); i++) {
-        unsigned at = walk_place(w, i);
-        if (!visitor(context, node_key(tree, w->leaf, at, &room, last), values[at]))
-            return false;
-        last = at;
-    }
-    return true;
-}
-
 crab_status crab_scan(crab_tree *tree, crab_range range, crab_direction direction,
                       crab_visitor visitor, void *context)
 {
@@ -28,7 +13,7 @@ crab_status crab_scan(crab_tree *tree, crab_range range, crab_direction directio
         return status;
     walk w;
     walk_open(&w, &c, &edges, direction, WALK_TO_VISIT, SIZE_MAX);
-    while (visit_leaf(&w, visitor, context) && walk_step(&w))
+    while (walk_visit(&w, walk_size(&w), visitor, context) == walk_size(&w) && walk_step(&w))
         continue;
     walk_close(&w);
     call_end(&c);

@@ -18,12 +18,17 @@ void snapshots_leave(call *c, latch_hold hold)
 
 static void *allocate_from(void *owner, size_t size, size_t alignment)
 {
-    return heap_allocate(owner, size, alignment);
+    crab_tree *tree = owner;
+    void *block = heap_allocate(&tree->heap, size, alignment);
+    atomic_fetch_add_explicit(&tree->snapshot_bytes, block ? size : 0, memory_order_relaxed);
+    return block;
 }
 
 static void deallocate_to(void *owner, void *block, size_t size)
 {
-    heap_free(owner, block, size);
+    crab_tree *tree = owner;
+    atomic_fetch_sub_explicit(&tree->snapshot_bytes, size, memory_order_relaxed);
+    heap_free(&tree->heap, block, size);
 }
 
 /* NULL if there is no memory. Entry and return: holds the snapshot latch. */
@@ -37,7 +42,7 @@ static crab_tree *record_made(crab_snapshot *snapshot, record which)
                             .context = tree->context,
                             .compare = tree->compare,
                             .retain = which == WAS ? tree->retain : NULL};
-    crab_tree *fresh = tree_create(&options, (source){allocate_from, deallocate_to, &tree->heap});
+    crab_tree *fresh = tree_create(&options, (source){allocate_from, deallocate_to, tree});
     detector_release(&snapshot->records[which]);
     if (fresh && !step_cas(&snapshot->records[which], &saved, fresh, RELEASE))
         tree_free(fresh);

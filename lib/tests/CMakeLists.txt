@@ -22,7 +22,8 @@ endif()
 
 add_library(crab_unit_support OBJECT
   support/basics.c support/exercise.c support/key_pool.c support/ledger.c support/liar.c
-  support/mirror.c support/mirror_batch.c support/mirror_read.c support/model.c support/view.c
+  support/mirror.c support/mirror_batch.c support/mirror_bulk.c
+  support/mirror_read.c support/model.c support/view.c
   ${runner})
 target_include_directories(crab_unit_support PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(crab_unit_support SYSTEM PUBLIC ${CRAB_CRITERION_INCLUDE_DIR})
@@ -48,8 +49,8 @@ endfunction()
 
 # These use the library as it ships, through its header alone.
 crab_add_unit_tests(crab-unit-tests crabtree_static
-  arguments.c batch.c bulk.c comparator.c cursor.c dump.c duplicates.c estimate.c fill.c footprint.c
-  keys.c model.c out_of_memory.c ownership.c paging.c ranges.c reclaim.c reentry.c
+  arguments.c batch.c bulk.c compact.c comparator.c cursor.c drain.c dump.c duplicates.c estimate.c
+  fill.c footprint.c keys.c limit.c load_from.c stats.c model.c out_of_memory.c ownership.c paging.c ranges.c reclaim.c reentry.c
   released_shapes.c
   snapshot.c snapshot_memory.c tuple.c worked_example.c)
 # Binding a function at its first call takes kilobytes of stack, which are not the library's.

@@ -83,6 +83,8 @@ static void reject_range(crab_tree *tree, crab_range range, crab_status want)
     REQUIRE_STATUS(crab_count(tree, range, &count), want);
     REQUIRE_STATUS(crab_estimate(tree, range, &count), want);
     REQUIRE_STATUS(crab_remove_range(tree, range, &count), want);
+    REQUIRE_STATUS(crab_drain(tree, range, never_visit, NULL, &count), want);
+    REQUIRE_STATUS(crab_compact(tree, range), want);
     reject_move(tree, &range, range.low, want);
     for (crab_direction way = CRAB_ASCENDING; way <= CRAB_DESCENDING; way++) {
         REQUIRE_STATUS(crab_scan(tree, range, way, never_visit, NULL), want);

@@ -39,3 +39,32 @@ Test(comparator, one_that_contradicts_itself_causes_no_crash_hang_or_leak, .time
         }
     }
 }
+
+static int honest_until_told(void *lies, crab_key a, crab_key b)
+{
+    return *(bool *)lies ? 1 : compare_keys(CRAB_KEY_BYTES, a, b);
+}
+
+/* Each write makes the cursor read its page again, and the lie sends it back to the start. */
+Test(comparator, a_cursor_ends_under_a_lie_though_its_loop_keeps_writing)
+{
+    enum { COUNT = 300 };
+    bool lies = false;
+    crab_options options = default_options(CRAB_KEY_BYTES);
+    options.compare = honest_until_told;
+    options.context = &lies;
+    crab_tree *tree = new_tree(&options);
+    for (size_t n = 0; n < COUNT; n++)
+        REQUIRE_OK(crab_insert(tree, KEY(CRAB_KEY_BYTES, n), n));
+    crab_cursor *cursor;
+    REQUIRE_OK(crab_cursor_open(tree, crab_all(), CRAB_ASCENDING, &cursor));
+    size_t steps = 0;
+    for (lies = true; crab_cursor_next(cursor, NULL, NULL) == CRAB_OK; lies = true) {
+        lies = false;
+        REQUIRE_STATUS(crab_put(tree, KEY(CRAB_KEY_BYTES, 0), 0, NULL), CRAB_REPLACED);
+        REQUIRE(steps++ < 2 * COUNT);
+    }
+    REQUIRE(steps > COUNT);
+    crab_cursor_close(cursor);
+    crab_destroy(tree);
+}

@@ -84,6 +84,62 @@ Test(cursor, the_loop_may_insert_and_remove_on_both_sides)
     }
 }
 
+/* Entry n has the value n, until it is overwritten. Each way to write gets its turn. */
+static void change_entry(mirror *m, size_t n, size_t turn)
+{
+    crab_key key = KEY(m->model.options.key_kind, n);
+    if (turn % 8 == 0)
+        mirror_remove(m, key);
+    else if (turn % 8 == 1)
+        mirror_put(m, key, n + 1);
+    else if (turn % 8 == 2)
+        mirror_compare_swap(m, key, n, n + 2);
+    else if (turn % 8 == 3)
+        mirror_update(m, key, CRAB_STORE, n + 3);
+    else if (turn % 8 == 4)
+        mirror_apply(m, &STEP(PUT, key, n + 4), 1);
+    else if (turn % 8 == 5)
+        mirror_pop(m, crab_between(key, key), CRAB_ASCENDING);
+    else if (turn % 8 == 6)
+        mirror_drain(m, crab_between(key, key), 1);
+    else
+        mirror_insert(m, key, n);
+}
+
+/* Two cursors go in step, since the first to notice a change must not hide it from the second. */
+static void follow_own_changes(mirror *m, crab_direction way, rng *random)
+{
+    enum { COUNT = 600, CURSORS = 2 };
+    mirror_fill(m, COUNT / 2, 2);
+    crab_cursor *cursors[] = {open_cursor(m, crab_all(), way), open_cursor(m, crab_all(), way)};
+    for (size_t passed = 0; passed < COUNT; passed++) {
+        size_t n = way == CRAB_ASCENDING ? passed : COUNT - 1 - passed, at;
+        bool is_there = model_find_key(&m->model, KEY(m->model.options.key_kind, n), &at);
+        for (size_t i = 0; is_there && i < CURSORS; i++) {
+            crab_key key;
+            crab_value value;
+            REQUIRE_OK(crab_cursor_next(cursors[i], &key, &value));
+            mirror_require_entry(m, at, key, value);
+        }
+        size_t ahead = 1 + rng_below(random, 3);
+        if (passed + ahead < COUNT && passed % 200 >= 100 && rng_below(random, 2))
+            change_entry(m, way == CRAB_ASCENDING ? n + ahead : n - ahead, rng_next(random) % 8);
+    }
+    for (size_t i = 0; i < CURSORS; i++) {
+        REQUIRE_STATUS(crab_cursor_next(cursors[i], NULL, NULL), CRAB_NOT_FOUND);
+        crab_cursor_close(cursors[i]);
+    }
+    mirror_close(m);
+}
+
+Test(cursor, it_sees_each_change_that_its_own_thread_has_made)
+{
+    for (unsigned i = 0; i < 2 * SETUPS; i++) {
+        rng random = rng_seeded(i);
+        follow_own_changes(mirror_open_bare(setup(i / 2)), (crab_direction)(i % 2), &random);
+    }
+}
+
 Test(cursor, closing_at_any_point_leaks_nothing)
 {
     for (unsigned i = 0; i < SETUPS; i++) {

@@ -101,3 +101,34 @@ Test(estimate, a_wide_range_is_of_about_the_right_size)
         free(turn);
     }
 }
+
+enum { RUN = 500, LONG_KEY = 137 };
+
+/* Every fifth run has long keys, so that its leaves hold a tenth as many. */
+static crab_key key_in_run(size_t number, unsigned char *bytes)
+{
+    memset(bytes, 'k', LONG_KEY);
+    snprintf((char *)bytes, 10, "%09u", (unsigned)number % 1000000000);
+    return crab_bytes(bytes, number / RUN % 5 == 0 ? LONG_KEY : 9);
+}
+
+Test(estimate, runs_of_long_and_short_keys_do_not_mislead_it)
+{
+    enum { RANGES = 1000 };
+    size_t count = scaled(400000), got, far_off = 0;
+    unsigned char low[LONG_KEY], high[LONG_KEY];
+    crab_tree *tree = new_tree(NULL);
+    for (size_t n = 0; n < count; n++)
+        REQUIRE_OK(crab_insert(tree, key_in_run(n, low), 0));
+    REQUIRE_OK(crab_estimate(tree, crab_all(), &got));
+    REQUIRE_EQ(got, count);
+    rng random = rng_seeded(0);
+    for (size_t n = 0; n < RANGES; n++) {
+        size_t first = rng_below(&random, count), want = 1 + rng_below(&random, count - first);
+        crab_range range = crab_between(key_in_run(first, low), key_in_run(first + want - 1, high));
+        REQUIRE_OK(crab_estimate(tree, range, &got));
+        far_off += got > 2 * want || want > 2 * got;
+    }
+    REQUIRE(far_off <= RANGES / 100);
+    crab_destroy(tree);
+}

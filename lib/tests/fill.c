@@ -49,6 +49,35 @@ Test(fill, sorted_inserts_leave_the_leaves_nine_tenths_full)
     }
 }
 
+static size_t leaves_after_ascending_batches(crab_key_kind kind, size_t size)
+{
+    enum { COUNT = 20 * CRAB_MAX_STEPS };
+    static crab_step steps[CRAB_MAX_STEPS];
+    crab_options options = default_options(kind);
+    crab_tree *tree = new_tree(&options);
+    crab_key *keys = numbered_keys(kind, COUNT);
+    for (size_t n = 0; n < COUNT; n++) {
+        steps[size ? n % size : 0] = STEP(INSERT, keys[n], n);
+        if (size == 0)
+            REQUIRE_OK(crab_insert(tree, keys[n], n));
+        else if (n % size == size - 1)
+            REQUIRE_OK(crab_apply(tree, steps, size));
+    }
+    REQUIRE_SOUND(tree);
+    size_t leaves = stats_of(tree).leaves;
+    crab_destroy(tree);
+    free(keys);
+    return leaves;
+}
+
+Test(fill, ascending_batches_fill_the_leaves_as_single_inserts_do)
+{
+    for (crab_key_kind kind = CRAB_KEY_BYTES; kind <= CRAB_KEY_U64; kind++)
+        for (size_t size = 1; size <= CRAB_MAX_STEPS; size *= 32)
+            REQUIRE_EQ(leaves_after_ascending_batches(kind, size),
+                       leaves_after_ascending_batches(kind, 0));
+}
+
 static void fill_then_empty(crab_options options, ordering filling, ordering emptying)
 {
     mirror *m = mirror_open(options);

@@ -158,7 +158,9 @@ static void *make_every_call(void *argument)
     use_batches_and_a_snapshot(tree, job);
     for (size_t i = 0; i < count / 2; i++)
         REQUIRE_OK(crab_remove(tree, keys[i], NULL));
+    REQUIRE_OK(crab_compact(tree, crab_all()));
     REQUIRE_OK(crab_snapshot_open(tree, &snapshot));
+    REQUIRE_OK(crab_drain(tree, crab_below(keys[count - 9]), keep_going, NULL, NULL));
     REQUIRE_OK(crab_remove_range(tree, crab_all(), NULL));
     for (size_t i = 0; i < count; i++) {
         if (i == count / 2)

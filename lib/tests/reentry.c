@@ -226,6 +226,7 @@ static void be_refused_every_call(void)
     REQUIRE_REFUSED(crab_get_many(tree, &key, 1, &value, &found));
     REQUIRE_REFUSED(crab_load(tree, &key, &value, 1));
     REQUIRE_REFUSED(crab_remove_range(tree, all, NULL));
+    REQUIRE_REFUSED(crab_compact(tree, all));
     REQUIRE_REFUSED(crab_get_stats(tree, &stats));
     REQUIRE_REFUSED(crab_verify(tree, NULL, 0));
     REQUIRE_REFUSED(crab_dump(tree, CRAB_FORMAT_TEXT, stdout));

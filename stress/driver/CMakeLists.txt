@@ -25,7 +25,7 @@ target_include_directories(crabtree_watched PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 set_target_properties(crabtree_watched PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 add_library(crab_stress_core OBJECT
-  batch.c calls.c cursor.c events.c journal.c keys.c ledger.c main.c options.c plan.c
+  batch.c calls.c cursor.c drain.c events.c journal.c keys.c ledger.c main.c options.c plan.c
   request.c round.c scene.c shelf.c snapshot.c watch.c watchdog.c worker.c)
 target_link_libraries(crab_stress_core PUBLIC
   crabtree_watched crab_history crab_stress_common crab_jemalloc m)

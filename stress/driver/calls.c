@@ -2,6 +2,7 @@
  * call stored, removed or found anything. */
 #include "batch.h"
 #include "cursor.h"
+#include "drain.h"
 #include "failure.h"
 #include "snapshot.h"
 #include "watch.h"
@@ -219,6 +220,21 @@ static bool get_many(request *r)
     return any;
 }
 
+typedef struct feed {
+    const worker *w;
+    size_t given;
+} feed;
+
+static crab_status next_pair(void *context, crab_key *key, crab_value *value)
+{
+    feed *f = context;
+    if (f->given == f->w->pair_count)
+        return CRAB_NOT_FOUND;
+    *key = f->w->stage->keys.at[f->w->pairs[f->given].key];
+    *value = f->w->pairs[f->given++].value;
+    return CRAB_OK;
+}
+
 static bool load(request *r)
 {
     worker *w = r->w;
@@ -231,11 +247,18 @@ static bool load(request *r)
         key += random_below(&w->random, 2) + !w->stage->plan.duplicates;
     }
     record_call(r);
-    crab_status status = crab_load(r->tree, keys, w->values, w->pair_count);
+    crab_status status = r->kind == CALL_LOAD ? crab_load(r->tree, keys, w->values, w->pair_count)
+                                              : crab_load_from(r->tree, next_pair, &(feed){w, 0});
     for (size_t i = 0; i < w->pair_count; i++)
         ledger_release(r->ledger, w->values[i]);
     return !was_refused(r, status) &&
            record_answer(r, said(r, status, CRAB_OK, CRAB_INVALID), (int)w->pair_count);
+}
+
+/* It is not on record: every other call must look as if it had not run. */
+static bool compact(request *r)
+{
+    return said(r, crab_compact(r->tree, r->range), CRAB_OK, CRAB_OK);
 }
 
 static bool verify(request *r)
@@ -293,6 +316,9 @@ static const struct {
     [CALL_SNAPSHOT_CURSOR_DOWN] = {call_snapshot_cursor, HISTORY_RCURSOR,
                                    RANGED | MAY_STOP | DOWNWARD},
     [CALL_SNAPSHOT_CLOSE] = {call_snapshot_close, HISTORY_CLOSE, 0},
+    [CALL_LOAD_FROM] = {load, HISTORY_LOAD, 0},
+    [CALL_DRAIN] = {call_drain, HISTORY_CURSOR, RANGED},
+    [CALL_COMPACT] = {compact, HISTORY_KINDS, RANGED},
 };
 
 bool worker_call_takes_range(call_kind kind)

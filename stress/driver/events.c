@@ -42,6 +42,12 @@ static const struct row {
     {CASE, CASE_EXPIRY, "read of an expired snapshot"},
     {EVENT, EVENT_SHARED_BUCKET, "shared bucket"},
     {EVENT, EVENT_SHARED_BIT, "shared sharer bit"},
+    {EVENT, EVENT_LEAF_PACK, "leaves packed"},
+    {EVENT, EVENT_INNER_PACK, "inner nodes packed"},
+    {EVENT, EVENT_LEAF_MOVE, "leaf moved"},
+    {EVENT, EVENT_INNER_MOVE, "inner node moved"},
+    {EVENT, EVENT_KEY_MOVE, "key moved"},
+    {EVENT, EVENT_ROOM_MADE, "room made by packing"},
 };
 
 _Static_assert(COUNT_OF(rows) == LIBRARY_EVENTS + CASES + 2, "each event and case needs a row");

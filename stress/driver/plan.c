@@ -48,6 +48,9 @@ static const struct {
     [CALL_SNAPSHOT_CURSOR_UP] = {"snapshot_cursor, ascending", 24, WITH_SNAPSHOTS},
     [CALL_SNAPSHOT_CURSOR_DOWN] = {"snapshot_cursor, descending", 24, WITH_SNAPSHOTS},
     [CALL_SNAPSHOT_CLOSE] = {"snapshot_close", 16, WITH_SNAPSHOTS},
+    [CALL_LOAD_FROM] = {"load_from", 0, OPTIONAL},
+    [CALL_DRAIN] = {"drain", 2, OPTIONAL},
+    [CALL_COMPACT] = {"compact", 2, OPTIONAL},
 };
 
 const char *call_name(call_kind kind)
@@ -116,6 +119,8 @@ static void choose_tree(plan *p, generator *g)
     p->tuning.large_tree = RANDOM_ITEM(g, 0, 1, 8192);
     p->tuning.narrower_isa = random_below(g, ISAS);
     p->tuning.small_lumps = one_in(g, 2);
+    p->tuning.all_stranded = !one_in(g, 4);
+    p->has_limit = !one_in(g, 4);
     p->key_count = MAX_KEYS;
     if (one_in(g, 2))
         choose_textbook_tree(p, g);
@@ -195,7 +200,7 @@ static void stage_misfits(plan *p, generator *g)
     p->adds_in_order = true;
     p->weights[CALL_VERIFY] = 2;
     p->weights[CALL_APPLY_ADDING] = p->weights[CALL_APPLY_MIXED] = 0; /* their keys are scattered */
-    p->weights[CALL_REMOVE_RANGE] = 0;
+    p->weights[CALL_REMOVE_RANGE] = p->weights[CALL_DRAIN] = p->weights[CALL_COMPACT] = 0;
 }
 
 /* Snapshots come often, and soon lack memory. */

@@ -48,6 +48,10 @@ typedef enum call_kind {
     CALL_SNAPSHOT_CURSOR_UP,
     CALL_SNAPSHOT_CURSOR_DOWN,
     CALL_SNAPSHOT_CLOSE,
+    /* The report's order is released, so later calls come here whatever they do. */
+    CALL_LOAD_FROM, /* as CALL_LOAD */
+    CALL_DRAIN,
+    CALL_COMPACT,
     CALL_KINDS
 } call_kind;
 
@@ -90,6 +94,8 @@ typedef struct plan {
     bool counts_references;      /* the tree has retain and release */
     bool has_allocator;          /* the tree has allocate and deallocate */
     unsigned out_of_memory_odds; /* one allocation in so many fails; 0 for none */
+    bool
+        has_limit; /* it is never reached, but a write then packs leaves when an allocation fails */
 
     skew skew;
     bool adds_in_order; /* each call that adds takes the next key, whichever thread makes it */

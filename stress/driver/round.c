@@ -26,6 +26,7 @@ static void stage_open(stage *s)
     tree_options.leaf_capacity = p->leaf_capacity;
     tree_options.flags =
         (p->duplicates ? CRAB_DUPLICATES : 0) | (p->merge_first ? CRAB_MERGE_FIRST : 0);
+    tree_options.memory_limit = p->has_limit && p->out_of_memory_odds ? 1U << 30 : 0;
     keys_configure(p->key_style, &tree_options);
     ledger_open(&s->ledger, p, workers_value_limit(p), &tree_options);
     crab_status status = crab_create(&tree_options, &s->tree);

@@ -13,6 +13,7 @@ typedef struct tuning {
     unsigned sharer_bits;  /* a power of two */
     bool few_buckets;      /* in the parking lot */
     bool small_lumps;      /* of a stripe's credit */
+    bool all_stranded;     /* compaction moves every node and key */
     bool impatient;        /* waiters soon park, are handed the latch, and wait in order */
     bool waits_in_order;   /* a batch does so from the start */
     bool quick_to_bias;    /* and to forget sharers */

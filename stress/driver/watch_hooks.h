@@ -34,6 +34,7 @@ void watch_event(library_event event);
 
 #define TUNE_SHARER_BITS TUNED_OR(sharer_bits, SHIPPED_SHARER_BITS)
 #define TUNE_BUCKET_BITS (tuned.few_buckets ? 1U : SHIPPED_BUCKET_BITS)
+#define TUNE_ALL_STRANDED tuned.all_stranded
 #define TUNE_LUMP (tuned.small_lumps ? 256U : SHIPPED_LUMP)
 
 #define TUNE_SHORT_SPIN (tuned.impatient ? 2U : SHIPPED_SHORT_SPIN)

@@ -178,6 +178,12 @@ uint64_t stage_bytes(const stage *s)
     return stats.bytes - (has_stripes ? STRIPES_SIZE : 0);
 }
 
+static void load_some(worker *w)
+{
+    unsigned count = w->stage->plan.key_count, first = random_below(&w->random, count);
+    worker_call(w, RANDOM_ITEM(&w->random, CALL_LOAD, CALL_LOAD_FROM), first, count - 1);
+}
+
 void *worker_run(void *self)
 {
     worker *w = self;
@@ -189,7 +195,7 @@ void *worker_run(void *self)
         /* Loads race with each other and with the first inserts for the empty tree. */
         bool starts_empty = now == phases || now[-1].drains;
         if (starts_empty && p->weights[CALL_LOAD] > 0 && one_in(&w->random, 2))
-            worker_call(w, CALL_LOAD, random_below(&w->random, p->key_count), p->key_count - 1);
+            load_some(w);
         for (unsigned step = 0; step < (now->drains ? p->calls / 4 : p->calls); step++) {
             call_kind kind = choose_call(w, now);
             call_and_survey(w, kind, choose_key(w, kind, step));

@@ -20,7 +20,7 @@ add_executable(crab-explore
   chunks.c handover.c events.c watch.c pauses.c scheduler.c sleep.c slot_table.c steps.c scene.c
   keys.c program.c journal.c calls.c trial.c
   scenario.c plays.c changes.c sketches.c latch_paths.c batches.c snapshots.c bystanders.c
-  random.c main.c)
+  upkeep.c random.c main.c)
 target_link_libraries(crab-explore PRIVATE crabtree_explored crab_history crab_stress_common crab_jemalloc)
 
 add_executable(crab-explore-litmus litmus.c threads.c weak.c strategy.c)
@@ -52,10 +52,11 @@ add_test(NAME explore.changes COMMAND crab-explore ${scale} "change/*")
 add_test(NAME explore.latch COMMAND crab-explore ${scale} "latch/*")
 add_test(NAME explore.batches COMMAND crab-explore ${scale} "batch/*")
 add_test(NAME explore.snapshots COMMAND crab-explore ${scale} "snapshot/*")
+add_test(NAME explore.upkeep COMMAND crab-explore ${scale} "upkeep/*")
 add_test(NAME explore.pauses COMMAND crab-explore ${scale} "pause/*")
 add_test(NAME explore.random COMMAND crab-explore ${scale} random)
 set_tests_properties(explore.litmus explore.changes explore.latch explore.batches explore.snapshots
-                     explore.pauses explore.random PROPERTIES LABELS explore)
+                     explore.upkeep explore.pauses explore.random PROPERTIES LABELS explore)
 if(NOT CMAKE_CROSSCOMPILING)
   add_test(NAME explore.command
            COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/command_test.sh $<TARGET_FILE:crab-explore>)

@@ -234,6 +234,22 @@ static void call_cursor(const subject *on, const action *a, journal *log)
 
 /* ---- Many keys ---- */
 
+typedef struct feed {
+    const crab_key *keys;
+    const crab_value *values;
+    size_t left;
+} feed;
+
+static crab_status next_entry(void *context, crab_key *key, crab_value *value)
+{
+    feed *f = context;
+    if (f->left-- == 0)
+        return CRAB_NOT_FOUND;
+    *key = *f->keys++;
+    *value = *f->values++;
+    return CRAB_OK;
+}
+
 static history_outcome call_load(const subject *on, record *r)
 {
     const phrase *p = &r->action->call;
@@ -248,9 +264,40 @@ static history_outcome call_load(const subject *on, record *r)
         keys[i] = key_for(on->byte_keys, r->pairs[i].key, &spaces[i]);
         values[i] = r->pairs[i].value;
     }
-    crab_status status = crab_load(on->tree, keys, values, r->op.pair_count);
+    feed all = {keys, values, r->op.pair_count};
+    crab_status status = p->verb == HISTORY_LOAD ? crab_load(on->tree, keys, values, all.left)
+                                                 : crab_load_from(on->tree, next_entry, &all);
     return status == CRAB_INVALID ? HISTORY_NO
                                   : outcome_of(HISTORY_LOAD, record_status(r, on, status));
+}
+
+/* It is on record as a cursor, and as a remove_pair of each entry that it took. */
+static void call_drain(const subject *on, const action *a, journal *log)
+{
+    record *shown = journal_begin(log, a, HISTORY_CURSOR);
+    key_space spaces[2];
+    crab_range range = range_of(on, &a->call, shown, spaces);
+    size_t removed = 0;
+    record_status(shown, on, crab_drain(on->tree, range, collect, shown, &removed));
+    record_end(shown, HISTORY_PAIRS);
+    for (size_t i = 0; i < removed; i++) {
+        history_op *op = &journal_repeat(log)->op;
+        *op = (history_op){.thread = op->thread,
+                           .call = op->call,
+                           .ret = op->ret,
+                           .kind = HISTORY_REMOVE_PAIR,
+                           .outcome = HISTORY_OK,
+                           .key = shown->pairs[i].key,
+                           .value = shown->pairs[i].value};
+    }
+}
+
+static void call_compact(const subject *on, const action *a)
+{
+    static record unrecorded;
+    key_space spaces[2];
+    if (crab_compact(on->tree, range_of(on, &a->call, &unrecorded, spaces)) != CRAB_OK)
+        fail("wrong answer", "thread %d cannot compact", running);
 }
 
 static void call_get_many(const subject *on, const action *a, journal *log)
@@ -329,6 +376,8 @@ static history_outcome open_or_close(subject *on, record *r)
 
 static history_kind kind_of(int verb)
 {
+    if (verb == VERB_LOAD_FROM)
+        return HISTORY_LOAD;
     if (verb == VERB_VALUES)
         return HISTORY_SCAN;
     return verb == VERB_RVALUES ? HISTORY_RSCAN : verb;
@@ -365,6 +414,10 @@ void perform(subject *on, const action *a, journal *log)
     pauses_note_call(is_lookup(verb));
     if (verb == VERB_VERIFY) {
         call_verify(on);
+    } else if (verb == VERB_COMPACT) {
+        call_compact(on, a);
+    } else if (verb == VERB_DRAIN) {
+        call_drain(on, a, log);
     } else if (verb == VERB_GET_MANY) {
         call_get_many(on, a, log);
     } else if (verb == HISTORY_CURSOR || verb == HISTORY_RCURSOR) {

@@ -50,7 +50,7 @@ enum {
     ALL_EVENTS
 };
 
-_Static_assert(ALL_EVENTS <= 64, "an event_set has a bit for each");
+_Static_assert(ALL_EVENTS <= 128, "an event_set has a bit for each");
 
 static const char *const event_names[ALL_EVENTS] = {
     [EVENT_LEAF_SPLIT] = "leaf-split",
@@ -66,6 +66,12 @@ static const char *const event_names[ALL_EVENTS] = {
     [EVENT_ROOT_COLLAPSE] = "root-collapse",
     [EVENT_MISFIT] = "misfit",
     [EVENT_SIDESTEP] = "sidestep",
+    [EVENT_LEAF_PACK] = "leaf-pack",
+    [EVENT_INNER_PACK] = "inner-pack",
+    [EVENT_LEAF_MOVE] = "leaf-move",
+    [EVENT_INNER_MOVE] = "inner-move",
+    [EVENT_KEY_MOVE] = "key-move",
+    [EVENT_ROOM_MADE] = "room-made",
     [EVENT_RETRY] = "retry",
     [EVENT_WAIT_IN_ORDER] = "wait-in-order",
     [EVENT_WAIT] = "wait",
@@ -122,6 +128,12 @@ static const char *name_of(int event)
     return event_names[event];
 }
 
+static int first_of(event_set events)
+{
+    uint64_t low = (uint64_t)events;
+    return low ? __builtin_ctzll(low) : 64 + __builtin_ctzll((uint64_t)(events >> 64));
+}
+
 static bool is_structural(int event)
 {
     return event <= EVENT_SIDESTEP || event == LEAVES_INLINE || event == RETURNS_TO_INLINE;
@@ -163,7 +175,7 @@ void events_begin(void)
 event_set events_end(void)
 {
     for (event_set rest = happened; rest; rest &= rest - 1)
-        totals[__builtin_ctzll(rest)]++;
+        totals[first_of(rest)]++;
     return happened;
 }
 
@@ -438,7 +450,7 @@ const char *events_text(event_set events)
     text[0] = '\0';
     for (; events; events &= events - 1)
         used += (size_t)snprintf(text + used, sizeof text - used, "%s%s", used ? " " : "",
-                                 name_of(__builtin_ctzll(events)));
+                                 name_of(first_of(events)));
     return text;
 }
 

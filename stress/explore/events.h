@@ -6,7 +6,7 @@
 #include "latch/lot.h"
 #include "node/tree.h"
 
-typedef uint64_t event_set; /* a bit for each */
+__extension__ typedef unsigned __int128 event_set; /* a bit for each */
 
 /* The events are those of this tree from now on. */
 void events_watch(crab_tree *tree);

@@ -33,6 +33,7 @@ static inline unsigned or_out_of_reach(unsigned value)
 #define TUNE_BACK_OFF 1
 #define TUNE_LONGEST_BACK_OFF 1
 #define TUNE_STRIPES 2
+#define TUNE_ALL_STRANDED true
 
 /* The smallest nodes that a tuned tree can have. */
 #define TUNE_INLINE_LIMIT 6

@@ -19,7 +19,8 @@ typedef struct record {
     };
 } record;
 
-/* get_many makes a record for each key, a cursor one more each time it moves, and verify none. */
+/* get_many makes a record for each key, a drain one more for each entry, a cursor one more each
+ * time it moves, and verify and compact none. */
 typedef struct journal {
     record records[MAX_ACTIONS * MAX_ARGUMENTS];
     unsigned length;

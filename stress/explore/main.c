@@ -22,6 +22,7 @@ static const char usage[] =
     "  latch/PATH                         a rare path of the latch, exhaustively\n"
     "  batch/CASE                         crab_apply against other calls, exhaustively\n"
     "  snapshot/CASE                      snapshots against writers, exhaustively\n"
+    "  upkeep/CASE                        compacting, draining and loading, exhaustively\n"
     "  pause/TREE/CALLBACK/OTHERS/CLIMATE calls beside a paused callback, exhaustively\n"
     "  random                             larger scenarios, by random priorities\n"
     "\n"
@@ -150,6 +151,7 @@ static void visit_all(scenario_visitor *visit, uint64_t seeds)
     visit_latch_paths(visit);
     visit_batches(visit);
     visit_snapshots(visit);
+    visit_upkeep(visit);
     visit_changes(visit);
     visit_pauses(visit);
     for (uint64_t i = 0; i < seeds; i++) {

@@ -37,6 +37,9 @@ static const char *const verbs[ALL_VERBS] = {
     [VERB_RVALUES] = "rvalues",
     [VERB_GET_MANY] = "get_many",
     [VERB_VERIFY] = "verify",
+    [VERB_LOAD_FROM] = "load_from",
+    [VERB_DRAIN] = "drain",
+    [VERB_COMPACT] = "compact",
 };
 
 static int verb_named(const char *word)

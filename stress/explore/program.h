@@ -2,9 +2,10 @@
  *
  *     get, put, remove, update_keep, update_store, update_remove        KEY
  *     insert, remove_pair, cas                                          KEY [TAG]
- *     scan, rscan, values, rvalues, cursor, rcursor                     [LOW HIGH [LIMIT]]
+ *     scan, rscan, values, rvalues, cursor, rcursor, drain              [LOW HIGH [LIMIT]]
  *     first, last, pop_first, pop_last, count, estimate, remove_range   [LOW HIGH]
- *     load                                                              LOW HIGH [COPIES]
+ *     compact                                                           [LOW HIGH]
+ *     load, load_from                                                   LOW HIGH [COPIES]
  *     get_many                                                          KEY...
  *     apply                                                             STEP, STEP...
  *     open, close                                                       SNAPSHOT
@@ -18,12 +19,11 @@
  *
  * These may come before a call:
  *
- *     paused          An update pauses in its updater, and a scan or rscan in its visitor: at the
- *                     entry that reaches its limit, or else the first.
- *     try             It may lack memory.
- *     in SNAPSHOT     A get or a cursor reads that.
- *     reset           A cursor takes one entry of the whole tree, from the other end, and is reset.
- *     after KEY TAG   A cursor takes one entry, and resumes after this one. */
+ *     paused          An update pauses in its updater, and a scan, rscan or drain in its visitor:
+ * at the entry that reaches its limit, or else the first. try             It may lack memory. in
+ * SNAPSHOT     A get or a cursor reads that. reset           A cursor takes one entry of the whole
+ * tree, from the other end, and is reset. after KEY TAG   A cursor takes one entry, and resumes
+ * after this one. */
 #ifndef EXPLORE_PROGRAM_H
 #define EXPLORE_PROGRAM_H
 
@@ -34,7 +34,16 @@ enum { MAX_ACTIONS = 16, MAX_ARGUMENTS = 8, MAX_BATCH = 10, TAGS = 100 };
 enum { MAX_SNAPSHOT = MAX_THREADS + 1 };
 
 /* These follow on from history_kind. */
-enum { VERB_VALUES = HISTORY_KINDS, VERB_RVALUES, VERB_GET_MANY, VERB_VERIFY, ALL_VERBS };
+enum {
+    VERB_VALUES = HISTORY_KINDS,
+    VERB_RVALUES,
+    VERB_GET_MANY,
+    VERB_VERIFY,
+    VERB_LOAD_FROM,
+    VERB_DRAIN,
+    VERB_COMPACT,
+    ALL_VERBS
+};
 
 typedef struct phrase {
     int verb;

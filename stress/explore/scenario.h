@@ -65,6 +65,8 @@ void visit_changes(scenario_visitor *visit);
 void visit_latch_paths(scenario_visitor *visit);
 void visit_batches(scenario_visitor *visit);
 void visit_snapshots(scenario_visitor *visit);
+/* Compacting, packing for room, draining and loading from a source. */
+void visit_upkeep(scenario_visitor *visit);
 /* Calls beside a visitor or an updater that has paused. */
 void visit_pauses(scenario_visitor *visit);
 /* A larger scenario, all of which comes from the seed. */

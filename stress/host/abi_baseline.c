@@ -202,6 +202,19 @@ FUNCTION(crab_snapshot_cursor, crab_status, crab_snapshot *, crab_range, crab_di
          crab_cursor **);
 FUNCTION(crab_snapshot_close, void, crab_snapshot *);
 
+/* ---- Added in 1.3 ---- */
+
+TYPE(crab_source, crab_source, crab_status (*)(void *, crab_key *, crab_value *));
+
+FIELD(crab_stats, 96, reserved_bytes, uint64_t);
+FIELD(crab_stats, 104, snapshots, uint64_t);
+FIELD(crab_stats, 112, snapshot_bytes, uint64_t);
+FIELD(crab_stats, 120, waiters, uint64_t);
+
+FUNCTION(crab_load_from, crab_status, crab_tree *, crab_source, void *);
+FUNCTION(crab_drain, crab_status, crab_tree *, crab_range, crab_visitor, void *, size_t *);
+FUNCTION(crab_compact, crab_status, crab_tree *, crab_range);
+
 int main(void)
 {
     return strncmp(crab_version(), "1.", 2) != 0;

@@ -1,5 +1,5 @@
-/* resident window|emptying|thinning: a tree's resident memory follows what it holds. Each kind of
- * tree is tried with each allocator, in a process of its own. */
+/* resident window|emptying|thinning|compacting: a tree's resident memory follows what it holds.
+ * Each kind of tree is tried with each allocator, in a process of its own. */
 #include "expect.h"
 
 #include <sys/wait.h>
@@ -154,7 +154,7 @@ static void empty(const kind *k, allocator from, unsigned way)
         EXPECT(full > 10 * MB && left <= full / 10);
 }
 
-/* Nodes do not move, so survivors keep their pages. What they leave free is used again. */
+/* Until a compaction, survivors keep their pages. What they leave free is used again. */
 static void thin_out(const kind *k, allocator from, unsigned way)
 {
     (void)way;
@@ -175,6 +175,36 @@ static void thin_out(const kind *k, allocator from, unsigned way)
     verify_and_destroy(tree);
 }
 
+static crab_status next_of_cursor(void *cursor, crab_key *key, crab_value *value)
+{
+    return crab_cursor_next(cursor, key, value);
+}
+
+static void compact(const kind *k, allocator from, unsigned way)
+{
+    (void)way;
+    double before = resident();
+    crab_tree *tree = create(k, from), *copy = create(k, from);
+    fill(tree, k);
+    for (uint64_t i = 0; i < k->keys / 10 * 9; i++)
+        EXPECT(crab_remove(tree, key_for(k, shuffled(k, i, 2)), NULL) == CRAB_OK);
+    double thinned = resident() - before, reserved = (double)stats_of(tree).reserved_bytes;
+    EXPECT(crab_compact(tree, crab_all()) == CRAB_OK);
+    double left = resident() - before;
+    crab_cursor *cursor;
+    EXPECT(crab_cursor_open(tree, crab_all(), CRAB_ASCENDING, &cursor) == CRAB_OK);
+    EXPECT(crab_load_from(copy, next_of_cursor, cursor) == CRAB_OK);
+    crab_cursor_close(cursor);
+    double afresh = (double)stats_of(copy).reserved_bytes;
+    printf("%.1f MB resident and %.1f reserved, then %.1f, where a copy has %.1f\n", thinned / MB,
+           reserved / MB, left / MB, afresh / MB);
+    EXPECT((double)stats_of(tree).reserved_bytes <= 1.3 * afresh);
+    /* What malloc keeps for itself is not the tree's. */
+    EXPECT(from != BUILT_IN || (left <= 1.3 * afresh + MB && thinned <= 1.05 * reserved + MB));
+    verify_and_destroy(copy);
+    verify_and_destroy(tree);
+}
+
 static const struct trial {
     const char *name;
     void (*run)(const kind *k, allocator from, unsigned way);
@@ -182,7 +212,8 @@ static const struct trial {
     unsigned ways;
 } trials[] = {{"window", slide_a_window, PLAIN, 2},
               {"emptying", empty, COUNTING, WAYS},
-              {"thinning", thin_out, COUNTING, 1}};
+              {"thinning", thin_out, COUNTING, 1},
+              {"compacting", compact, COUNTING, 1}};
 
 static bool passes(const struct trial *trial, const kind *k, allocator from, unsigned way)
 {

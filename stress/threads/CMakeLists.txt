@@ -28,7 +28,7 @@ endfunction()
 
 # These use the library as it ships, through its header alone. Sanitizers cannot follow a fiber.
 set(topics
-  atomic_reads.c batches.c churn.c contention.c early_release.c moved_keys.c paused_batch.c
+  atomic_reads.c batches.c churn.c compaction.c contention.c early_release.c moved_keys.c paused_batch.c
   paused_insert.c progress.c snapshots.c streams.c values.c)
 include(CheckSymbolExists)
 check_symbol_exists(makecontext ucontext.h CRAB_HAVE_MAKECONTEXT) # musl has none

@@ -320,6 +320,10 @@ static void step(run *r, size_t adds)
         r->plan->inspect(r->m->tree);
     if (roll(r, 2))
         open_or_close_views(r);
+    if (roll(r, 16) == 0)
+        mirror_compact(r->m, roll(r, 2) ? crab_all() : any_range(r, 0));
+    if (roll(r, 16) == 0)
+        mirror_drain(r->m, any_range(r, 12), roll(r, 12));
 }
 
 /* Moves the entries to a new tree by crab_load. The new tree has the library's own allocator and
@@ -334,7 +338,8 @@ static void reload(run *r, const crab_options *options)
         values[i] = array->entries[i].value;
     }
     mirror *loaded = mirror_open_bare(*options);
-    REQUIRE_OK(mirror_load(loaded, keys, values, array->size));
+    REQUIRE_OK(roll(r, 2) ? mirror_load(loaded, keys, values, array->size)
+                          : mirror_load_from(loaded, keys, values, array->size, CRAB_NOT_FOUND));
     free(keys);
     free(values);
     close_views(r);

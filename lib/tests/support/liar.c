@@ -107,6 +107,9 @@ static crab_status call_anything(crab_tree *tree, liar *who, const key_pool *poo
     case 2:
         return use_a_cursor(tree, *snapshot, range, way);
     case 3:
+        if (rng_below(&who->random, 16) == 0)
+            return way ? crab_compact(tree, range)
+                       : crab_drain(tree, range, keep_going, NULL, NULL);
         return rng_below(&who->random, 8) ? crab_count(tree, range, NULL)
                                           : crab_remove_range(tree, range, NULL);
     case 4:

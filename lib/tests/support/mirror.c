@@ -67,7 +67,9 @@ bool mirror_ran_out(const mirror *m, crab_status status, const ledger *before)
     if (status != CRAB_NO_MEMORY)
         return false;
     REQUIRE(m->ledger.refusals > before->refusals || m->model.options.memory_limit);
-    if (!m->snapshots)
+    if (!m->snapshots && m->model.options.memory_limit) /* it may have packed leaves */
+        REQUIRE(m->ledger.bytes <= before->bytes);
+    else if (!m->snapshots)
         REQUIRE_EQ(m->ledger.bytes, before->bytes);
     mirror_require_balance(m);
     return true;
@@ -173,33 +175,6 @@ crab_status mirror_update(mirror *m, crab_key key, crab_action action, crab_valu
             store(m, found, at, key, value);
         else if (action == CRAB_REMOVE && found)
             finish_removal(m, (stretch){at, at + 1}, before.requests);
-    }
-    mirror_require_balance(m);
-    return status;
-}
-
-static bool strictly_ascending(const mirror *m, const crab_key *keys, const crab_value *values,
-                               size_t n)
-{
-    for (size_t i = 1; i < n; i++) {
-        int side = model_compare(&m->model, keys[i - 1], keys[i]);
-        if (side > 0 || (side == 0 && (!has_duplicates(m) || values[i - 1] >= values[i])))
-            return false;
-    }
-    return true;
-}
-
-crab_status mirror_load(mirror *m, const crab_key *keys, const crab_value *values, size_t n)
-{
-    ledger before = m->ledger;
-    crab_status status = crab_load(m->tree, keys, values, n);
-    if (m->model.size > 0 || !strictly_ascending(m, keys, values, n)) {
-        REQUIRE_STATUS(status, CRAB_INVALID);
-        REQUIRE(m->snapshots || m->ledger.bytes == before.bytes);
-    } else if (!mirror_ran_out(m, status, &before)) {
-        REQUIRE_OK(status);
-        for (size_t i = 0; i < n; i++)
-            model_insert(&m->model, i, keys[i], values[i]);
     }
     mirror_require_balance(m);
     return status;

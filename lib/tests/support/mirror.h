@@ -30,6 +30,9 @@ crab_status mirror_insert(mirror *m, crab_key key, crab_value value);
 crab_status mirror_put(mirror *m, crab_key key, crab_value value);
 crab_status mirror_update(mirror *m, crab_key key, crab_action action, crab_value value);
 crab_status mirror_load(mirror *m, const crab_key *keys, const crab_value *values, size_t n);
+/* The same through crab_load_from, whose source gives `end` after the entries. */
+crab_status mirror_load_from(mirror *m, const crab_key *keys, const crab_value *values, size_t n,
+                             crab_status end);
 /* The steps must be valid, and their keys not the model's own. */
 crab_status mirror_apply(mirror *m, crab_step *steps, size_t n);
 
@@ -37,6 +40,9 @@ void mirror_compare_swap(mirror *m, crab_key key, crab_value expected, crab_valu
 void mirror_remove(mirror *m, crab_key key);
 void mirror_remove_pair(mirror *m, crab_key key, crab_value value);
 void mirror_remove_range(mirror *m, crab_range range);
+/* The visitor refuses the entry after so many. */
+void mirror_drain(mirror *m, crab_range range, size_t limit);
+void mirror_compact(mirror *m, crab_range range);
 /* The direction picks the end: ascending for pop_first and first. */
 void mirror_pop(mirror *m, crab_range range, crab_direction direction);
 

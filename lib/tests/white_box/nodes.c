@@ -219,7 +219,7 @@ static void edit_at_level(trial *t, unsigned level)
         node *n = t->nodes[side] = memset(ends[side] - s->size, 0xA5, s->size);
         node_init(t->tree, n, level, s);
         if (level)
-            node_set_first_child(t->tree, n, n);
+            node_set_child(t->tree, n, 0, n);
     }
     for (size_t i = 0; i < scaled(EDITS); i++) {
         size_t edit = roll(t, 8);

@@ -47,6 +47,7 @@ static void require_each_change_of_shape(void)
 {
     require_happened(EVENT_LEAF_SPLIT, EVENT_SPILL);
     require_happened(EVENT_LEAF_MERGE, EVENT_ROOT_COLLAPSE);
+    require_happened(EVENT_LEAF_PACK, EVENT_INNER_MOVE);
 }
 
 Test(tiny_trees, numbers)

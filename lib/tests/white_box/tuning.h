@@ -18,6 +18,7 @@ extern _Atomic unsigned long events_seen[LIBRARY_EVENTS];
 #define TUNE_LEAF_CAPACITY tuned.leaf_capacity
 #define TUNE_FANOUT tuned.fanout
 #define TUNE_LARGE_TREE tuned.large_tree
+#define TUNE_ALL_STRANDED true
 #define TUNE_LUMP ((size_t)4096)
 #undef TUNE_WIDEST_ISA
 #define TUNE_WIDEST_ISA tuned.widest_isa

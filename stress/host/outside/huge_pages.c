@@ -50,6 +50,29 @@ static void grow_to(crab_tree *tree, size_t bytes)
     }
 }
 
+/* One leaf in sixteen stays, so each slab gives back pages and is no longer a huge one. */
+static void thin_and_refill(crab_tree *tree, size_t bytes)
+{
+    uint64_t fence = UINT64_C(0xF0);
+    EXPECT(crab_remove_range(tree, crab_below(crab_bytes(&fence, 1)), NULL) == CRAB_OK);
+    EXPECT(pages_now().advised <= bytes / 4);
+    for (uint64_t i = 0; i % 64 || stats_of(tree).bytes < bytes; i++) {
+        uint64_t key[2] = {i * 0x9E3779B97F4A7C15U, UINT64_MAX};
+        EXPECT(crab_insert(tree, crab_bytes(key, sizeof key), i) == CRAB_OK);
+    }
+}
+
+static void expect_advice(bool refused, size_t bytes, pages before)
+{
+    pages now = pages_now();
+    printf("advised %zu, refused %zu, huge %zu bytes\n", now.advised, now.refused, now.huge);
+    if (access("/sys/kernel/mm/transparent_hugepage", F_OK) != 0)
+        puts("this kernel has no transparent huge pages: the advice is not checked");
+    else
+        EXPECT((refused ? now.refused : now.advised) >= bytes / 4 * 3);
+    EXPECT(!refused || (now.advised == 0 && now.huge <= before.huge));
+}
+
 int main(int argc, char **argv)
 {
     enum { SMALL = 256 << 10, LARGE = 20 << 20 };
@@ -66,13 +89,9 @@ int main(int argc, char **argv)
     EXPECT(before.advised == 0);
 
     grow_to(tree, LARGE);
-    pages now = pages_now();
-    printf("advised %zu, refused %zu, huge %zu bytes\n", now.advised, now.refused, now.huge);
-    if (access("/sys/kernel/mm/transparent_hugepage", F_OK) != 0)
-        puts("this kernel has no transparent huge pages: the advice is not checked");
-    else
-        EXPECT((refused ? now.refused : now.advised) >= LARGE / 4 * 3);
-    EXPECT(!refused || (now.advised == 0 && now.huge <= before.huge));
+    expect_advice(refused, LARGE, before);
+    thin_and_refill(tree, LARGE);
+    expect_advice(refused, LARGE, before);
     verify_and_destroy(tree);
     EXPECT(pages_now().advised == 0);
     return 0;

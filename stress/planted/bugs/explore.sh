@@ -43,8 +43,8 @@ bug get-many-drops-parent-first 'explore change/tall/collapse/get-many/biased' "
             drop_inner(c, l->at);'
 
 bug estimate-does-not-latch 'explore change/tall/collapse/estimate/*' "$freed" \
-    "${unasserted[@]}" lib/range/estimate.c 'drop_inner(&c, root);' '' \
-    lib/range/estimate.c 'size_t estimate =' 'drop_inner(&c, root);
+    "${unasserted[@]}" lib/range/estimate.c 'drop_inner(c, root);' '' \
+    lib/range/estimate.c 'size_t estimate =' 'drop_inner(c, root);
     size_t estimate ='
 
 bug root-growth-unnoticed 'explore latch/root-grows-above' 'FAILED, invariant' \
@@ -434,3 +434,18 @@ bug order-private-tree-release-relaxed 'explore snapshot/first-saves-race' "$uno
     lib/snapshot/save.c 'fresh, RELEASE)' 'fresh, RELAXED)'
 bug order-private-tree-look-relaxed 'explore snapshot/get-beside-first-save' "$unordered" \
     lib/snapshot/save.h '[which], ACQUIRE)' '[which], RELAXED)'
+
+# ---- Compacting and draining ----
+
+bug packing-wakes-no-waiter 'explore upkeep/pack-and-waiter' "$wrong" \
+    lib/btree/pack.c 'leaf_shrank(w->call, m->held.n);' ';'
+
+bug packing-leaves-its-parent-underfull 'explore upkeep/compact-and-verify' 'FAILED, invariant' \
+    lib/btree/pack.c 'rebalance_node(c, p, w->parent.level);' ''
+
+bug leaf-moves-without-the-one-before 'explore upkeep/compact-and-get' 'FAILED, unlatched write' \
+    lib/btree/relocate.c 'if (prev && !(prev = leafset_step(s, leaf, false))) {' 'if (false) {' \
+    lib/btree/relocate.c 'prev ? prev : fresh, fresh' 'fresh, fresh'
+
+bug drain-takes-the-refused-entry 'explore upkeep/drain-and-put' "$wrong" \
+    lib/range/remove_range.c 'remove_walked(w, w->from, count,' 'remove_walked(w, w->from, offered,'

@@ -29,8 +29,8 @@ bug separator-too-short 'white_box tiny_trees/*' 'mirror[a-z_]*\.c:[0-9]+' \
 bug spill-ignores-a-misfit 'white_box edges/*' EVENT_MISFIT \
     lib/node/siblings.c 'if (tree->by_bytes &&' 'if (false &&'
 
-bug failed-load-leaks-a-subtree 'white_box tiny_trees/*' 'ledger.bytes is' \
-    lib/range/load.c 'node_free_subtree(tree, first, false);' ''
+bug failed-load-leaks-a-node 'white_box tiny_trees/*' 'ledger.bytes is' \
+    lib/range/builder.c 'node_free(tree, fresh[level]);' ';'
 
 # ---- Checks and memory ----
 
@@ -38,10 +38,10 @@ bug verify-allows-equal-keys 'white_box verify/*' 'should say "out of order"' \
     lib/inspect/verify.c '(bound){n, i}) >= 0' '(bound){n, i}) > 0'
 
 bug purge-takes-a-live-page 'white_box pools/*' 'mark_of' \
-    lib/memory/pool.c '(to - from) * block_size' '(to - from + (to < s->blocks)) * block_size'
+    lib/memory/slab.c 's->start + to * block_size' 's->start + (to + (to < s->blocks)) * block_size'
 
 bug limit-forgets-the-credit 'white_box account/a_charge*' 'account_charge\(&a, size\) is 0' \
-    lib/memory/account.c ' || recall_and_charge(a, size)' ''
+    lib/memory/account.c ' || recall_and_charge(a, size, most)' ''
 
 bug sum-misses-the-last-stripe 'white_box account/a_sum*' 'account_sum\(&a, which\) is' \
     lib/memory/account.c 'smaller(slots_high_water(),' 'smaller(slots_high_water() - 2,'
@@ -87,5 +87,10 @@ bug estimate-skips-a-leaf 'white_box tiny_trees/*' 'count is [0-9]+, not' \
     lib/range/estimate.c 'last + 1 - first' 'last + 1 - first - (last >= first)'
 
 bug load-saves-all-but-its-first 'suite asan crab-unit-tests unit.snapshot' '(view|model)\.c:[0-9]+' \
-    lib/range/load.c $'i = 0; i < job->entries; i++)\n        save_entry' \
-    $'i = 1; i < job->entries; i++)\n        save_entry'
+    lib/range/load.c 'save_stored(c, leaf, at, ADDS);' 'if (at > 0) save_stored(c, leaf, at, ADDS);'
+
+bug cursor-hides-a-change-from-the-next 'suite asan crab-unit-tests unit.cursor' 'mirror[a-z_]*\.c:[0-9]+' \
+    lib/range/cursor.c ' || cursor->epoch != this_thread.epoch' ''
+
+bug failed-source-keeps-its-values 'suite asan crab-unit-tests unit.load_from' 'references is|m.released == 2' \
+    lib/range/load.c 'if (!known && tree->release)' 'if (false)'
