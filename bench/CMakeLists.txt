@@ -15,7 +15,8 @@ add_library(crab_bench_core STATIC
   ledger.c player.c report.c results.c roster.c script.c trial.c variant.c workload.c
   keys/catalog.c keys/keyfile.c keys/keyset.c keys/synthetic.c keys/textfile.c
   targets/calls.c targets/estimate.c targets/peers.c targets/size.c targets/snapshots.c
-  targets/specimen.c targets/targets.c targets/threads.c targets/waiting.c targets/wrapper.c
+  targets/specimen.c targets/targets.c targets/threads.c targets/upkeep.c
+  targets/waiting.c targets/wrapper.c
   peers/crabtree.c)
 target_link_libraries(crab_bench_core
   PUBLIC crab_bench_support crabtree_static Threads::Threads ${CMAKE_DL_LIBS})

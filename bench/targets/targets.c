@@ -7,6 +7,7 @@
 #include "size.h"
 #include "snapshots.h"
 #include "threads.h"
+#include "upkeep.h"
 #include "waiting.h"
 #include "wrapper.h"
 
@@ -59,6 +60,13 @@ static const target targets[] = {
     /* Last, for they build trees in this process, whose heap later children would inherit. */
     {"bulk", "crab_load against sorted inserts", target_bulk, NAMES("random:1M")},
     {"fill", "how full sorted inserts leave the leaves", target_fill, NAMES("random:1M")},
+    {"compact", "crab_compact after nine keys in ten have gone: its speed, and what stays resident",
+     target_compact, NAMES("random:3M", "words")},
+    {"load-from", "crab_load_from against crab_load", target_load_from,
+     NAMES("random:3M", "words")},
+    {"drain", "crab_drain against crab_remove_range", target_drain, NAMES("random:3M", "words")},
+    {"sorted-batches", "ascending inserts by crab_apply against crab_insert", target_sorted_batches,
+     NAMES("random:3M", "words")},
     {"crowd-insert", "one thread's inserts beside 8 and 32 threads of crab_estimate",
      target_crowd_insert, NAMES("random:2M")},
     {"crowd-remove", "crab_remove_range beside 32 threads of lookups", target_crowd_remove,

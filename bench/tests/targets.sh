@@ -57,6 +57,13 @@ for workload in load e long-scan get-many counter queue hot-counter; do
     aims ", $workload: 32 threads against 2" '>= 0.8'
 done
 
+target compact load-from drain sorted-batches --keys random:5k
+aims 'crab_compact: millions of entries a second' '>= 5'
+aims 'reserved bytes after it' '<= 1.3'
+aims 'time of crab_load_from' '<= 1'
+aims 'time of crab_drain' '<= 2'
+aims 'time of ascending batches' '<= 1'
+
 target crowd-insert crowd-remove crowd-scan --keys random:2k
 for threads in 8 32; do
     aims "inserts beside $threads threads of estimates" '>= 0.33'
