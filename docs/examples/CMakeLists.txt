@@ -11,6 +11,7 @@ endfunction()
 
 add_example(sessions sessions.c)
 add_example(accounts accounts.c)
+add_example(cache cache.c)
 add_example(salaries salaries.c)
 add_example(worked_example worked_example.c ${CMAKE_CURRENT_BINARY_DIR})
 add_example(geoip geoip.c ${CMAKE_CURRENT_SOURCE_DIR}/geoip.sample
