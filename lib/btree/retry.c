@@ -11,24 +11,35 @@ enum { LEAVES_TO_TIDY = 4 };
 /* Steps of this size, as a fraction of 2^64, spread evenly however many are taken. */
 #define GOLDEN_RATIO UINT64_C(0x9E3779B97F4A7C15)
 
-/* Marks a separator between two leaves, somewhere else each time. False if the node there has
- * none, and then the mark has no block. Entry and return: holds nothing. */
+/* The child that lies this fraction of 2^64 into the node. Entry and return: holds it. */
+static unsigned child_at(const node *n, uint64_t fraction)
+{
+    return (unsigned)((fraction >> 32) * (n->count + 1U) >> 32);
+}
+
+/* Marks the separator to the left of a leaf, another each time. False if it finds none, and then
+ * the mark has no block. Entry and return: holds nothing. */
 static bool mark_somewhere(call *c, bookmark *mark)
 {
     uint64_t fraction =
         GOLDEN_RATIO * atomic_fetch_add_explicit(&c->tree->windows_tried, 1, memory_order_relaxed);
     mark->block = NULL;
     held_inner at = take_root(c, LATCH_READ);
+    unsigned child = at.level > 0 ? child_at(at.n, fraction) : 0;
     while (at.level > 1) {
-        uint64_t children = at.n->count + 1U;
-        held_inner below = take_child(c, at, (fraction >> 32) * children >> 32, LATCH_READ);
+        held_inner below = take_child(c, at, child, LATCH_READ);
+        fraction *= at.n->count + 1U;
+        if (below.level == 1 && child_at(below.n, fraction) == 0) { /* its separator is up here */
+            drop_inner(c, below);
+            break;
+        }
         drop_inner(c, at);
         at = below;
-        fraction *= children;
+        child = child_at(at.n, fraction);
     }
-    bool found = at.level == 1 && at.n->count > 0;
+    bool found = at.level > 0 && at.n->count > 0;
     if (found)
-        bookmark_set(mark, c->tree, at.n, (unsigned)((fraction >> 32) * at.n->count >> 32));
+        bookmark_set(mark, c->tree, at.n, child - (child > 0));
     drop_inner(c, at);
     return found;
 }

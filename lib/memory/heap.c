@@ -254,7 +254,7 @@ static void give_pooled(heap *h, size_t number, size_t asked, loan back)
     stash_set *set = try_own_stashes(h);
     if (set)
         stash_give(&set->of[number], p, size, batch_size(h, p, size), back);
-    else if (is_compacting(h))
+    else if (atomic_load_explicit(&h->thorough_ones, memory_order_relaxed))
         pool_give_for_now(p, size, back);
     else
         pool_give(p, size, &back, 1);
@@ -320,6 +320,7 @@ size_t heap_unused(heap *h)
 void heap_begin_compaction(heap *h, bool thorough)
 {
     atomic_fetch_add_explicit(&h->compactions, 1, memory_order_relaxed);
+    atomic_fetch_add_explicit(&h->thorough_ones, thorough, memory_order_relaxed);
     if (thorough)
         empty_stashes(h);
 }
@@ -327,6 +328,7 @@ void heap_begin_compaction(heap *h, bool thorough)
 void heap_end_compaction(heap *h, bool thorough)
 {
     atomic_fetch_sub_explicit(&h->compactions, 1, memory_order_relaxed);
+    atomic_fetch_sub_explicit(&h->thorough_ones, thorough, memory_order_relaxed);
     for (size_t number = 0, end = thorough ? pools_in_use(h) : 0; number < end; number++)
         pool_trim(pool_at(h, number), pool_block_size(h, number));
 }

@@ -13,11 +13,11 @@ typedef struct heap {
     account account; /* of blocks in use: not stashed ones, nor the unused parts of slabs */
     /* These are seldom written. The pointers are NULL until they are needed. */
     source source;
-    _Atomic(void *) keys;         /* a pool for each class of size */
-    _Atomic(void *) stash_sets;   /* a pointer for each stripe */
-    _Atomic unsigned compactions; /* that are running */
-    _Atomic bool stashes;         /* whether blocks go through those */
-    bool is_custom;               /* the source is the user's allocator */
+    _Atomic(void *) keys;                        /* a pool for each class of size */
+    _Atomic(void *) stash_sets;                  /* a pointer for each stripe */
+    _Atomic unsigned compactions, thorough_ones; /* that are running */
+    _Atomic bool stashes;                        /* whether blocks go through those */
+    bool is_custom;                              /* the source is the user's allocator */
     uint16_t node_sizes[FOR_KEY];
     _Alignas(CACHE_LINE) pool nodes[FOR_KEY];
 } heap;
@@ -47,8 +47,8 @@ INTERNAL void heap_use_stashes(heap *h, bool wanted);
 /* The bytes that slabs and stashes keep resident, beside those in the account. */
 INTERNAL size_t heap_unused(heap *h);
 
-/* Between these two, blocks bypass the stashes, and sparse slabs are not purged. If `thorough`, the
- * stashes are emptied first, and the slabs purged last. */
+/* Between these two, blocks bypass the stashes. If it is `thorough`, those are emptied first, and
+ * sparse slabs are purged only at the end. */
 INTERNAL void heap_begin_compaction(heap *h, bool thorough);
 INTERNAL void heap_end_compaction(heap *h, bool thorough);
 /* Whether a block from heap_take keeps a sparse slab alive, so that a copy would be better. */

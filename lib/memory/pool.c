@@ -170,7 +170,9 @@ static void shrink(pool *p, slab *list, size_t size)
 
 static bool has_thinned(const pool *p, const slab *s, size_t size)
 {
-    return 4 * s->out <= (p->thrift ? 3 : 1) * s->peak && s->peak * size >= SMALLEST_SLAB / 2;
+    if (p->thrift)
+        return 4 * s->out <= 3 * s->peak;
+    return 4 * s->out <= s->peak && s->peak * size >= SMALLEST_SLAB / 2;
 }
 
 /* A pool that hovers at a slab's edge would map and unmap it again and again. So an empty slab

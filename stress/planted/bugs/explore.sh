@@ -44,8 +44,9 @@ bug get-many-drops-parent-first 'explore change/tall/collapse/get-many/biased' "
 
 bug estimate-does-not-latch 'explore change/tall/collapse/estimate/*' "$freed" \
     "${unasserted[@]}" lib/range/estimate.c 'drop_inner(c, root);' '' \
-    lib/range/estimate.c 'size_t estimate =' 'drop_inner(c, root);
-    size_t estimate ='
+    lib/range/estimate.c 'held_inner root = take_root(c, LATCH_READ);' \
+    'held_inner root = take_root(c, LATCH_READ);
+    drop_inner(c, root);'
 
 bug root-growth-unnoticed 'explore latch/root-grows-above' 'FAILED, invariant' \
     lib/crab/descent.c 'root.level <= level' 'true'
