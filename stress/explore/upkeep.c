@@ -16,7 +16,7 @@ static const stage tuned_full_end = {"", "load 10 160; remove_range 50 80", 0, 0
 
 static const sketch upkeep[] = {
     {"compact-and-get", &loose, COUNTS, 1, 2, {"compact", "get 50; get 90"}, "leaf-pack leaf-move inner-move"},
-    {"pack-and-waiter", &loose, COUNTS, 2, 2, {"compact 10 50", "get 50"}, "stale-waiter"},
+    {"pack-and-waiter", &loose, COUNTS, 2, 2, {"update_keep 50; compact 10 50", "get 50"}, "stale-waiter"},
     {"compact-and-slots", &loose, SLOTS, 1, 1, {"compact", "get 50; scan"}, "leaf-pack leaf-move key-move"},
     {"compact-and-rscan", &loose, COUNTS, 1, 2, {"compact", "rscan"}, "leaf-pack leaf-move"},
     {"compact-and-overwrite", &loose, OVERWRITES, 1, 1, {"compact", "put 50; put 90"}, "leaf-pack leaf-move"},

@@ -53,7 +53,7 @@ bug root-growth-unnoticed 'explore latch/root-grows-above' 'FAILED, invariant' \
 
 bug load-does-not-look-again 'explore change/empty/load/insert/*' 'FAILED, invariant' \
     lib/range/load.c 'node *old = take_empty_root(c);' 'probe first;
-    probe_set(&first, tree, job->keys[0], 0, variant_of(tree));
+    edge_of(&first, tree, crab_bytes(NULL, 0), CRAB_UNBOUNDED, false, variant_of(tree));
     node *old = seek_to_write(c, &first).leaf;'
 
 # ---- Pins, versions, guards and links ----
